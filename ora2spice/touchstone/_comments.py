@@ -72,10 +72,12 @@ def port_impedances(
         lines: The line on which each frequency starts.
     """
     blocks = _impedance_blocks(comments, decimal_comma)
+    sizes = (2 * ports, 2 * ports**2)
+    fitting = {line: numbers for line, numbers in blocks.items() if len(numbers) in sizes}
     if len(blocks) != len(lines):
-        # Above the data, and not one of a series, it is only a remark.
-        blocks = {line: numbers for line, numbers in blocks.items() if line >= lines[0]}
-    if not blocks:
+        blocks = {line: numbers for line, numbers in fitting.items() if line >= lines[0]}
+    # A solver writes a series of them. A stray one, or a series of the wrong size, is a remark.
+    if not fitting or 2 * len(blocks) <= len(lines):
         return None
     if len(blocks) != len(lines):
         counts = np.bincount(np.searchsorted(lines, list(blocks), "right") - 1, None, len(lines))

@@ -71,15 +71,7 @@ class Header:
         """1 or 2. Only version 2 has keywords."""
         if "version" not in self.keywords:
             return 2 if self.keywords else 1
-        stated = self.keywords["version"]
-        numbers = read_numbers(stated.text)
-        if numbers not in ([1.0], [1.1], [2.0], [2.1]):
-            raise Fault(
-                f"is of version {quote(stated.text)}. Export it as Touchstone 1.0, 1.1, 2.0 "
-                "or 2.1.",
-                stated.number,
-            )
-        return int(numbers[0])
+        return read_version(self.keywords["version"])
 
     def count(self, keyword: str) -> int | None:
         """Return a keyword's whole number, or None if the keyword is absent."""
@@ -133,6 +125,17 @@ class Header:
         if len(ohms) < ports and "reference" in self.keywords:
             notices.append(f"[Reference] has one value, {ohms[0]:g} ohm; all ports were given it.")
         return ohms * (ports // len(ohms))
+
+
+def read_version(stated: Line) -> int:
+    """Return the major number of the argument of [Version]."""
+    numbers = read_numbers(stated.text)
+    if numbers not in ([1.0], [1.1], [2.0], [2.1]):
+        raise Fault(
+            f"is of version {quote(stated.text)}. Export it as Touchstone 1.0, 1.1, 2.0 or 2.1.",
+            stated.number,
+        )
+    return int(numbers[0])
 
 
 def read_options(line: Line) -> Options:

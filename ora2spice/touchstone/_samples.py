@@ -8,11 +8,16 @@ from skrf.network import renormalize_s
 
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.touchstone._faults import Fault
+from ora2spice.touchstone._grid import unrounded
 from ora2spice.touchstone._parameters import frequency_blocks
 
 _COMMON_REFERENCE = 50.0
 # Two samples of one frequency that differ by no more than a printed digit are the same sample.
 _SAME_VALUE = 1e-6
+# Two segments of one sweep meet within this, for all their noise and drift. Two parts do not.
+_SAME_PART = 0.05
+# Two steps of the last digit, as a share of a frequency that is printed with four.
+_ROUNDED = 2.5e-3
 # Nothing physical comes near these, and arithmetic on more could overflow.
 _LARGEST_VALUE = 1e12
 _HIGHEST_HERTZ = 1e18
@@ -100,28 +105,46 @@ def _with_real_references(samples: Samples, notices: list[str]) -> Samples:
 
 def _in_order(samples: Samples, notices: list[str]) -> Samples:
     steps = np.diff(samples.hertz)
-    if (steps > 0).all():
+    if (steps >= 0).all() or (steps <= 0).all():
+        samples = replace(samples, hertz=unrounded(samples.hertz, samples.s, notices))
+    if (np.diff(samples.hertz) > 0).all():
         return samples
-    _, kept, sorted_place = np.unique(samples.hertz, return_index=True, return_inverse=True)
-    first = kept[sorted_place]
-    repeats = np.flatnonzero(first != np.arange(len(first)))
-    if len(repeats):
-        gaps = _largest_entries(samples.s[repeats] - samples.s[first[repeats]])
-        worst = repeats[np.argmax(gaps > _SAME_VALUE)]
-        earlier = (
-            "an earlier sample" if samples.lines is None else f"line {samples.lines[first[worst]]}"
-        )
+    hertz, first, place = np.unique(samples.hertz, return_index=True, return_inverse=True)
+    s = samples.s[first] if len(hertz) == len(place) else _merged(samples, first, place, notices)
+    if (np.diff(first) < 0).any():
+        how = "fall" if (steps <= 0).all() else "are out of order"
+        notices.append(f"its frequencies {how}; they were sorted.")
+    return Samples(hertz, s, samples.references[first], samples.definition)
+
+
+def _merged(samples: Samples, first: Indices, place: Indices, notices: list[str]) -> Complex:
+    """Return the mean S at each distinct frequency; `first` and `place` are `np.unique`'s."""
+    s, twin = samples.s[first], first[place]
+    repeats = np.flatnonzero(twin != np.arange(len(place)))
+    own, differences = place[repeats], samples.s[repeats] - samples.s[twin[repeats]]
+    gaps = _largest_entries(differences)
+    # Neighbours that rounding has joined may differ by as much as the response moves around there.
+    before, after = np.clip(own - 1, 0, None), np.clip(own + 1, None, len(s) - 1)
+    hertz = samples.hertz[first]
+    joined = (place[repeats - 1] == own) & (hertz[after] - hertz[before] < _ROUNDED * hertz[own])
+    moving = _largest_entries(s[after] - s[before]) * joined
+    allowed = np.maximum(_SAME_PART * np.maximum(_largest_entries(s[own]), 1), 2 * moving)
+    if len(conflicts := repeats[gaps > allowed]):
+        earlier = twin[conflicts[0]]
+        where = "an earlier sample" if samples.lines is None else f"line {samples.lines[earlier]}"
         samples.refuse(
-            np.isin(np.arange(len(first)), repeats[gaps > _SAME_VALUE]),
-            f"repeats the frequency of {earlier}, {samples.hertz[worst]:.10g} Hz, with "
+            np.isin(np.arange(len(place)), conflicts),
+            f"repeats the frequency of {where}, {samples.hertz[earlier]:.10g} Hz, with "
             "conflicting values. Remove one of the two.",
         )
+    if gaps.max() <= _SAME_VALUE:
         notices.append(
             f"repeated frequencies with the same values were dropped ({len(repeats)} in all)."
         )
-    if (np.diff(kept) < 0).any():
-        how = "fall" if (steps <= 0).all() else "are out of order"
-        notices.append(f"its frequencies {how}; they were sorted.")
-    return Samples(
-        samples.hertz[kept], samples.s[kept], samples.references[kept], samples.definition
+        return s
+    np.add.at(s, own, differences / np.bincount(place)[own, None, None])
+    notices.append(
+        f"repeated frequencies were merged into their means ({len(repeats)} in all); their values "
+        f"differ by up to {gaps.max():.2g}, at {samples.hertz[repeats[gaps.argmax()]]:.10g} Hz."
     )
+    return s

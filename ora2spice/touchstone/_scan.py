@@ -12,6 +12,7 @@ from ora2spice.touchstone._header import (
     Options,
     keyword_of,
     read_options,
+    read_version,
     trimmed,
 )
 from ora2spice.touchstone._numbers import Table, TableBuilder, read_numbers
@@ -22,6 +23,7 @@ _MOST_TITLE_LINES = 50
 # Of the file's end, enough to show how its numbers are usually written.
 _ENDING_CHARACTERS = 4000
 _COMMENT = re.compile(r'"?!([^\n]*)')
+_NUMBER_LIKE = re.compile(r"[-+\u2212]?([.,]?[0-9]|(nan|inf|infinity)$)", re.IGNORECASE)
 _DIRECTIVE_LINE = re.compile(r'^[ \t"\ufeff]*[\[#]', re.MULTILINE)
 _NO_OPTION_LINE = "A Touchstone file has an option line above its data, such as '# GHz S MA R 50'."
 
@@ -143,6 +145,7 @@ def _read_header(cursor: _Cursor, notices: list[str]) -> Header:
     while line := cursor.read_line():
         keyword, argument = keyword_of(line.text)
         if keyword == "networkdata":
+            _skip_headings(cursor, notices)
             break
         if keyword == "begininformation":
             _skip_information(cursor, line)
@@ -150,6 +153,8 @@ def _read_header(cursor: _Cursor, notices: list[str]) -> Header:
             stated = _with_continuation(keyword, Line(argument, line.number), cursor, keywords)
             if keywords.setdefault(keyword, stated).text != stated.text:
                 raise Fault(f"{quote(line.text)} contradicts an earlier line.", line.number)
+            if keyword == "version":  # Whatever else a newer file holds, this is the real cause.
+                read_version(stated)
         elif options is None:
             try:
                 options = _read_first_options(line)
@@ -160,11 +165,11 @@ def _read_header(cursor: _Cursor, notices: list[str]) -> Header:
         elif line.text.startswith("#"):
             _pass_over_options(line, options, notices)
         elif keyword and keyword != "end":
-            _check_header(Header(options, keywords))  # A newer version would be the real cause.
             raise Fault(f"{quote(line.text)} is not a keyword of Touchstone 2.1.", line.number)
         else:
             cursor.unread_line()
-            break
+            if not _skip_headings(cursor, notices):
+                break
     if options is None:
         raise _explain_missing_options(title, empty=not (keywords or cursor.comments))
     if early := [fault for fault in title if isinstance(fault, _EarlyData)]:
@@ -172,6 +177,24 @@ def _read_header(cursor: _Cursor, notices: list[str]) -> Header:
     if keywords and "version" not in keywords:
         notices.append("has keywords but no [Version]; it was read as version 2.")
     return Header(options, keywords)
+
+
+def _skip_headings(cursor: _Cursor, notices: list[str]) -> bool:
+    """Take a title or column headings above the data for comments; tell whether there were any."""
+    for count in range(_MOST_TITLE_LINES):
+        line = cursor.read_line()
+        if line is None:
+            return False
+        words = re.split(r'[\s;"]+', line.text)
+        numeric = [bool(_NUMBER_LIKE.match(word)) for word in words]
+        # A damaged line of data is still mostly numbers, and has to be refused.
+        if line.text.startswith(("[", "#")) or 2 * sum(numeric) >= len(words) + (not numeric[0]):
+            cursor.unread_line()
+            return count > 0
+        if numeric[0]:
+            notices.append(f"line {line.number}, {quote(line.text)}, was taken for a title.")
+        cursor.comments.append(line)
+    return False
 
 
 class _EarlyData(Fault):
@@ -214,8 +237,8 @@ def _with_continuation(keyword: str, stated: Line, cursor: _Cursor, known: dict[
             continues = False
         elif keyword == "reference":
             # The data may follow with no [Network Data] between, but never fits in the room left.
-            room -= len(read_numbers(line.text) or ())
-            continues = room >= 0 or not pieces
+            room -= len(numbers := read_numbers(line.text) or ())
+            continues = (room >= 0 and bool(numbers)) or not pieces
         elif keyword == "mixedmodeorder":
             continues = line.text[0].isalpha()
         else:
@@ -248,8 +271,7 @@ def _pass_over_options(line: Line, first: Options, notices: list[str]) -> None:
 
 
 def _check_header(header: Header) -> None:
-    """Refuse a header that is too new or announces too much, before any data is read."""
-    _ = header.version
+    """Refuse a header that announces too much, before any data is read."""
     ports, frequencies = header.ports or 1, header.count("numberoffrequencies") or 0
     if frequencies * (1 + 2 * ports**2) > MOST_NUMBERS:
         raise Fault(

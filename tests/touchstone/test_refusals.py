@@ -75,6 +75,8 @@ CASES = {
     "unknown keyword": (with_keyword("[Sparse Mapping] 1"), "ts", 6, "not a keyword"),
     "unknown matrix format": (SECOND.replace("Full", "Band"), "ts", 5, "full or lower"),
     "newer version": (SECOND.replace("2.0", "3.0", 1), "ts", 1, "version '3.0'"),
+    "newer header": ("[Version] 3.0\n[Format] RI\n1 0 0\n", "ts", 1, "version '3.0'"),
+    "damaged first line": (put(TWO, 3, 0, "O.0"), "s2p", 3, "'O.0' is not a number"),
     "late keyword": (SECOND.replace("[End]", "[Reference] 75"), "ts", 32, "among the data"),
     "open information": (with_keyword("[Begin Information]"), "ts", 6, "End Information"),
     "H of four ports": (FOUR.replace(" S ", " H "), "s4p", 2, "only for .*2-ports"),
