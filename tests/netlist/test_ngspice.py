@@ -5,12 +5,15 @@ import re
 import numpy as np
 import pytest
 
+import ora2spice
 from ora2spice import DelayedPart, Model
 from ora2spice.realization import _realize
+from tests.fitting import networks as nets
 from tests.netlist.support import (
     ngspice_error,
     read_table,
     run_ngspice,
+    scattering_column,
     statistic,
     terminated,
     write_dut,
@@ -168,3 +171,28 @@ def test_it_grows_without_the_pacing_source(tmp_path):
     netlist.write_text(re.sub("(?m)^vpace .*\n", "", netlist.read_text()))
     _, far = transient(tmp_path, "pwl(0 0 100n 1)", 1, "tran 10n 0.5u")
     assert abs(far).max() > 1e3
+
+
+@pytest.mark.parametrize("dialect", ["ngspice", "hspice", "ltspice"])
+@pytest.mark.parametrize("copies", [3, 8])
+def test_a_multiplier_gives_that_many_in_parallel(tmp_path, dialect, copies):
+    model = random_model(size=0.3, delayed=[(0.31e-9, 1), (0.73e-9, 1)])
+    write_dut(tmp_path, model, dialect=dialect)
+    cards = [f"x1 a b dut m={copies}", "i1 0 a ac 1"]
+    cards += [f"r1 a 0 {50 / copies}", f"r2 b 0 {75 / copies}"]
+    run_ngspice(tmp_path, cards, ["ac lin 21 1e8 5e9", "wrdata out.txt v(a) v(b)"])
+    table = read_table(tmp_path)
+    column = scattering_column(model, copies * (table[:, 1::2] + 1j * table[:, 2::2]))
+    assert abs(column - model.response(table[:, 0])[:, :, 0]).max() < 1e-9
+
+
+def test_the_method_that_the_header_advises_stops_the_ringing(tmp_path):
+    line = nets.cascade(("series", lambda s: 0.2), ("line", (50, lambda s: s * 2e-10)))
+    write_dut(tmp_path, ora2spice.fit(nets.network(line, np.linspace(0, 2e10, 201))).model)
+    advice = re.search(r"\(\.(option)\W+(method=\w+)\)", (tmp_path / "dut.subckt").read_text())
+    cards = ["x1 near far dut", "v1 s 0 pwl(0 0 1p 1)", "r1 s near 1"]
+    run_ngspice(
+        tmp_path, cards, [" ".join(advice.groups()), "tran 100n 3u", "wrdata out.txt v(far)"]
+    )
+    times, far = read_table(tmp_path).T
+    assert abs(far[times > 2e-6] - 1).max() < 1e-4
