@@ -1,15 +1,36 @@
-"""Outputs that are whole or absent, and that never replace an input."""
+"""Outputs that are whole or absent, and the one guard that keeps them from costing a file."""
 
+import hashlib
+import os
+import re
 import secrets
+import shutil
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from os import PathLike
 from pathlib import Path
 from typing import TextIO
 
 from ora2spice.errors import OutputError
 
-StrPath = str | PathLike[str]
+StrPath = str | os.PathLike[str]
+
+TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|snp|ts)", re.IGNORECASE)
+DIGEST = re.compile(r"sha256:[0-9a-f]{16}")
+
+# Room for a thousand port names above whatever tells a file's kind.
+_HEAD_BYTES = 2**18
+# A [Version] keyword, or an option line with a line of numbers somewhere below it.
+_VERSION_LINE = re.compile(r'(?im)^[ \t"]*\[version\][ \t,;]*\d')
+_OPTION_LINE = re.compile(r'(?im)^[ \t"]*#(?:[ \t,;"=.\d]|[kmgt]?hz|ri|ma|db|ohms?|[syzghr])*(!|$)')
+_DATA_LINE = re.compile(r'(?m)^[ \t"]*[-+.\d][-+.\deE]*[ \t,;"]+[-+.\d]')
+# What each kind of file that we write has near its top.
+_OUR_MARKS = re.compile(
+    r"written by ora2spice|\"format\": \"ora2spice model\"|ora2spice</title>|of ora2spice verify"
+    r"|SYMATTR Description \d+-port S-parameter model|\Atime_s,ngspice_"
+)
+# On Windows a virus scanner or an indexer holds a new file for a moment. These waits make a second.
+_WAITS_SECONDS = (0.01, 0.04, 0.15, 0.3, 0.5)
 
 
 @contextmanager
@@ -27,11 +48,13 @@ def atomic_text(path: StrPath) -> Iterator[TextIO]:
         scratch = target.parent / f".ora2spice-{secrets.token_hex(6)}.part"
         with scratch.open("x", encoding="utf-8", newline="\n") as stream:
             yield stream
-        scratch.replace(target)
+        _replace(scratch, target)
     except OSError as error:
+        held = isinstance(error, PermissionError) and os.path.isfile(target)  # noqa: PTH113
         raise OutputError(
             f"{path}: cannot be written ({error.strerror or error}). "
-            "Name a file in a folder that exists and is writable."
+            + "Close any program that has it open. " * held
+            + "Name a file in a folder that exists and is writable."
         ) from error
     finally:
         if scratch is not None:
@@ -39,22 +62,112 @@ def atomic_text(path: StrPath) -> Iterator[TextIO]:
                 scratch.unlink()
 
 
-def refuse_overwrite(outputs: Iterable[StrPath | None], inputs: Iterable[StrPath | None]) -> None:
-    """Raise OutputError if an output is one of the inputs, or two outputs are one file."""
+def guard_outputs(
+    outputs: Iterable[StrPath | None],
+    inputs: Iterable[StrPath | None] = (),
+    *,
+    unasked: Iterable[StrPath] = (),
+) -> None:
+    """Raise OutputError if writing the outputs would cost the user a file.
+
+    No output may be an input, another output or Touchstone data. Those that are also `unasked`,
+    whose names the user did not give, may replace only what ora2spice wrote.
+    """
     taken = {_identity(path): "an input" for path in inputs if path is not None}
     for path in outputs:
-        if path is None:
+        # Any number of outputs may be thrown away into one device, such as /dev/null.
+        if path is None or _is_device(path):
             continue
         identity = _identity(path)
         if identity in taken:
             raise OutputError(f"{path}: would overwrite {taken[identity]}. Choose another name.")
+        if _is_touchstone(path):
+            raise OutputError(f"{path}: would overwrite a Touchstone file. Choose another name.")
         taken[identity] = "another output"
+    for path in unasked:
+        if head_of(path).strip() and not is_ours(path):
+            raise OutputError(
+                f"{path}: would overwrite a file that ora2spice did not write. Move that file, "
+                "or name another place for the output."
+            )
 
 
-def _identity(path: StrPath) -> tuple[int, int] | Path:
-    """Tell files apart through links and case-blind file systems."""
+def is_ours(path: StrPath) -> bool:
+    """Tell whether a file bears the mark of something that ora2spice writes."""
+    return has_our_mark(head_of(path))
+
+
+def has_our_mark(text: str) -> bool:
+    """Tell the same of text."""
+    return bool(_OUR_MARKS.search(text) or DIGEST.search(text))
+
+
+def head_of(path: StrPath) -> str:
+    """Return the start of a file as text to search, whatever its encoding; "" if there is none."""
     try:
-        status = Path(path).stat()
+        if not Path(path).is_file():
+            return ""
+        with Path(path).open("rb") as stream:
+            head = stream.read(_HEAD_BYTES)
     except OSError:
-        return Path(path).resolve()
-    return status.st_dev, status.st_ino
+        return ""
+    return head.translate(None, b"\0").decode("ascii", "ignore").replace("\r", "\n")
+
+
+def file_digest(path: StrPath) -> str:
+    """Return the start of a file's SHA-256, as `DIGEST` has it; "" for a pipe or a bad path."""
+    try:
+        if not Path(path).is_file():
+            return ""
+        with Path(path).open("rb") as stream:
+            return _short(hashlib.file_digest(stream, "sha256").hexdigest())
+    except OSError:
+        return ""
+
+
+def digest_of(pieces: Iterable[bytes]) -> str:
+    """Return the same for bytes in memory."""
+    digest = hashlib.sha256()
+    for piece in pieces:
+        digest.update(piece)
+    return _short(digest.hexdigest())
+
+
+def _short(hexadecimal: str) -> str:
+    return f"sha256:{hexadecimal[:16]}"
+
+
+def _replace(scratch: Path, target: Path) -> None:
+    with suppress(OSError):
+        shutil.copymode(target, scratch)
+    for seconds in _WAITS_SECONDS:
+        with suppress(PermissionError):
+            scratch.replace(target)
+            return
+        time.sleep(seconds)
+    scratch.replace(target)
+
+
+def _is_device(path: StrPath) -> bool:
+    try:
+        return Path(path).is_char_device()
+    except OSError:
+        return False
+
+
+def _is_touchstone(path: StrPath) -> bool:
+    """Tell data by its name, which serves for a damaged file too, or else by its content."""
+    head = head_of(path)
+    if head and TOUCHSTONE_SUFFIX.fullmatch(Path(os.path.realpath(path)).suffix):
+        return True
+    options = _OPTION_LINE.search(head)
+    return bool(_VERSION_LINE.search(head) or (options and _DATA_LINE.search(head, options.end())))
+
+
+def _identity(path: StrPath) -> tuple[int, int] | str:
+    """Tell files apart through links and case-blind file systems."""
+    with suppress(OSError):
+        status = Path(path).stat()
+        if status.st_ino:  # Windows gives 0 for every file of some network drives.
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))

@@ -16,7 +16,7 @@ from ora2spice.cli._console import (
     print_rows,
     print_warning,
 )
-from ora2spice.cli._options import JsonOption, ReportOption
+from ora2spice.cli._options import JsonOption, MirrorOption, ReportOption
 from ora2spice.cli._outputs import check_outputs
 from ora2spice.cli._plan import find_files
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
@@ -44,14 +44,15 @@ def check(
     ],
     report: ReportOption = None,
     as_json: JsonOption = False,
+    mirror: MirrorOption = False,
 ) -> None:
     """Say whether data is fit to model. Exit 1 on a serious finding."""
     files = find_files(sources)
+    check_outputs([report], files)
     if report and len(files) > 1:
         raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
-    check_outputs([report], files)
 
-    documents = [_check_file(file, report, quiet=as_json) for file in files]
+    documents = [_check_file(file, report, mirror=mirror, quiet=as_json) for file in files]
     statuses = [document["status"] for document in documents]
     counts = {status: statuses.count(status) for status in _EXIT_STATUSES}
     # What was asked for decides the shape of the JSON, not how many files a folder has.
@@ -66,14 +67,14 @@ def check(
     raise typer.Exit(max(_EXIT_STATUSES[status] for status in statuses))
 
 
-def _check_file(file: Path, report: Path | None, *, quiet: bool) -> dict[str, Any]:
+def _check_file(file: Path, report: Path | None, *, mirror: bool, quiet: bool) -> dict[str, Any]:
     """Check one file and print the result. An unreadable file does not stop the others."""
     from ora2spice import quality
     from ora2spice.quality._summary import diagnosis_rows, verdict
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            diagnosis = quality.check(file)
+            diagnosis = quality.check(file, mirror=mirror)
     except TouchstoneError as error:
         print_error(str(error))
         return {"source": file, "status": "failed", "error": str(error)}

@@ -135,7 +135,7 @@ def _verify(result: FitResult, job: Job, recipe: Recipe) -> Verification:
     """Simulate the netlist as written or, if ngspice cannot be given that, its ngspice twin."""
     if recipe.dialect not in _NOT_SPICE and job.netlist.is_file():
         return ora2spice.verify(job.netlist, result.network)
-    with tempfile.TemporaryDirectory(prefix="ora2spice-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         twin = Path(scratch, f"{job.name}.subckt")
         write_netlist(result.model, twin, pins=recipe.pins, name=job.name)
         found = ora2spice.verify(twin, result.network)

@@ -1,4 +1,7 @@
-"""Converting files on a Dask cluster. The data travels with each task: no disk is shared."""
+"""Converting files on a Dask cluster. The data travels with each task: no disk is shared.
+
+Paths travel as text, because a Windows path cannot be unpickled on Linux, nor the reverse.
+"""
 
 import tempfile
 import threading
@@ -6,7 +9,7 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +25,25 @@ _PATIENCE_SECONDS = 120
 _POLL_SECONDS = 2
 # Warning filters and BLAS limits belong to a process, so its threads take one file at a time.
 _ONE_AT_A_TIME = threading.Lock()
+
+
+@dataclass(frozen=True)
+class _Shipment:
+    """A job for a worker.
+
+    Attributes:
+        label: The data's path as the user gave it, for messages.
+        outputs: The file name of each kind of output.
+        data, template: A file's name and its content.
+    """
+
+    version: str
+    label: str
+    name: str
+    outputs: dict[str, str]
+    recipe: Recipe
+    data: tuple[str, bytes]
+    template: tuple[str, bytes] | None
 
 
 def convert_on_cluster(
@@ -87,19 +109,26 @@ def _count_workers(client: Any) -> int | None:
 
 
 def _submit(client: Any, job: Job, recipe: Recipe) -> Any:
-    template = None if recipe.template is None else recipe.template.read_bytes()
+    shipment = _Shipment(
+        __version__,
+        str(job.source),
+        job.name,
+        {kind: path.name for kind, path in job.outputs.items()},
+        replace(recipe, template=None),
+        _pack(job.source),
+        None if recipe.template is None else _pack(recipe.template),
+    )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(
-            _convert_copy, __version__, job, recipe, job.source.read_bytes(), template, pure=False
-        )
+        return client.submit(_convert_shipment, shipment, pure=False)
 
 
 def _collect(future: Any, job: Job) -> Parcel:
     import distributed
 
     try:
-        return future.result()
+        findings, texts = future.result()
+        return Parcel(Outcome(job, **findings), texts)
     except distributed.KilledWorker:
         return lost(job)
     except Exception as error:  # The cluster's own trouble: a conversion raises nothing.
@@ -112,24 +141,35 @@ def _failure(job: Job, cause: str) -> Parcel:
     return Parcel(Outcome(job, "failed", f"{job.source}: {cause}"))
 
 
-def _convert_copy(
-    version: str, job: Job, recipe: Recipe, data: bytes, template: bytes | None
-) -> Parcel:
-    """On a worker: lay the files out under their own names, and convert."""
+def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, str]]:
+    """On a worker: convert. Return the outcome's fields but its job, and the outputs' texts."""
     import distributed
 
-    if version != __version__:
-        return _failure(job, f"a worker has ora2spice {__version__}. Install {version} there too.")
-    worker = distributed.get_worker()
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(dir=worker.local_directory) as scratch:
-        source = _unpack(Path(scratch, "data", job.source.name), data)
-        if recipe.template is not None and template is not None:
-            copy = _unpack(Path(scratch, "template", recipe.template.name), template)
-            recipe = replace(recipe, template=copy)
-        return convert_apart(job, recipe, Path(scratch), worker.state.nthreads, source)
+    outputs: dict[str, Any] = dict.fromkeys(("symbol", "model", "report"))
+    outputs |= {kind: Path(name) for kind, name in shipment.outputs.items()}
+    job = Job(source=Path(shipment.label), name=shipment.name, **outputs)
+    if shipment.version != __version__:
+        cause = f"a worker has ora2spice {__version__}. Install {shipment.version} there too."
+        parcel = _failure(job, cause)
+    else:
+        worker, recipe = distributed.get_worker(), shipment.recipe
+        scratch = tempfile.TemporaryDirectory(
+            dir=worker.local_directory, ignore_cleanup_errors=True
+        )
+        with _ONE_AT_A_TIME, scratch as folder:
+            source = _unpack(Path(folder, "data"), *shipment.data)
+            if shipment.template is not None:
+                recipe = replace(recipe, template=_unpack(Path(folder, "own"), *shipment.template))
+            parcel = convert_apart(job, recipe, Path(folder), worker.state.nthreads, source)
+    findings = {name: value for name, value in vars(parcel.outcome).items() if name != "job"}
+    return findings, parcel.texts
 
 
-def _unpack(path: Path, content: bytes) -> Path:
-    path.parent.mkdir()
-    path.write_bytes(content)
-    return path
+def _pack(path: Path) -> tuple[str, bytes]:
+    return path.name, path.read_bytes()
+
+
+def _unpack(folder: Path, name: str, content: bytes) -> Path:
+    folder.mkdir()
+    (folder / name).write_bytes(content)
+    return folder / name

@@ -1,12 +1,12 @@
 """`ora2spice export`: a saved model to a netlist, without fitting again."""
 
-import re
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ora2spice.cli._console import print_json, print_line, print_rows
+from ora2spice._files import TOUCHSTONE_SUFFIX
+from ora2spice.cli._console import print_json, print_line, print_rows, print_warning
 from ora2spice.cli._options import (
     DialectOption,
     JsonOption,
@@ -37,18 +37,20 @@ def export(
     as_json: JsonOption = False,
 ) -> None:
     """Write a saved model for another simulator or pin layout."""
+    from ora2spice.cli._earlier import replacement
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.model import Model
     from ora2spice.netlist._names import default_name
     from ora2spice.netlist._write import check_options, write_netlist
+    from ora2spice.passivity import vouched
 
-    if re.fullmatch(r"\.(s\d+p|ts)", model_file.suffix, re.IGNORECASE):
+    if TOUCHSTONE_SUFFIX.fullmatch(model_file.suffix):
         raise ModelError(
             f"{model_file}: this is data, not a saved model. Run `ora2spice fit {model_file}`, "
             "which takes the same options."
         )
     check_options(dialect=dialect, pins=pins, name=name, template=template)
-    model = Model.load(model_file)
+    model = vouched(Model.load(model_file))
     [job] = plan_jobs(
         [model_file],
         output=output,
@@ -59,7 +61,15 @@ def export(
         library=False,
     )
     prepare_outputs([job], template)
+    replaced = replacement(job, model.provenance.digest)
     write_netlist(model, job.netlist, dialect=dialect, pins=pins, name=job.name, template=template)
+    if model.provenance.edited:
+        print_warning(
+            f"{model_file}: its numbers are not those that were fitted, so the recorded errors "
+            "were left out, and passivity was assessed anew."
+        )
+    if replaced:
+        print_warning(replaced)
 
     passivity = model.provenance.passivity
     if as_json:

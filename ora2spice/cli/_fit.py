@@ -9,11 +9,13 @@ import typer
 from ora2spice.cli._options import (
     DialectOption,
     JsonOption,
+    MirrorOption,
     NameOption,
     PinsOption,
     TemplateOption,
     parse_hertz,
     parse_ports,
+    parse_share,
 )
 from ora2spice.errors import OptionError
 
@@ -49,7 +51,13 @@ def fit(
     strict: Annotated[bool, _option("--strict", "Exit 1 if the tolerance is missed.")] = False,
     as_json: JsonOption = False,
     tolerance: Annotated[
-        float, _option("--tolerance", "Limit on the worst entry's RMS error.", metavar="ERROR")
+        float,
+        _option(
+            "--tolerance",
+            "Limit on the worst entry's RMS error: 1e-3 or 0.1%.",
+            metavar="ERROR",
+            parser=parse_share,
+        ),
     ] = 1e-3,
     order: Annotated[
         int | None, _option("--order", "Use N poles, with no search.", metavar="N", min=0)
@@ -85,6 +93,7 @@ def fit(
         str | None,
         _option("--ports", "Keep these, as 1,3 or 1-4; the rest are matched.", metavar="LIST"),
     ] = None,
+    mirror: MirrorOption = False,
     delays: Annotated[
         bool, _option("--delays", "Use delay lines: much smaller netlists for long channels.")
     ] = False,
@@ -97,7 +106,7 @@ def fit(
         _option("--jobs", "Convert N files at once; by default one a core.", metavar="N", min=1),
     ] = None,
     skip_existing: Annotated[
-        bool, _option("--skip-existing", "Resume: skip files whose outputs are all there.")
+        bool, _option("--skip-existing", "Resume: skip data whose outputs are all there.")
     ] = False,
     scheduler: Annotated[
         str | None, _option("--scheduler", "Convert on this Dask cluster.", metavar="ADDRESS")
@@ -118,6 +127,7 @@ def fit(
         "fmin": fmin,
         "fmax": fmax,
         "ports": None if ports is None else parse_ports(ports),
+        "mirror": mirror,
         "delays": delays,
     }
 

@@ -32,6 +32,12 @@ DialectOption = Annotated[
         help=f"One of {', '.join(DIALECTS)}.",
     ),
 ]
+MirrorOption = Annotated[
+    bool,
+    typer.Option(
+        "--mirror", help="For a symmetric part on a one-path VNA: copy S21 to S12 and S11 to S22."
+    ),
+]
 PinsOption = Annotated[
     PinLayout,
     typer.Option(
@@ -67,6 +73,15 @@ def parse_hertz(text: str) -> float:
         if (hertz := float(f"{found['digits']}e{exponent}")) < math.inf:
             return hertz
     raise typer.BadParameter(f"{text!r} is not a frequency. Write it as 1e9, 1GHz or 250MHz.")
+
+
+def parse_share(text: str | float) -> float:
+    """Read a number such as 1e-3, or a percentage such as 0.1%."""
+    words = str(text).strip()
+    try:
+        return float(words.removesuffix("%")) / (100 if words.endswith("%") else 1)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a number. Write it as 1e-3 or 0.1%.") from None
 
 
 def parse_ports(text: str) -> tuple[int, ...]:

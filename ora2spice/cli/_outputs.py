@@ -4,12 +4,14 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from ora2spice._files import refuse_overwrite
+from ora2spice._files import TOUCHSTONE_SUFFIX, guard_outputs
 from ora2spice.errors import OutputError
 
 
-def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
-    """Raise OutputError unless each output can be written, and is no input or other output."""
+def check_outputs(
+    outputs: Iterable[Path | None], inputs: Iterable[Path | None], *, unasked: Iterable[Path] = ()
+) -> None:
+    """Raise OutputError unless each output can be written, and passes `guard_outputs`."""
     named = [path for path in outputs if path is not None]
     for path in named:
         if cause := _obstacle(path):
@@ -17,8 +19,24 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None])
                 f"{path}: cannot be written ({cause}). "
                 "Name a file in a folder that exists and is writable."
             )
-    # Any number of outputs may be thrown away into one device, such as /dev/null.
-    refuse_overwrite([path for path in named if not path.is_char_device()], inputs)
+    guard_outputs(named, inputs, unasked=unasked)
+    for path in named:
+        if TOUCHSTONE_SUFFIX.fullmatch(path.suffix):
+            raise OutputError(
+                f"{path}: a Touchstone file has such a name, and no output may overwrite or look "
+                "like one. Choose another name."
+            )
+
+
+def make_folder(folder: Path, contents: str) -> None:
+    """Make a folder for `contents`, if it is not there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "a file has that name" if folder.is_file() else error.strerror
+        raise OutputError(
+            f"{folder}: cannot hold the {contents} ({cause}). Name another folder."
+        ) from error
 
 
 def _obstacle(path: Path) -> str | None:
@@ -27,6 +45,8 @@ def _obstacle(path: Path) -> str | None:
             return "it is a folder"
         if path.exists() and not path.is_file():
             return None
+        if path.exists() and not os.access(path, os.W_OK):
+            return "it is read-only"
         folder = path.resolve().parent
         if not folder.is_dir():
             return f"there is no folder {folder}"

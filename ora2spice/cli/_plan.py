@@ -2,17 +2,16 @@
 
 import hashlib
 import os
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ora2spice._choices import default_suffix, side_files
-from ora2spice.cli._outputs import check_outputs
-from ora2spice.errors import OptionError, OutputError
+from ora2spice._files import TOUCHSTONE_SUFFIX
+from ora2spice.cli._outputs import check_outputs, make_folder
+from ora2spice.errors import OptionError
 
-_TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|snp|ts)", re.IGNORECASE)
 # With these, a new path is surely meant as a file, although a folder's name may have a dot too.
 _FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
 
@@ -23,6 +22,7 @@ class Job:
 
     Attributes:
         folders: Folders that the user named for the outputs, and that may have to be made.
+        unasked: The outputs whose names the user left to us.
     """
 
     source: Path
@@ -32,6 +32,7 @@ class Job:
     model: Path | None
     report: Path | None
     folders: tuple[Path, ...] = ()
+    unasked: tuple[Path, ...] = ()
 
     @property
     def outputs(self) -> dict[str, Path]:
@@ -77,17 +78,21 @@ def plan_jobs(
     jobs = []
     for source, stem, subcircuit in zip(files, stems, names, strict=True):
         check_name(subcircuit, dialect)
-        netlist = place("-o", stem + default_suffix(dialect))
+        suffixes = {"-o": default_suffix(dialect), "--save-model": ".json", "--report": ".html"}
+        paths = {flag: place(flag, stem + suffix) for flag, suffix in suffixes.items()}
+        netlist = paths["-o"]
         assert netlist is not None
+        symbols = side_files(netlist, dialect)
         jobs.append(
             Job(
                 source=source,
                 name=subcircuit,
                 netlist=netlist,
-                symbol=next(iter(side_files(netlist, dialect)), None),
-                model=place("--save-model", f"{stem}.json"),
-                report=place("--report", f"{stem}.html"),
+                symbol=next(iter(symbols), None),
+                model=paths["--save-model"],
+                report=paths["--report"],
                 folders=tuple(folders.values()),
+                unasked=(*filter(None, (paths[flag] for flag in folders)), *symbols),
             )
         )
     return jobs
@@ -95,20 +100,17 @@ def plan_jobs(
 
 def prepare_outputs(jobs: Sequence[Job], template: Path | None) -> None:
     """Make the output folders, and refuse any output that could not or must not be written."""
+    from ora2spice.netlist._write import leaves_a_mark
+
     for folder in jobs[0].folders:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            cause = "a file has that name" if folder.is_file() else error.strerror
-            raise OutputError(
-                f"{folder}: cannot be made a folder ({cause}). Name another one."
-            ) from error
-    outputs = [path for job in jobs for path in job.outputs.values()]
-    for path in outputs:
-        # `fit -o *.s2p`, with the output forgotten, would otherwise cost the user a measurement.
-        if _TOUCHSTONE_SUFFIX.fullmatch(path.suffix):
-            raise OutputError(f"{path}: that would overwrite or pose as data. Choose another name.")
-    check_outputs(outputs, [template, *(job.source for job in jobs)])
+        make_folder(folder, "outputs")
+    # What a template without our header wrote last time cannot be told from a user's own file.
+    marked = template is None or leaves_a_mark(template)
+    check_outputs(
+        [path for job in jobs for path in job.outputs.values()],
+        [template, *(job.source for job in jobs)],
+        unasked=[path for job in jobs for path in job.unasked if marked or path != job.netlist],
+    )
 
 
 def find_files(sources: Sequence[Path]) -> list[Path]:
@@ -133,7 +135,7 @@ def _walk(folder: Path) -> Iterator[Path]:
     for root, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in sorted(files):
-            if not name.startswith(".") and _TOUCHSTONE_SUFFIX.fullmatch(Path(name).suffix):
+            if not name.startswith(".") and TOUCHSTONE_SUFFIX.fullmatch(Path(name).suffix):
                 yield Path(root, name)
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
 
+from ora2spice._files import file_digest
 from ora2spice.cli._console import (
     print_error,
     print_json,
@@ -18,6 +19,7 @@ from ora2spice.cli._console import (
 )
 from ora2spice.cli._conversion import Outcome, Recipe, Status, convert, noting_warnings
 from ora2spice.cli._dask import convert_on_cluster
+from ora2spice.cli._earlier import is_done, replacement
 from ora2spice.cli._plan import Job
 from ora2spice.cli._progress import file_bar, stage_bar
 from ora2spice.cli._workers import convert_in_processes, deliver
@@ -41,8 +43,11 @@ def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Outcome:
         noted.append(message)
         print_warning(message)
 
+    replaced = replacement(job, file_digest(job.source))
     with stage_bar() as progress, noting_warnings(note):
         outcome = convert(job, recipe, progress)
+    if replaced:
+        note(replaced)
     outcome = replace(outcome, warnings=tuple(noted))
     figures = outcome.figures
     if as_json:
@@ -71,7 +76,7 @@ def run_library(
     as_json: bool,
 ) -> list[Outcome]:
     """Convert many files in parallel and print one table."""
-    outcomes = {job: Outcome(job, "skipped") for job in planned if resume and _is_done(job)}
+    outcomes = {job: Outcome(job, "skipped") for job in planned if resume and is_done(job)}
     waiting = [job for job in planned if job not in outcomes]
     if scheduler is None:
         parcels = convert_in_processes(waiting, recipe, jobs)
@@ -96,21 +101,19 @@ def run_library(
     return ordered
 
 
-def _is_done(job: Job) -> bool:
-    return all(path.is_file() for path in job.outputs.values())
-
-
 @contextmanager
 def _interrupted_by_sigterm() -> Iterator[None]:
-    """Take `kill`, as sent by CI servers and job queues, for Ctrl-C, so that workers end too."""
+    """Take `kill`, and Ctrl-Break on Windows, for Ctrl-C, so that workers end too."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 def _print_library(outcomes: Sequence[Outcome], as_json: bool) -> None:

@@ -9,8 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from ora2spice.cli._console import CHECK_FAILED, print_json, print_line, print_rows, print_table
-from ora2spice.cli._options import JsonOption, ReportOption, parse_hertz, parse_ports
-from ora2spice.cli._outputs import check_outputs
+from ora2spice.cli._options import (
+    JsonOption,
+    MirrorOption,
+    ReportOption,
+    parse_hertz,
+    parse_ports,
+    parse_share,
+)
+from ora2spice.cli._outputs import check_outputs, make_folder
 from ora2spice.errors import OptionError
 
 if TYPE_CHECKING:
@@ -94,6 +101,7 @@ def verify(
     ports: Annotated[
         str | None, _option("--ports", "LIST", "The file's ports that the netlist has, as for fit.")
     ] = None,
+    mirror: MirrorOption = False,
     name: Annotated[
         str | None, _option("--name", "NAME", "The subcircuit, where the file holds several.")
     ] = None,
@@ -107,13 +115,18 @@ def verify(
 ) -> None:
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
-    from ora2spice._files import refuse_overwrite
-    from ora2spice.simulation._csv import WAVEFORMS, csv_path, make_folder, write_csv
+    from ora2spice._files import guard_outputs
+    from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
+    from ora2spice.simulation._engines import kept_files
+    from ora2spice.simulation._spice_text import netlist_files
+    from ora2spice.simulation._verify import BENCHES
 
-    check_outputs([report], [netlist, source])
+    inputs = [source, *netlist_files(netlist)]
+    tables = [] if csv is None else [csv_path(csv, wave) for wave in WAVEFORMS]
+    guard_outputs([report, *tables, *kept_files(keep, BENCHES)], inputs, unasked=tables)
+    check_outputs([report], inputs)
     if csv is not None:
-        refuse_overwrite([report, *(csv_path(csv, wave) for wave in WAVEFORMS)], [netlist, source])
-        make_folder(csv)
+        make_folder(csv, "waveforms")
     verification = simulation.verify(
         netlist,
         source,
@@ -122,6 +135,7 @@ def verify(
         fmin=fmin,
         fmax=fmax,
         ports=None if ports is None else parse_ports(ports),
+        mirror=mirror,
         kind=kind,
         drive=_parse_terminal(drive, "--drive"),
         observe=_parse_terminal(observe, "--observe"),
@@ -215,8 +229,8 @@ def _parse_terminal(text: str | None, flag: str) -> tuple[int, ...] | None:
 def _parse_limit(text: str) -> tuple[str, float]:
     name, _, value = text.strip().partition("=")
     try:
-        number = float(value.removesuffix("%")) / (100 if value.endswith("%") else 1)
-    except ValueError:
+        number = parse_share(value)
+    except typer.BadParameter:
         raise OptionError(f"--limit takes a check and a number, as s=1e-3, not {text!r}.") from None
     return name.strip().lower().replace("-", "_"), number
 

@@ -17,8 +17,9 @@ from pathlib import Path
 import joblib
 from threadpoolctl import threadpool_info, threadpool_limits
 
-from ora2spice._files import atomic_text
+from ora2spice._files import atomic_text, file_digest
 from ora2spice.cli._conversion import Outcome, Recipe, convert, noting_warnings
+from ora2spice.cli._earlier import replacement
 from ora2spice.cli._plan import Job
 from ora2spice.errors import Ora2SpiceError
 
@@ -86,12 +87,14 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
 def deliver(parcel: Parcel) -> Outcome:
     """Write a parcel's outputs and return its outcome."""
     outcome = parcel.outcome
+    if parcel.texts and (replaced := replacement(outcome.job, file_digest(outcome.job.source))):
+        outcome = replace(outcome, warnings=(*outcome.warnings, replaced))
     try:
         for kind, text in parcel.texts.items():
             with atomic_text(outcome.job.outputs[kind]) as stream:
                 stream.write(text)
     except Ora2SpiceError as error:
-        return Outcome(outcome.job, "failed", str(error), warnings=outcome.warnings)
+        return Outcome(outcome.job, "failed", str(error), warnings=parcel.outcome.warnings)
     return outcome
 
 

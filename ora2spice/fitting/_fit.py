@@ -21,10 +21,10 @@ from ora2spice.fitting._stages import Stages
 from ora2spice.fitting._strategy import best_outcome
 from ora2spice.fitting._thinning import thinned
 from ora2spice.fitting._weights import choose_weighting
-from ora2spice.model import Provenance
-from ora2spice.passivity import Passivity, assess_passivity
+from ora2spice.model import Provenance, sealed
+from ora2spice.passivity import Passivity, assess_passivity, certified
 from ora2spice.passivity._family import scaled
-from ora2spice.touchstone._network import as_network
+from ora2spice.touchstone._network import as_network, data_digest
 
 
 def fit(
@@ -39,6 +39,7 @@ def fit(
     fmin: float | None = None,
     fmax: float | None = None,
     ports: Sequence[int] | None = None,
+    mirror: bool = False,
     delays: bool = False,
     progress: Progress | None = None,
 ) -> FitResult:
@@ -59,6 +60,7 @@ def fit(
             factors on the error, (frequencies,) or (frequencies, ports, ports) over all the data.
         fmin, fmax: Fit only this band, in Hz.
         ports: Fit only these ports, counted from 1. The others are terminated in their references.
+        mirror: Complete a one-path sweep of a symmetric part: S12 = S21 and S22 = S11.
         delays: Take the delay of a long channel out into ideal lines.
         progress: Called with the stage's name and a few words whenever there is news.
 
@@ -72,12 +74,13 @@ def fit(
     """
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
-        weight=weight, fmin=fmin, fmax=fmax, ports=ports, delays=delays,
+        weight=weight, fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, delays=delays,
     )  # fmt: skip
     stages = Stages(progress)
     with stages.during("read"):
         network, name = as_network(source)
-        network, choice = chosen_data(network, name, options)
+        digest = data_digest(source, network)
+        network, choice, remarks = chosen_data(network, name, options)
     with blas_threads(0), stages.during("poles"):
         data = choose_weighting(network.f, network.s, network.z0[0].real, choice, tolerance)
         outcome = best_outcome(data, options, stages)
@@ -89,7 +92,15 @@ def fit(
         with stages.during("certify"):
             outcome, assessment = _certified(outcome)
     why = reasons(outcome, network, name)
-    result = _result(outcome, options, network, name, assessment, why, stages.seconds)
+    result = _result(
+        outcome,
+        options,
+        network,
+        Provenance(source=name, digest=digest, notes=tuple(remarks)),
+        assessment,
+        why,
+        stages.seconds,
+    )
     if why:
         warnings.warn(
             f"{name}: the tolerance of {tolerance:g} is missed; the worst entry's RMS error is "
@@ -118,30 +129,33 @@ def _result(
     outcome: Outcome,
     options: Options,
     network: skrf.Network,
-    name: str,
+    origin: Provenance,
     assessment: Passivity | None,
     why: tuple[str, ...],
     seconds: dict[str, float],
 ) -> FitResult:
     model, accuracy, data = outcome.candidate.model, outcome.candidate.accuracy, outcome.target.data
-    remarks = notes(outcome, delays_tried=options.delays)
+    remarks = origin.notes + notes(outcome, delays_tried=options.delays)
     impedance_error = accuracy.relative if data.kind == "impedance" else None
-    provenance = Provenance(
-        source=name,
+    provenance = replace(
+        origin,
         band=(float(data.hertz[0]), float(data.hertz[-1])),
         rms=accuracy.rms,
         worst_rms=accuracy.worst_rms,
         impedance_error=impedance_error,
         notes=remarks,
     )
-    if assessment is not None:
-        state: Literal["passive", "active"] = "passive" if assessment.passive else "active"
-        provenance = replace(provenance, passivity=state, passivity_method=assessment.method)
+    model = replace(model, port_names=tuple(network.port_names or ()))
+    model = (
+        sealed(model, provenance)
+        if assessment is None
+        else certified(model, provenance, assessment)
+    )
     dc_error = None
     if data.hertz[0] == 0:
         dc_error = float(np.abs(model.response([0.0])[0] - data.s[0].real).max())
     return FitResult(
-        model=replace(model, port_names=tuple(network.port_names or ()), provenance=provenance),
+        model=model,
         network=network,
         rms=accuracy.rms,
         worst_rms=accuracy.worst_rms,

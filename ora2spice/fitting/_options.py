@@ -1,5 +1,6 @@
 """The options of a fit, checked once, and the data that they select."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -8,8 +9,8 @@ import numpy as np
 import skrf
 from numpy.typing import ArrayLike, NDArray
 
-from ora2spice.errors import FitError, OptionError
-from ora2spice.touchstone._selection import select
+from ora2spice.errors import DataWarning, FitError, OptionError
+from ora2spice.networks import dropped_ports, loading, mirrored, one_path, select
 
 # Two samples determine a model of order 1, but leave nothing to show whether it is right.
 _FEWEST_SAMPLES = 3
@@ -28,6 +29,7 @@ class Options:
     fmin: float | None
     fmax: float | None
     ports: Sequence[int] | None
+    mirror: bool
     delays: bool
 
     def __post_init__(self) -> None:
@@ -45,8 +47,9 @@ class Options:
 
 def chosen_data(
     network: skrf.Network, name: str, options: Options
-) -> tuple[skrf.Network, str | NDArray[np.float64]]:
-    """Return the chosen band and ports, and the weight option: a name, or an array cut to match."""
+) -> tuple[skrf.Network, str | NDArray[np.float64], list[str]]:
+    """Return the data to fit, the weight option cut to match, and notes on what was done."""
+    given, network = network, mirrored(network, name) if options.mirror else network
     part = select(network, name, options.fmin, options.fmax, options.ports)
     count, hertz = len(part.samples), network.f
     if count < _FEWEST_SAMPLES:
@@ -60,8 +63,14 @@ def chosen_data(
             f"{name}: {count} samples are too few for order {options.order}. "
             "Lower the order, or leave it to be found."
         )
+    chosen, notes = part.of_network(network), dropped_ports(network, part)
+    if network is not given:
+        notes.append("The data was measured one way and mirrored: the part is taken as symmetric.")
+    for caution in filter(None, (one_path(network.s), loading(network, part))):
+        warnings.warn(f"{name}: {caution}", DataWarning, stacklevel=3)
+        notes.append(caution)
     if isinstance(options.weight, str):
-        return part.of_network(network), options.weight
+        return chosen, options.weight, notes
 
     weights, shape = np.asarray(options.weight), network.s.shape
     if weights.dtype.kind not in "biuf" or weights.shape not in (shape, shape[:1]):
@@ -72,7 +81,7 @@ def chosen_data(
     weights = part.of_array(weights).astype(float)
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
         raise OptionError(f"{name}: weights must be finite, none negative, and not all zero.")
-    return part.of_network(network), weights
+    return chosen, weights, notes
 
 
 def _choose(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -1,5 +1,5 @@
 """The immutable common-pole model, and its file."""
 
-from ora2spice.model._model import DelayedPart, Model, Provenance
+from ora2spice.model._model import DelayedPart, Model, Provenance, require_model, sealed, voided
 
-__all__ = ["DelayedPart", "Model", "Provenance"]
+__all__ = ["DelayedPart", "Model", "Provenance", "require_model", "sealed", "voided"]

@@ -1,7 +1,7 @@
 """A scattering matrix as a sum of partial fractions with common poles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ora2spice._arrays import Complex, Indices, Real, real_frequencies, real_product
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, digest_of
 from ora2spice._fractions import fraction_basis, fraction_states, to_coefficients, upper_of
 from ora2spice.errors import ModelError, OptionError
 from ora2spice.model._storage import read_document, write_document
@@ -36,6 +36,9 @@ class Provenance:
         passivity: "passive" (certified), "active" (left with gain on purpose) or "unchecked".
         passivity_method: How it was certified, in a few words.
         notes: Sentences that a user of the model should read, such as how DC was set.
+        digest: Of the data, as "sha256:" and the first 16 digits of the file's hash.
+        seal: Ties this record to the numbers that it was made for; empty if nothing does.
+        edited: Whether those numbers were changed since, which voided the figures.
     """
 
     source: str = ""
@@ -46,10 +49,18 @@ class Provenance:
     passivity: PassivityState = "unchecked"
     passivity_method: str = ""
     notes: tuple[str, ...] = ()
+    digest: str = ""
+    seal: str = ""
+    edited: bool = False
 
     def __post_init__(self) -> None:
         if self.passivity not in get_args(PassivityState):
             raise ModelError(f"unknown passivity state {self.passivity!r}")
+
+
+def voided(record: Provenance) -> Provenance:
+    """Return what still holds of a record once the model's numbers have changed."""
+    return Provenance(source=record.source, band=record.band, digest=record.digest, edited=True)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,6 +128,8 @@ class Model:
                 raise ModelError(f"shapes do not fit {self.order} poles and {self.ports} ports")
             if not _is_paired(self.poles, residues):
                 raise ModelError("residues must be real or conjugate, like their poles")
+        if self.provenance.seal and self.provenance.seal != _seal(self, self.provenance):
+            object.__setattr__(self, "provenance", voided(self.provenance))
 
     def __eq__(self, other: object) -> bool:
         return _same_fields(self, other)
@@ -235,6 +248,18 @@ class Model:
             terms.append((delay, entries, slice(start, start := start + len(entries))))
             tables.append(rows[:, entries])
         return terms, np.concatenate(tables, axis=1)
+
+
+def sealed(model: Model, record: Provenance) -> Model:
+    """Return the model with a record of it, which any later change to its numbers voids."""
+    return replace(model, provenance=replace(record, seal=_seal(model, record)))
+
+
+def _seal(model: Model, record: Provenance) -> str:
+    arrays = [model.references, model.poles, *(x for part in model._parts() for x in part)]
+    # Adding zero turns -0.0, which some JSON tools do not keep, into 0.0.
+    numbers = ((np.asarray(x, "<c16") + 0).tobytes() for x in arrays)
+    return digest_of([record.passivity.encode(), *numbers]).partition(":")[2]
 
 
 def require_model(given: object) -> None:

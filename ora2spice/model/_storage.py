@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._files import StrPath, atomic_text
+from ora2spice._files import StrPath, atomic_text, guard_outputs
 from ora2spice.errors import ModelError
 
 FORMAT_NAME = "ora2spice model"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # Fifty times the file of a 128-port model of order 100.
 MOST_BYTES = 4 * 2**30
 
@@ -30,6 +30,7 @@ def write_document(path: StrPath, model: Any) -> None:
         "delayed": [{"delay": part.delay, **_part_fields(part)} for part in model.delayed],
     }
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    guard_outputs([path])
     with atomic_text(path) as stream:
         stream.write("{\n" + ",\n".join(lines) + "\n}\n")
 
@@ -38,6 +39,7 @@ def read_document(path: StrPath) -> dict[str, Any]:
     """Return the fields of a `Model`, nested ones as dictionaries. Errors leave out the path."""
     document = _parse(Path(path))
     try:
+        document = _migrated(document)
         references = _numbers(document["references"])
         poles = _join(document["poles"])
         shape = (len(poles), len(references), len(references))
@@ -83,6 +85,14 @@ def _parse(path: Path) -> dict[str, Any]:
     return document
 
 
+def _migrated(document: dict[str, Any]) -> dict[str, Any]:
+    """Bring a document of any released version up to today's."""
+    if document["format_version"] < 2:
+        unknown = {"digest": "", "seal": "", "edited": False}
+        document["provenance"] = {**document["provenance"], **unknown}
+    return document
+
+
 def _part_fields(part: Any) -> dict[str, Any]:
     return {"constant": part.constant.tolist(), "residues": _split(part.residues)}
 
@@ -97,14 +107,14 @@ def _read_part(found: dict[str, Any], shape: tuple[int, int, int]) -> dict[str, 
 
 
 def _read_provenance(found: dict[str, Any]) -> dict[str, Any]:
-    words, errors = ("source", "passivity", "passivity_method"), ("rms", "worst_rms")
+    words = ("source", "passivity", "passivity_method", "digest", "seal")
     result: dict[str, Any] = dict(zip(words, _texts([found[key] for key in words]), strict=True))
-    for key in (*errors, "impedance_error"):
+    for key in ("rms", "worst_rms", "impedance_error"):
         result[key] = None if found[key] is None else float(_numbers(found[key]))
     if found["band"] is not None:
         low, high = _numbers(found["band"]).tolist()
         result["band"] = (float(low), float(high))
-    return {**result, "notes": _texts(found["notes"])}
+    return {**result, "notes": _texts(found["notes"]), "edited": bool(found["edited"])}
 
 
 def _split(values: Complex) -> dict[str, Any]:

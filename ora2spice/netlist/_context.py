@@ -22,6 +22,8 @@ def template_context(model: Model, circuit: Circuit, name: str, dialect: str) ->
         "provenance": replace(
             facts,
             source=plain_text(facts.source),
+            digest=plain_text(facts.digest),
+            seal=plain_text(facts.seal),
             passivity_method=plain_text(facts.passivity_method),
             notes=tuple(map(plain_text, facts.notes)),
         ),

@@ -11,6 +11,10 @@ from ora2spice.realization._circuit import GROUND, Circuit, Port
 _TEXT_COLUMNS = 77
 _LABEL_COLUMNS = 11
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
+_LONG_STEPS = (
+    "At time steps too long to follow the band, the trapezoidal rule leaves fast poles ringing. "
+    "Use Gear's method then (.option method=gear)."
+)
 
 
 def header_lines(model: Model, circuit: Circuit) -> tuple[str, ...]:
@@ -18,11 +22,13 @@ def header_lines(model: Model, circuit: Circuit) -> tuple[str, ...]:
     facts = model.provenance
     rows = [
         ("Source", facts.source or "not recorded"),
+        *([("Digest", facts.digest)] if facts.digest else []),
         ("Band", " to ".join(map(_hertz, facts.band)) if facts.band else "not recorded"),
         ("Order", _order(model, circuit)),
         ("Error", _error(facts)),
         ("Passivity", _passivity(facts)),
         *(("Note", note) for note in facts.notes),
+        ("Transient", _LONG_STEPS),
         ("Pins", " ".join(circuit.pins)),
         *map(_port_row, circuit.ports, model.port_names),
     ]
@@ -57,7 +63,8 @@ def _error(facts: Provenance) -> str:
         (facts.impedance_error, "relative in loaded impedance"),
     )
     known = [f"{value:.2e} {meaning}" for value, meaning in figures if value is not None]
-    return ", ".join(known) or "not recorded"
+    unknown = "not known: the model was edited after its fit" if facts.edited else "not recorded"
+    return ", ".join(known) or unknown
 
 
 def _passivity(facts: Provenance) -> str:

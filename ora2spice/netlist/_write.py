@@ -1,7 +1,6 @@
 """Writing a model as a netlist, and checking the options for that beforehand."""
 
 import warnings
-from collections import deque
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -10,14 +9,14 @@ import jinja2
 import numpy as np
 
 from ora2spice._choices import DIALECTS, PIN_LAYOUTS, side_files
-from ora2spice._files import StrPath, atomic_text, refuse_overwrite
+from ora2spice._files import StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
-from ora2spice.model import Model, Provenance
-from ora2spice.model._model import require_model
+from ora2spice.model import Model, Provenance, require_model
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box
+from ora2spice.passivity import vouched
 from ora2spice.realization._realize import realize
 
 _DELAY_WARNINGS = {
@@ -40,7 +39,8 @@ def write_netlist(
     """Write a model as one flat subcircuit. The same model and options give the same bytes.
 
     Args:
-        model: What to write.
+        model: What to write. Unless its record of passivity is known to belong to its numbers,
+            it is assessed again for the header.
         path: The file. If writing fails, an earlier file there is left as it was.
         dialect: "ngspice", "hspice", "ltspice", "pspice", "xyce", "spectre" or "veriloga".
             For LTspice a symbol goes beside the file, with the suffix .asy.
@@ -60,9 +60,10 @@ def write_netlist(
     require_model(model)
     _check_choices(dialect, pins, name)
     symbols = side_files(path, dialect)
-    refuse_overwrite([path, *symbols], [template])
+    guard_outputs([path, *symbols], [template], unasked=symbols)
     chosen = built_in(dialect) if template is None else custom(template)
     circuit = realize(model, pins)
+    model = vouched(model)
     name = name or default_name(model.provenance.source, dialect)
     context = template_context(model, circuit, name, dialect)
     if circuit.lines and template is None and dialect in _DELAY_WARNINGS:
@@ -87,14 +88,21 @@ def check_options(
     _check_choices(dialect, pins, name)
     if template is None:
         return
-    chosen, model = custom(template), _stand_in()
-    context = template_context(model, realize(model, pins), name or "trial", dialect)
+    chosen = custom(template)
     try:
-        deque(render(chosen, context), maxlen=0)
+        _trial(chosen, dialect, pins, name or "trial")
     except OutputError as error:
         # A wrong name is wrong for every model. Asking for a third port, say, need not be.
         if any(sign in str(error) for sign in _SIGNS_OF_A_WRONG_NAME):
             raise
+
+
+def leaves_a_mark(template: StrPath) -> bool:
+    """Tell whether what a user's template writes can be known for ours afterwards."""
+    try:
+        return has_our_mark(_trial(custom(template), "ngspice", "ground", "trial"))
+    except OutputError:
+        return False
 
 
 def _check_choices(dialect: str, pins: str, name: str | None) -> None:
@@ -105,15 +113,17 @@ def _check_choices(dialect: str, pins: str, name: str | None) -> None:
         check_name(name, dialect)
 
 
-def _stand_in() -> Model:
-    """Return a small model on which to try a template."""
-    return Model(
+def _trial(template: jinja2.Template, dialect: str, pins: str, name: str) -> str:
+    """Render a small model."""
+    figures = {"rms": 0.0, "worst_rms": 0.0, "impedance_error": 0.0}
+    model = Model(
         poles=np.array([-1.0]),
         residues=np.full((1, 1, 1), 0.5),
         constant=np.zeros((1, 1)),
         references=np.array([50.0]),
-        provenance=Provenance(band=(0.0, 1.0), rms=0.0, worst_rms=0.0, impedance_error=0.0),
+        provenance=Provenance(band=(0.0, 1.0), digest=digest_of([]), **figures),  # type: ignore[arg-type]
     )
+    return "".join(render(template, template_context(model, realize(model, pins), name, dialect)))
 
 
 def _stream(

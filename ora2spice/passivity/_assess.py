@@ -1,11 +1,12 @@
 """Is a model passive, and if not, where?"""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ora2spice._arrays import Real
 from ora2spice._threads import blas_threads
-from ora2spice.model import Model
-from ora2spice.model._model import require_model
+from ora2spice.model import Model, Provenance, require_model, sealed, voided
 from ora2spice.passivity._hamiltonian import crossings
 from ora2spice.passivity._intervals import frequencies_above
 from ora2spice.passivity._result import Passivity, Violation
@@ -47,6 +48,23 @@ def assess_passivity(model: Model) -> Passivity:
         violations=violations,
         method=method,
     )
+
+
+def certified(model: Model, record: Provenance, assessment: Passivity) -> Model:
+    """Return the model with its record and the result of its assessment sealed to it."""
+    state = "passive" if assessment.passive else "active"
+    return sealed(model, replace(record, passivity=state, passivity_method=assessment.method))  # type: ignore[arg-type]
+
+
+def vouched(model: Model) -> Model:
+    """Return the model with no certificate but one for its own numbers, assessed if need be."""
+    record = model.provenance
+    if record.seal or not (record.passivity == "passive" or record.edited):
+        return model
+    assessment = assess_passivity(model)
+    if record.passivity == "passive" and not assessment.passive:
+        record = voided(record)
+    return certified(model, record, assessment)
 
 
 def _violations(model: Model, found: Scan) -> tuple[Violation, ...]:

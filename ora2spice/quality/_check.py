@@ -6,6 +6,7 @@ import numpy as np
 import skrf
 
 from ora2spice._files import StrPath
+from ora2spice.networks import mirrored
 from ora2spice.quality._causality import precursors
 from ora2spice.quality._findings import LARGEST_PHASE_STEP, judge
 from ora2spice.quality._matrices import ieee370_scores, largest_singular_values, worst_asymmetry
@@ -21,16 +22,18 @@ from ora2spice.quality._sampling import (
 from ora2spice.touchstone._network import as_network
 
 
-def check(source: StrPath | skrf.Network) -> Diagnosis:
+def check(source: StrPath | skrf.Network, *, mirror: bool = False) -> Diagnosis:
     """Tell whether data is fit to model, and what is wrong with it.
 
     Args:
         source: A Touchstone file or a network.
+        mirror: Complete a one-path sweep of a symmetric part first, as for `fit`.
 
     Raises:
         TouchstoneError: If the data cannot be read at all.
     """
-    return diagnose(*as_network(source))
+    network, name = as_network(source)
+    return diagnose(mirrored(network, name) if mirror else network, name)
 
 
 def diagnose(network: skrf.Network, name: str) -> Diagnosis:

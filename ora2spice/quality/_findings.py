@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ora2spice._words import entry_name, quantity
+from ora2spice.networks import one_path
 from ora2spice.quality._matrices import FORGIVEN_GAIN
 from ora2spice.quality._result import Diagnosis, Finding, Topic, Worst
-from ora2spice.quality._words import entry_name, quantity
 
 # Sizes of a defect in S. One that a fit's default tolerance would feel is worth a remark, and
 # one ten times that, which no simulation should inherit, is serious.
@@ -65,6 +66,8 @@ def _reciprocity(diagnosis: Diagnosis) -> Finding | str:
     worst = diagnosis.asymmetry
     if diagnosis.network.nports == 1:
         return ""
+    if missing := one_path(diagnosis.network.s):
+        return Finding("reciprocity", True, missing)
     if worst.value == 0 or worst.entry is None:
         return "exactly reciprocal"
     pair = f"{_name(worst)} and {entry_name(*worst.entry[::-1])}"
@@ -76,7 +79,7 @@ def _reciprocity(diagnosis: Diagnosis) -> Finding | str:
         if worst.value > _ONE_WAY
         else "In a passive part without ferrites, that is an error of the measurement or solver."
     )
-    # Never serious: a model can follow it, and some parts are meant to be so.
+    # Not serious: a model can follow it, and some parts are meant to be so.
     return Finding("reciprocity", False, f"The data is not reciprocal: {found}. {advice}")
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ora2spice._words import quantity
 from ora2spice.quality._findings import judge
 from ora2spice.quality._result import Diagnosis, Finding
-from ora2spice.quality._words import quantity
 
 
 def verdict(diagnosis: Diagnosis) -> str:

@@ -2,8 +2,8 @@
 
 import math
 
+from ora2spice._words import entry_name, quantity
 from ora2spice.fitting._result import FitResult
-from ora2spice.quality._words import entry_name, quantity
 from ora2spice.simulation._result import Check, Verification
 
 Row = tuple[str, str]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ora2spice._arrays import Real
-from ora2spice.quality._words import quantity
+from ora2spice._words import quantity
 from ora2spice.report._chart import Axis, Chart, Role, extremes, trace
 from ora2spice.simulation._result import Eye, Verification, Waveform
 

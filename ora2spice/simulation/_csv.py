@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from ora2spice._files import StrPath, atomic_text
-from ora2spice.errors import OutputError
 from ora2spice.simulation._result import Waveform
 from ora2spice.simulation._stress import STRESS_BENCHES
 
@@ -16,17 +15,6 @@ WAVEFORMS = ("step", "reflection", "tdr", "prbs", "load_step", *STRESS_BENCHES)
 def csv_path(folder: StrPath, name: str) -> Path:
     """Return the file for the waveform called `name`."""
     return Path(folder, f"{name}.csv")
-
-
-def make_folder(folder: StrPath) -> None:
-    """Make the folder for the waveforms, before the long work that fills it."""
-    try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OutputError(
-            f"{folder}: cannot hold the waveforms ({error.strerror or error}). "
-            "Name a folder that is writable."
-        ) from error
 
 
 def write_csv(waveforms: Iterable[Waveform], folder: StrPath) -> None:

@@ -15,10 +15,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal
 
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, is_ours
 from ora2spice.errors import OptionError, OutputError, SimulationError
 from ora2spice.simulation._raw import Plot, read_plots
-from ora2spice.simulation._subcircuit import ENCODING, Subcircuit
+from ora2spice.simulation._spice_text import ENCODING
+from ora2spice.simulation._subcircuit import Subcircuit
 
 Engine = Literal["ngspice", "pyspice"]
 
@@ -26,6 +27,8 @@ NETLIST_COPY = "under_test.inc"
 
 # Where Homebrew puts the library; the system's search leaves these out.
 _HOMEBREW_LIBRARIES = ("/opt/homebrew/lib/libngspice.dylib", "/usr/local/lib/libngspice.dylib")
+# Where pyspice-post-installation puts it, inside the package.
+_PYSPICE_WINDOWS_LIBRARY = "Spice/NgSpice/Spice64_dll/dll-vs/ngspice.dll"
 _ROUTINE_OUTPUT = re.compile(
     r"$|note:|circuit:|doing analysis|no\. of data|binary raw|ngspice-\d+ done|reference value"
     r"|using \w+ |initial transient|node +voltage|[- ]+$|\S+ +[-+.\de]+$",
@@ -76,7 +79,7 @@ class Simulator:
 
     def failure(self, name: str) -> SimulationError:
         """Return the error for a bench that gave no usable results, in ngspice's own words."""
-        lines = (self.folder / f"{name}.log").read_text(errors="replace").splitlines()
+        lines = (self.folder / f"{name}.log").read_text("utf-8", "replace").splitlines()
         telling = dict.fromkeys(
             line[:200] for line in map(str.strip, lines) if not _ROUTINE_OUTPUT.match(line)
         )
@@ -93,7 +96,7 @@ def open_simulator(
 ) -> Iterator[Simulator]:
     """Yield a simulator that works in the folder `keep`, or else in one that is then removed."""
     command, environment = find_engine(engine)
-    with tempfile.TemporaryDirectory(prefix="ora2spice-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch if keep is None else keep)
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -119,6 +122,15 @@ def kept_files(keep: StrPath | None, benches: tuple[str, ...]) -> list[Path]:
     return [] if keep is None else [Path(keep, name) for name in names]
 
 
+def unclaimed_files(keep: StrPath | None, benches: tuple[str, ...]) -> list[Path]:
+    """Return those of `kept_files` that no bench of ours stands beside: only benches are marked."""
+
+    def bench_of(path: Path) -> Path:
+        return path.with_name("ac.cir") if path.name == NETLIST_COPY else path.with_suffix(".cir")
+
+    return [path for path in kept_files(keep, benches) if not is_ours(bench_of(path))]
+
+
 def find_engine(engine: str) -> tuple[tuple[str, ...], dict[str, str]]:
     """Return the command that runs a bench, and the environment variables that it needs.
 
@@ -126,11 +138,12 @@ def find_engine(engine: str) -> tuple[tuple[str, ...], dict[str, str]]:
         SimulationError: The engine is not installed; the message says how to get it.
     """
     if engine == "ngspice":
-        program = shutil.which("ngspice")
+        # On Windows, ngspice.exe is a window that prints nothing and waits for a click.
+        program = shutil.which("ngspice_con") or shutil.which("ngspice")
         if program is None:
             raise SimulationError(
                 "ngspice is not on the PATH. Install it with `apt install ngspice` or "
-                "`brew install ngspice`; for Windows, see ngspice.sourceforge.io."
+                "`brew install ngspice`; on Windows, add the folder of ngspice_con.exe to the PATH."
             )
         return (str(Path(program).absolute()), "-n", "-b"), {}
     if engine != "pyspice":
@@ -147,10 +160,17 @@ def find_engine(engine: str) -> tuple[tuple[str, ...], dict[str, str]]:
             "`brew install libngspice`, or give its path in NGSPICE_LIBRARY_PATH."
         )
     child = Path(__file__).with_name("_pyspice_child.py")
-    return (sys.executable, "-P", str(child)), {"NGSPICE_LIBRARY_PATH": library}
+    environment = {"NGSPICE_LIBRARY_PATH": library}
+    if sys.platform == "win32" and "SPICE_LIB_DIR" not in os.environ:
+        # Given a library's path, PySpice there fails unless it is told where the scripts are too.
+        environment["SPICE_LIB_DIR"] = str(Path(library).parent.parent / "share" / "ngspice")
+    return (sys.executable, "-P", str(child)), environment
 
 
 def ngspice_library() -> str | None:
     """Return the name or path by which the ngspice library loads; None if there is none."""
-    brewed = next((path for path in _HOMEBREW_LIBRARIES if Path(path).exists()), None)
-    return os.environ.get("NGSPICE_LIBRARY_PATH") or find_library("ngspice") or brewed
+    named = os.environ.get("NGSPICE_LIBRARY_PATH") or find_library("ngspice")
+    places = [Path(path) for path in _HOMEBREW_LIBRARIES]
+    if (package := find_spec("PySpice")) and package.origin:
+        places.append(Path(package.origin).parent / _PYSPICE_WINDOWS_LIBRARY)
+    return named or next((str(path) for path in places if path.exists()), None)

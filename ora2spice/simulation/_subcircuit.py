@@ -1,6 +1,5 @@
 """Find the subcircuit to simulate in a SPICE file, ours or another tool's."""
 
-import codecs
 import math
 import re
 from dataclasses import dataclass, field
@@ -9,16 +8,9 @@ from pathlib import Path
 from ora2spice._choices import PinLayout
 from ora2spice._files import StrPath
 from ora2spice.errors import SimulationError
-
-# One byte a character: whatever encoding a comment has, ngspice gets the same bytes back.
-ENCODING = "latin-1"
-
-# Deeper than any real library: only a file that includes itself gets here.
-_DEEPEST_INCLUDE = 16
+from ora2spice.simulation._spice_text import with_includes, without_bench
 
 _LINE = re.IGNORECASE | re.MULTILINE
-_FILE_NAME = r"""(?:"([^"\n]+)"|'([^'\n]+)'|(\S+))"""
-_INCLUDE = re.compile(rf"^[ \t]*\.(inc\w*|lib)[ \t]+{_FILE_NAME}(?:[ \t]+(\w\S*))?.*", _LINE)
 _COMMANDS = re.compile(r"^[ \t]*(\.control|\*#)", _LINE)
 # A definition or an instance, with the continuation lines and comments that follow it.
 _CARD = re.compile(r"^[ \t]*(?:\.subckt|\.ends|x).*(?:\n[ \t]*(?:[+*].*)?$)*", _LINE)
@@ -36,7 +28,7 @@ class Subcircuit:
 
     Attributes:
         file: The name of its file, for messages.
-        text: The whole file, with the files that it includes written out.
+        text: The file's definitions, with those of the files that it includes.
     """
 
     file: str
@@ -62,12 +54,13 @@ class Subcircuit:
 
 def read_subcircuit(path: StrPath, ports: int, name: str | None = None) -> Subcircuit:
     """Return the subcircuit called `name`, or else the only outermost one whose pins fit."""
-    text = _with_includes(Path(path))
+    text = with_includes(Path(path), [])
     if _COMMANDS.search(text):
         raise SimulationError(
             f"{path}: holds ngspice commands (.control or *#), which would run with the test "
             "benches. Put the subcircuit in a file of its own."
         )
+    text = without_bench(text)
     pin_counts, used = _definitions(text)
     if not pin_counts:
         raise SimulationError(
@@ -111,42 +104,6 @@ def _definitions(text: str) -> tuple[dict[str, int], set[str]]:
         elif depth and words:
             used.add(words[-1])
     return pin_counts, used
-
-
-def _with_includes(path: Path, section: str | None = None, depth: int = 0) -> str:
-    """Return a file, or one .lib section of it, with every file that it names in place."""
-    if depth > _DEEPEST_INCLUDE:
-        raise SimulationError(f"{path}: includes itself. Remove the .include that closes the loop.")
-    text = _read(path)
-    if section is not None:
-        pattern = rf"^[ \t]*\.lib[ \t]+{re.escape(section)}[ \t]*$(.*?)^[ \t]*\.endl"
-        found = re.search(pattern, text, _LINE | re.DOTALL)
-        if found is None:
-            raise SimulationError(f"{path}: has no section {section}. Correct the .lib line.")
-        text = found[1]
-
-    def included(line: re.Match[str]) -> str:
-        name = line[2] or line[3] or line[4]
-        target = path.parent / name.encode(ENCODING).decode(errors="surrogateescape")
-        is_library = line[1].lower() == "lib"
-        if is_library and line[5] is None and not target.is_file():
-            return line[0]  # opens a section, and names no file
-        return _with_includes(target, line[5] if is_library else None, depth + 1)
-
-    return _INCLUDE.sub(included, text)
-
-
-def _read(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise SimulationError(f"{path}: cannot be read ({cause}). Check the name.") from error
-    # LTspice saves UTF-16, often with no byte order mark.
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or content[1:2] == b"\0":
-        content = content.decode("utf-16", errors="replace").encode()
-    text = content.removeprefix(codecs.BOM_UTF8).decode(ENCODING)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _some(items: list[str], most: int = 5) -> str:

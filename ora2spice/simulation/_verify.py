@@ -6,24 +6,25 @@ from typing import Literal
 import numpy as np
 import skrf
 
-from ora2spice._files import StrPath, refuse_overwrite
+from ora2spice._files import StrPath, guard_outputs
 from ora2spice.errors import OptionError
+from ora2spice.networks import mirrored, select
 from ora2spice.quality._check import diagnose
 from ora2spice.quality._kind import amplifier_gain, is_power_network
 from ora2spice.simulation._checks import entry_errors, frequency_checks, notes, time_checks, unused
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
-from ora2spice.simulation._engines import Engine, kept_files, open_simulator
+from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
 from ora2spice.simulation._experiments import Settings, power_experiment, signal_experiments
 from ora2spice.simulation._limits import check_limits, check_positive, judge
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._route import PortChoice, Terminal, terminal
 from ora2spice.simulation._scattering import simulate_scattering
+from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, stress
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.touchstone._network import as_network
-from ora2spice.touchstone._selection import select
 
 _TIMED = ("step", "prbs", "load_step")
 BENCHES = ("ac", *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
@@ -38,6 +39,7 @@ def verify(
     fmin: float | None = None,
     fmax: float | None = None,
     ports: Sequence[int] | None = None,
+    mirror: bool = False,
     kind: Literal["auto", "signal", "power"] = "auto",
     drive: PortChoice = None,
     observe: PortChoice = None,
@@ -59,7 +61,7 @@ def verify(
         source: A Touchstone file or a network.
         engine: The "ngspice" program, or its library through "pyspice".
         name: The subcircuit, where the file leaves a choice.
-        fmin, fmax, ports: The part of the data that the netlist models, as for `fit`. The
+        fmin, fmax, ports, mirror: The data that the netlist models, as for `fit`. The
             options below count the chosen ports.
         kind: A "signal" path gets a step, TDR and a bit pattern. A "power" network is judged by
             its impedance and a load step. "auto" decides as `fit` does.
@@ -90,10 +92,12 @@ def verify(
     check_positive("timeout", timeout)
     if kind not in ("auto", "signal", "power"):
         raise OptionError(f"--kind must be auto, signal or power, not {kind!r}.")
-    inputs = [netlist, None if isinstance(source, skrf.Network) else source]
-    refuse_overwrite(kept_files(keep, BENCHES), inputs)
+    if keep is not None:
+        inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
+        guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))
 
     network, source_name = as_network(source)
+    network = mirrored(network, source_name) if mirror else network
     network = _chosen_part(network, source_name, fmin, fmax, ports)
     hertz, references, count = network.f, network.z0[0].real, network.nports
     subcircuit = read_subcircuit(netlist, count, name)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import skrf
 
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, digest_of, file_digest
 from ora2spice.errors import OptionError
 from ora2spice.touchstone._comments import clean_name
 from ora2spice.touchstone._faults import Fault, check_port_count, printable, reporting
@@ -39,3 +39,10 @@ def as_network(source: StrPath | skrf.Network) -> tuple[skrf.Network, str]:
     if source.port_names is not None:
         network.port_names = [clean_name(str(port)) for port in source.port_names]
     return network, name
+
+
+def data_digest(source: StrPath | skrf.Network, network: skrf.Network) -> str:
+    """Return the digest of a file or, where there is none, of the network that was read."""
+    of_file = file_digest(source) if isinstance(source, str | PathLike) else ""
+    arrays = (network.f, network.s, network.z0[0])
+    return of_file or digest_of(np.asarray(x, "<c16").tobytes() for x in arrays)

@@ -62,8 +62,8 @@ def test_every_fitting_flag_reaches_the_fit(data, monkeypatch):
         return real_fit(source, order=2)
 
     monkeypatch.setattr("ora2spice.fitting.fit", spy)
-    flags = "--order 6 --tolerance 1e-4 --max-order 50 --passivity off --dc free --weight relative"
-    run("fit", data, *f"{flags} --fmin 1e8 --fmax 2GHz --ports 2,1 --delays".split())
+    flags = "--order 6 --tolerance .01% --max-order 50 --passivity off --dc free --weight relative"
+    run("fit", data, *f"{flags} --fmin 1e8 --fmax 2GHz --ports 2,1 --mirror --delays".split())
     assert asked == {
         "order": 6,
         "tolerance": 1e-4,
@@ -74,6 +74,7 @@ def test_every_fitting_flag_reaches_the_fit(data, monkeypatch):
         "fmin": 1e8,
         "fmax": 2e9,
         "ports": (2, 1),
+        "mirror": True,
         "delays": True,
     }
 

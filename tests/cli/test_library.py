@@ -36,6 +36,13 @@ def refuse(event, arguments):
         raise PermissionError("the worker does not have this disk")
 
 sys.addaudithook(refuse)
+
+# Nor can they load a path of the client's system, as Linux cannot load a WindowsPath.
+def foreign(event, arguments):
+    if event == "pickle.find_class" and arguments[0].startswith("pathlib"):
+        raise NotImplementedError("a path of another system")
+
+sys.addaudithook(foreign)
 """
 
 
@@ -143,11 +150,12 @@ def test_models_reports_symbols_and_verification_for_each_file(ngspice):
 
 def test_skip_existing_redoes_only_files_with_an_output_missing():
     flags = ["-o", "lib", "--save-model", "lib", "--jobs", 2, "--skip-existing", "--json"]
-    Path("lib").mkdir()
-    for name in "avx_part.subckt", "avx_part.json", "tdk_part.subckt":
-        Path("lib", name).write_text("earlier")
+    run("fit", "in", *flags)
+    kept = Path("lib/avx_part.subckt").read_text() + "* Not written again\n"
+    Path("lib/avx_part.subckt").write_text(kept)
+    Path("lib/tdk_part.json").unlink()
     assert [file["status"] for file in run("fit", "in", *flags).json["files"]] == ["skipped", "ok"]
-    assert Path("lib/avx_part.subckt").read_text() == "earlier"
+    assert Path("lib/avx_part.subckt").read_text() == kept
     assert ".subckt tdk_part" in Path("lib/tdk_part.subckt").read_text()
     assert run("fit", "in", *flags).json["counts"]["skipped"] == 2
 

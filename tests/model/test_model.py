@@ -112,6 +112,24 @@ def test_a_model_without_poles_comes_back(tmp_path):
     assert Model.load(tmp_path / "m.json") == model
 
 
+def test_format_version_2_opens_whole():
+    """The seal has to hold too: a model that lost it would lose its record."""
+    model, first = (Model.load(SAVED / f"version-{version}.json") for version in (2, 1))
+    record = dataclasses.replace(
+        first.provenance, digest="sha256:0123456789abcdef", seal="7c8224bc5112979b"
+    )
+    assert model.provenance == record
+    assert dataclasses.replace(model, provenance=first.provenance) == first
+
+
+def test_changing_a_number_voids_a_sealed_record():
+    model = Model.load(SAVED / "version-2.json")
+    assert dataclasses.replace(model, port_names=("a", "b")).provenance == model.provenance
+    record = dataclasses.replace(model, constant=2 * model.constant).provenance
+    assert (record.passivity, record.rms, record.edited) == ("unchecked", None, True)
+    assert record.source == "sample.s2p"
+
+
 def test_format_version_1_opens_whole():
     """The sample stands for every file that users have saved: it is never rewritten."""
     model = Model.load(SAVED / "version-1.json")
@@ -144,7 +162,7 @@ def test_format_version_1_opens_whole():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 2}, "newer"),
+        ({"format_version": 3}, "newer"),
         ({"format_version": "1"}, "format_version"),
         ({"format": "other"}, "not an ora2spice model"),
         ({"poles": None}, "damaged"),

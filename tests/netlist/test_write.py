@@ -30,6 +30,7 @@ FITTED = replace(
         passivity="passive",
         passivity_method="Hamiltonian eigenvalues",
         notes=("DC is extrapolated.",),
+        digest="sha256:0123456789abcdef",
     ),
 )
 DELAYED = random_model(delayed=[(1e-9, 1), (6.5e-9, 1)])
@@ -48,14 +49,18 @@ def text(tmp_path_factory):
 
 
 def test_the_header_says_what_the_model_is(text):
-    assert text(FITTED, pins="common").splitlines()[1:12] == [
+    assert text(FITTED, pins="common").splitlines()[1:16] == [
         "* Source:    My Board-v2.s2p",
+        "* Digest:    sha256:0123456789abcdef",
         "* Band:      0 Hz to 26.5 GHz",
         "* Order:     6",
         "* Error:     1.23e-04 RMS in S, 5.00e-04 in the worst entry, 1.00e-02 relative",
         "*            in loaded impedance",
-        "* Passivity: passive (Hamiltonian eigenvalues)",
+        "* Passivity: passive (Hamiltonian eigenvalues, cross-checked by sampling)",
         "* Note:      DC is extrapolated.",
+        "* Transient: At time steps too long to follow the band, the trapezoidal rule",
+        "*            leaves fast poles ringing. Use Gear's method then (.option",
+        "*            method=gear).",
         "* Pins:      p1 p2 ref",
         "* Port 1:    p1 against ref, 50 ohm: TX+",
         "* Port 2:    p2 against ref, 75 ohm: 10 uF, 50 ohm - ref",

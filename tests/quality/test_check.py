@@ -5,9 +5,9 @@ import pytest
 from skrf.calibration.deembedding import IEEEP370_FD_QM
 
 from ora2spice import check
+from ora2spice._words import quantity
 from ora2spice.quality import _entries
 from ora2spice.quality._summary import diagnosis_rows
-from ora2spice.quality._words import quantity
 from tests.quality.support import GRIDS, cascade, channel, line, network, series, trap, white
 
 HERTZ = GRIDS["from DC"]

@@ -1,6 +1,7 @@
 """What happens when ngspice is missing, fails or takes too long."""
 
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -85,3 +86,22 @@ def test_a_kept_bench_never_replaces_the_netlist(tmp_path):
     with pytest.raises(OutputError, match="would overwrite an input"):
         verify(path, ladder(), keep=tmp_path)
     assert path.read_text() == LADDER
+
+
+def test_the_console_program_is_preferred(tmp_path, monkeypatch):
+    for name in "ngspice", "ngspice_con":
+        (tmp_path / name).touch(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert _engines.find_engine("ngspice")[0][0] == str(tmp_path / "ngspice_con")
+
+
+def test_pyspice_on_windows_is_told_where_the_scripts_are(pyspice, tmp_path, monkeypatch):
+    monkeypatch.setattr(_engines, "sys", SimpleNamespace(platform="win32", executable="python"))
+    monkeypatch.setenv("NGSPICE_LIBRARY_PATH", str(tmp_path / "dll-vs/ngspice.dll"))
+    monkeypatch.delenv("SPICE_LIB_DIR", raising=False)
+    assert _engines.find_engine("pyspice")[1]["SPICE_LIB_DIR"] == str(tmp_path / "share/ngspice")
+
+
+def test_a_netlist_with_its_own_bench_is_verified(engine, tmp_path):
+    bench = "x1 p1 p2 ladder\nr1 p2 0 1\nv1 p1 0 ac 1\n.tran 1n 1u\n.end\n"
+    assert verify(written(tmp_path, LADDER + bench), ladder(), engine=engine).passed

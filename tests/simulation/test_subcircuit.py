@@ -79,3 +79,35 @@ def test_included_files_and_library_sections_are_written_out(tmp_path):
 def test_a_file_that_cannot_serve_is_refused_with_the_cause(tmp_path, text, ports, name, words):
     with pytest.raises(SimulationError, match=words):
         read_subcircuit(written(tmp_path, text), ports, name)
+
+
+BENCH = """\
+Vendor's own test
+.global vdd
+vdd vdd 0 3.3
+.param size=2
+V1 in 0 AC 1
+X1 in out
+* between
++ ladder
+r1 out 0 50
+.AC DEC 10 1 1G
+.print ac v(out)
+"""
+
+
+@pytest.mark.parametrize("text", [BENCH + LADDER + ".end\n", LADDER + BENCH + ".END"])
+def test_a_test_bench_around_the_subcircuit_is_left_out(tmp_path, text):
+    kept = read_subcircuit(written(tmp_path, text), 2).text
+    assert kept.replace(LADDER, "").splitlines() == [
+        ".global vdd",
+        "vdd vdd 0 3.3",
+        ".param size=2",
+    ]
+
+
+def test_an_include_may_be_spelled_as_on_windows(tmp_path):
+    (tmp_path / "mod\N{LATIN SMALL LETTER E WITH GRAVE}les").mkdir()
+    written(tmp_path, LADDER, "mod\N{LATIN SMALL LETTER E WITH GRAVE}les/core.lib")
+    (tmp_path / "top.cir").write_bytes(b".include mod\xe8les\\core.lib\r\n")
+    assert read_subcircuit(tmp_path / "top.cir", 2).name == "ladder"
