@@ -1,7 +1,7 @@
 """Touchstone S-parameters to passive SPICE subcircuits.
 
-The names in ``__all__``, here and in ``ora2spice.ora``, are the supported interface.
-They load on first use, so that the command line starts without any numerical package.
+docs/python.md lists the supported interface; what a subpackage offers is for its neighbours.
+The names here load on first use, so that the command line starts without any numerical package.
 """
 
 from importlib import import_module

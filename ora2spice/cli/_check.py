@@ -70,7 +70,7 @@ def check(
 def _check_file(file: Path, report: Path | None, *, mirror: bool, quiet: bool) -> dict[str, Any]:
     """Check one file and print the result. An unreadable file does not stop the others."""
     from ora2spice import quality
-    from ora2spice.quality._summary import diagnosis_rows, verdict
+    from ora2spice.quality import diagnosis_rows, verdict
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
@@ -84,7 +84,7 @@ def _check_file(file: Path, report: Path | None, *, mirror: bool, quiet: bool) -
 
     rows = diagnosis_rows(diagnosis)
     if report:
-        from ora2spice.report._page import write_report
+        from ora2spice.report import write_report
 
         write_report(report, diagnosis=diagnosis)
         rows.append(("Wrote", str(report)))

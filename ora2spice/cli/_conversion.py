@@ -14,11 +14,10 @@ from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
 from ora2spice.errors import SimulationError, ToleranceWarning
-from ora2spice.fitting._result import FitResult, Progress
-from ora2spice.netlist._write import check_options, write_netlist
-from ora2spice.report._summary import Row, fit_rows, verification_rows
-from ora2spice.simulation._engines import find_engine
-from ora2spice.simulation._result import Verification
+from ora2spice.fitting import FitResult, Progress
+from ora2spice.netlist import check_options, write_netlist
+from ora2spice.report import Row, fit_rows, verification_rows
+from ora2spice.simulation import Verification, find_engine
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
@@ -115,7 +114,7 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
             rows += verification_rows(verification)
     if job.report is not None:
         with stage("report"):
-            from ora2spice.report._page import write_report
+            from ora2spice.report import write_report
 
             write_report(job.report, fit=result, verification=verification, unverified=error)
     return Outcome(job, status, error, figures, tuple(rows))

@@ -40,8 +40,7 @@ def export(
     from ora2spice.cli._earlier import replacement
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.model import Model
-    from ora2spice.netlist._names import default_name
-    from ora2spice.netlist._write import check_options, write_netlist
+    from ora2spice.netlist import check_options, default_name, write_netlist
     from ora2spice.passivity import vouched
 
     if TOUCHSTONE_SUFFIX.fullmatch(model_file.suffix):

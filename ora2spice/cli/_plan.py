@@ -52,7 +52,7 @@ def plan_jobs(
     library: bool,
 ) -> list[Job]:
     """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
-    from ora2spice.netlist._names import check_name, default_name
+    from ora2spice.netlist import check_name, default_name
 
     files = find_files(sources)
     many = len(sources) > 1 or sources[0].is_dir()
@@ -100,7 +100,7 @@ def plan_jobs(
 
 def prepare_outputs(jobs: Sequence[Job], template: Path | None) -> None:
     """Make the output folders, and refuse any output that could not or must not be written."""
-    from ora2spice.netlist._write import leaves_a_mark
+    from ora2spice.netlist import leaves_a_mark
 
     for folder in jobs[0].folders:
         make_folder(folder, "outputs")

@@ -23,7 +23,7 @@ from ora2spice.cli._earlier import is_done, replacement
 from ora2spice.cli._plan import Job
 from ora2spice.cli._progress import file_bar, stage_bar
 from ora2spice.cli._workers import convert_in_processes, deliver
-from ora2spice.report._summary import counted, data_words
+from ora2spice.report import counted, data_words
 
 _STATUS_WORDS: dict[Status, str] = {
     "ok": "ok",

@@ -116,10 +116,14 @@ def verify(
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
     from ora2spice._files import guard_outputs
-    from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
-    from ora2spice.simulation._engines import kept_files
-    from ora2spice.simulation._spice_text import netlist_files
-    from ora2spice.simulation._verify import BENCHES
+    from ora2spice.simulation import (
+        BENCHES,
+        WAVEFORMS,
+        csv_path,
+        kept_files,
+        netlist_files,
+        write_csv,
+    )
 
     inputs = [source, *netlist_files(netlist)]
     tables = [] if csv is None else [csv_path(csv, wave) for wave in WAVEFORMS]
@@ -154,7 +158,7 @@ def verify(
     if csv is not None:
         write_csv(verification.waveforms, csv)
     if report is not None:
-        from ora2spice.report._page import write_report
+        from ora2spice.report import write_report
 
         write_report(report, verification=verification)
     raise typer.Exit(0 if verification.passed else CHECK_FAILED)
@@ -162,7 +166,7 @@ def verify(
 
 def print_verification(verification: "Verification") -> None:
     """Print the verdict, what was simulated, and every check beside its limit."""
-    from ora2spice.report._summary import entry_name
+    from ora2spice._words import entry_name
 
     verdict = "PASS" if verification.passed else "FAIL"
     print_line(f"{verification.netlist} against {verification.source}: {verdict}")

@@ -1,6 +1,6 @@
 """From a network to a model: weights, order, DC, delays and passivity."""
 
 from ora2spice.fitting._fit import fit
-from ora2spice.fitting._result import FitResult
+from ora2spice.fitting._result import FitResult, Progress
 
-__all__ = ["FitResult", "fit"]
+__all__ = ["FitResult", "Progress", "fit"]

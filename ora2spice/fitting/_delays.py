@@ -17,8 +17,7 @@ from ora2spice.fitting._arrivals import (
     with_echoes,
 )
 from ora2spice.fitting._target import MOST_FREEDOM, Target
-from ora2spice.ora._basis import lanczos_basis
-from ora2spice.ora._numerator import numerator_space
+from ora2spice.ora import lanczos_basis, numerator_space
 
 # Radians at the top frequency that each pole can follow; pi would be the limit.
 _WINDOW_PER_POLE = 0.7 * np.pi

@@ -7,9 +7,8 @@ import numpy as np
 from ora2spice.fitting._poles import PoleSet, ora_problem, refitted
 from ora2spice.fitting._widths import credible_widths
 from ora2spice.model import Model
-from ora2spice.ora._iteration import Effort, find_poles
-from ora2spice.passivity._enforce import Watch
-from ora2spice.passivity._gain import scattering
+from ora2spice.ora import Effort, find_poles
+from ora2spice.passivity import Watch, scattering
 
 _EFFORT = Effort(steps=2, patience=1, polish=4, progress=0.01)
 # Stands in for infinity, in units of the top frequency: beyond any pole.

@@ -8,7 +8,7 @@ from ora2spice.fitting._finish import NOTABLE_SHRINK
 from ora2spice.fitting._ranking import supported_order
 from ora2spice.fitting._search import Outcome
 from ora2spice.fitting._weights import RELATIVE_ALLOWANCE
-from ora2spice.quality._check import diagnose
+from ora2spice.quality import diagnose
 
 # A plain model of this order simulates slowly enough for delays to be worth a try.
 _HIGH_ORDER = 200

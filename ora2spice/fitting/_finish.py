@@ -13,9 +13,7 @@ from ora2spice.fitting._poles import PoleSet
 from ora2spice.fitting._residues import least_squares_family
 from ora2spice.fitting._target import Target
 from ora2spice.model import Model
-from ora2spice.passivity._enforce import HARMLESS_SHRINK, Enforced, enforce
-from ora2spice.passivity._family import scaled
-from ora2spice.passivity._scan import scan
+from ora2spice.passivity import HARMLESS_SHRINK, Enforced, enforce, scaled, scan
 
 # Where gain is left free, so is the response outside the data, all but for this share.
 _FREE_DAMPING = 0.01

@@ -22,9 +22,8 @@ from ora2spice.fitting._strategy import best_outcome
 from ora2spice.fitting._thinning import thinned
 from ora2spice.fitting._weights import choose_weighting
 from ora2spice.model import Provenance, sealed
-from ora2spice.passivity import Passivity, assess_passivity, certified
-from ora2spice.passivity._family import scaled
-from ora2spice.touchstone._network import as_network, data_digest
+from ora2spice.passivity import Passivity, assess_passivity, certified, scaled
+from ora2spice.touchstone import as_network, data_digest
 
 
 def fit(

@@ -13,10 +13,17 @@ from ora2spice.fitting._delays import arranged
 from ora2spice.fitting._pruning import most_useful
 from ora2spice.fitting._target import Target
 from ora2spice.fitting._widths import credible_widths
-from ora2spice.ora._compression import principal_components
-from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, find_poles, widened
-from ora2spice.ora._numerator import Responses
-from ora2spice.ora._starts import spread_poles
+from ora2spice.ora import (
+    Effort,
+    Iterate,
+    Problem,
+    Responses,
+    evaluate,
+    find_poles,
+    principal_components,
+    spread_poles,
+    widened,
+)
 
 # A held DC point counts as this many samples' weight while poles are sought.
 _DC_WEIGHT = 10.0

@@ -5,7 +5,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.fitting._residues import least_squares_family
 from ora2spice.fitting._target import Target
-from ora2spice.passivity._family import part_slices
+from ora2spice.passivity import part_slices
 
 # Stands in for a variance that rounding has brought to zero.
 _LEAST_VARIANCE = np.finfo(float).tiny ** 0.25

@@ -7,9 +7,8 @@ from ora2spice._arrays import Complex, Real, stack, triangle_of
 from ora2spice._fractions import fraction_basis
 from ora2spice._threads import blas_threads
 from ora2spice.fitting._target import EntryGroup, Target
-from ora2spice.ora._numerator import DELAY_RIDGE
-from ora2spice.passivity._axis import axis_grid, pole_distance
-from ora2spice.passivity._family import Block, Family, delayed_basis, part_slices
+from ora2spice.ora import DELAY_RIDGE
+from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, pole_distance
 
 # A term that peaks this high costs as much as |S| = 1 at one unseen point: large terms that cancel
 # lose digits in a simulator.

@@ -13,7 +13,7 @@ from ora2spice.fitting._poles import PoleSet, fresh, refitted
 from ora2spice.fitting._ranking import cost, supported_order
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting._target import Target
-from ora2spice.ora._starts import spread_poles
+from ora2spice.ora import spread_poles
 
 Stop = Literal["met", "noise", "plateau", "samples", "max_order", "fixed"]
 

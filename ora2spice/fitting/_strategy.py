@@ -14,7 +14,7 @@ from ora2spice.fitting._stages import Stages
 from ora2spice.fitting._symmetry import asymmetry_may_pay, asymmetry_must_pay, is_plainly_asymmetric
 from ora2spice.fitting._target import Target, make_target
 from ora2spice.fitting._weights import Weighting
-from ora2spice.quality._kind import amplifier_gain
+from ora2spice.quality import amplifier_gain
 
 # An active model's gain is bounded by this multiple of the data's largest.
 _ACTIVE_HEADROOM = 1.25

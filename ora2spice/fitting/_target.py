@@ -9,7 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Indices, Real
 from ora2spice.fitting._dc import DcPoint, choose_dc
 from ora2spice.fitting._weights import Weighting
-from ora2spice.passivity._family import Layout
+from ora2spice.passivity import Layout
 
 # A model may use this share of the data's real numbers; the rest are left to check it.
 MOST_FREEDOM = 0.65

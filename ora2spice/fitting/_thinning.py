@@ -9,8 +9,7 @@ from ora2spice.fitting._accuracy import measure
 from ora2spice.fitting._finish import Candidate
 from ora2spice.fitting._target import Target
 from ora2spice.model import Model
-from ora2spice.passivity._enforce import without_gain
-from ora2spice.passivity._family import all_residues
+from ora2spice.passivity import all_residues, without_gain
 
 # The terms left out of an entry may hold these shares of its squared error, boldest first.
 _SHARES = (0.03, 1e-4, 1e-10)

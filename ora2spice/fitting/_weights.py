@@ -8,9 +8,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._impedance import LOADS, load_reflections, loaded_waves, port_impedances
-from ora2spice.quality._kind import is_power_network
-from ora2spice.quality._noise import ever_present_noise, noise_floor
+from ora2spice.measures import LOADS, load_reflections, loaded_waves, port_impedances
+from ora2spice.quality import ever_present_noise, is_power_network, noise_floor
 
 Kind = Literal["uniform", "impedance", "relative", "custom"]
 

@@ -14,7 +14,7 @@ from scipy.ndimage import maximum_filter1d
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting._residues import least_squares_family
 from ora2spice.fitting._target import Target
-from ora2spice.passivity._family import all_residues
+from ora2spice.passivity import all_residues
 
 # With half-widths of this share of the gap, a model varies no faster than its samples can show.
 _VISIBLE = 0.8

@@ -1,5 +1,13 @@
 """The immutable common-pole model, and its file."""
 
-from ora2spice.model._model import DelayedPart, Model, Provenance, require_model, sealed, voided
+from ora2spice.model._model import (
+    DelayedPart,
+    Model,
+    Provenance,
+    part_values,
+    require_model,
+    sealed,
+    voided,
+)
 
-__all__ = ["DelayedPart", "Model", "Provenance", "require_model", "sealed", "voided"]
+__all__ = ["DelayedPart", "Model", "Provenance", "part_values", "require_model", "sealed", "voided"]

@@ -160,7 +160,7 @@ class Model:
         for start in range(0, len(omega), step):
             block = slice(start, start + step)
             finite = np.where(np.isinf(omega[block]), 0, omega[block])[:, None]
-            for delay, entries, values in self._part_values(omega[block]):
+            for delay, entries, values in part_values(self, omega[block]):
                 if delay:
                     result[block, entries] += values * np.exp(-1j * delay * finite)
                 else:
@@ -227,13 +227,6 @@ class Model:
         late = [(part.delay, part.residues, part.constant) for part in self.delayed]
         return [(0.0, self.residues, self.constant), *late]
 
-    def _part_values(self, omega: Real) -> Iterator[tuple[float, Indices, Complex]]:
-        """Yield each part's delay, its flat entries, and their values without the delay."""
-        terms, coefficients = self._terms
-        values = real_product(fraction_basis(self.poles, omega), coefficients)
-        for delay, entries, columns in terms:
-            yield delay, entries, values[:, columns]
-
     @cached_property
     def _terms(self) -> tuple[list[tuple[float, Indices, slice]], Real]:
         """Each part's delay, entries and columns in one table of the fractions' coefficients.
@@ -248,6 +241,14 @@ class Model:
             terms.append((delay, entries, slice(start, start := start + len(entries))))
             tables.append(rows[:, entries])
         return terms, np.concatenate(tables, axis=1)
+
+
+def part_values(model: Model, omega: Real) -> Iterator[tuple[float, Indices, Complex]]:
+    """Yield each part's delay, its flat entries, and their values without the delay."""
+    terms, coefficients = model._terms
+    values = real_product(fraction_basis(model.poles, omega), coefficients)
+    for delay, entries, columns in terms:
+        yield delay, entries, values[:, columns]
 
 
 def sealed(model: Model, record: Provenance) -> Model:

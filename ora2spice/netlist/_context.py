@@ -7,7 +7,7 @@ from ora2spice._version import __version__
 from ora2spice.model import Model
 from ora2spice.netlist._header import header_lines
 from ora2spice.netlist._text import plain_text
-from ora2spice.realization._circuit import Circuit
+from ora2spice.realization import Circuit
 
 
 def template_context(model: Model, circuit: Circuit, name: str, dialect: str) -> dict[str, Any]:

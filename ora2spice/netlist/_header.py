@@ -5,7 +5,7 @@ import textwrap
 from ora2spice._version import __version__
 from ora2spice.model import Model, Provenance
 from ora2spice.netlist._text import plain_text
-from ora2spice.realization._circuit import GROUND, Circuit, Port
+from ora2spice.realization import GROUND, Circuit, Port
 
 # With a comment mark and a space before it, a line fits 80 columns.
 _TEXT_COLUMNS = 77

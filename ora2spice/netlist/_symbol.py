@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ora2spice.realization._circuit import COMMON_PIN, Circuit
+from ora2spice.realization import COMMON_PIN, Circuit
 
 # LTspice joins wires on a grid of 16, and its pin labels need two grid steps each.
 _PITCH = 32

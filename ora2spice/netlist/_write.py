@@ -17,7 +17,7 @@ from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box
 from ora2spice.passivity import vouched
-from ora2spice.realization._realize import realize
+from ora2spice.realization import realize
 
 _DELAY_WARNINGS = {
     "xyce": "Xyce's delay lines do not work in AC analysis, so this model is for transient and "

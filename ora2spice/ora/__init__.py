@@ -1,6 +1,26 @@
 """Orthogonal Rational Approximation of any set of responses, on plain arrays."""
 
 from ora2spice.ora._approximate import approximate
+from ora2spice.ora._basis import lanczos_basis
+from ora2spice.ora._compression import principal_components
+from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, find_poles, widened
+from ora2spice.ora._numerator import DELAY_RIDGE, Responses, numerator_space
 from ora2spice.ora._rational import Rational
+from ora2spice.ora._starts import spread_poles
 
-__all__ = ["Rational", "approximate"]
+__all__ = [
+    "DELAY_RIDGE",
+    "Effort",
+    "Iterate",
+    "Problem",
+    "Rational",
+    "Responses",
+    "approximate",
+    "evaluate",
+    "find_poles",
+    "lanczos_basis",
+    "numerator_space",
+    "principal_components",
+    "spread_poles",
+    "widened",
+]

@@ -1,6 +1,41 @@
 """Passivity: assessing a model, and enforcing it during a fit."""
 
 from ora2spice.passivity._assess import assess_passivity, certified, vouched
+from ora2spice.passivity._axis import axis_grid, pole_distance
+from ora2spice.passivity._enforce import HARMLESS_SHRINK, Enforced, Watch, enforce, without_gain
+from ora2spice.passivity._family import (
+    Block,
+    Family,
+    Layout,
+    all_residues,
+    delayed_basis,
+    part_slices,
+    scaled,
+)
+from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._result import Passivity, Violation
+from ora2spice.passivity._scan import scan
 
-__all__ = ["Passivity", "Violation", "assess_passivity", "certified", "vouched"]
+__all__ = [
+    "HARMLESS_SHRINK",
+    "Block",
+    "Enforced",
+    "Family",
+    "Layout",
+    "Passivity",
+    "Violation",
+    "Watch",
+    "all_residues",
+    "assess_passivity",
+    "axis_grid",
+    "certified",
+    "delayed_basis",
+    "enforce",
+    "part_slices",
+    "pole_distance",
+    "scaled",
+    "scan",
+    "scattering",
+    "vouched",
+    "without_gain",
+]

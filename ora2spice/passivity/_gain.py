@@ -6,7 +6,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import largest_singular
-from ora2spice.model import Model
+from ora2spice.model import Model, part_values
 
 # Numbers in one batch of S matrices: keeps scratch arrays near 64 MB.
 _BATCH_NUMBERS = 4_000_000
@@ -32,7 +32,7 @@ def envelope(model: Model, omega: Real) -> Real:
     """Bound the gain over all phases of the delays. The bound varies only as fast as the poles."""
 
     def bound(part: Real) -> Real:
-        (_, _, prompt), *late = model._part_values(part)
+        (_, _, prompt), *late = part_values(model, part)
         sizes: Real = np.zeros(prompt.shape)
         for _, entries, values in late:
             sizes[:, entries] += np.abs(values)

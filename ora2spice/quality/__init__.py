@@ -1,6 +1,23 @@
 """What is wrong with the data: one module a measurement, and `_findings` to judge them."""
 
-from ora2spice.quality._check import check
-from ora2spice.quality._result import Diagnosis, Finding
+from ora2spice.quality._check import check, diagnose
+from ora2spice.quality._kind import amplifier_gain, is_power_network
+from ora2spice.quality._matrices import largest_singular_values
+from ora2spice.quality._noise import ever_present_noise, noise_floor
+from ora2spice.quality._result import Diagnosis, Finding, Worst
+from ora2spice.quality._summary import diagnosis_rows, verdict
 
-__all__ = ["Diagnosis", "Finding", "check"]
+__all__ = [
+    "Diagnosis",
+    "Finding",
+    "Worst",
+    "amplifier_gain",
+    "check",
+    "diagnose",
+    "diagnosis_rows",
+    "ever_present_noise",
+    "is_power_network",
+    "largest_singular_values",
+    "noise_floor",
+    "verdict",
+]

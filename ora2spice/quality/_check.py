@@ -19,7 +19,7 @@ from ora2spice.quality._sampling import (
     worst_jump,
     worst_phase_step,
 )
-from ora2spice.touchstone._network import as_network
+from ora2spice.touchstone import as_network
 
 
 def check(source: StrPath | skrf.Network, *, mirror: bool = False) -> Diagnosis:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._impedance import LOADS, port_impedances
 from ora2spice._singular import largest_singular, power_matrix
+from ora2spice.measures import LOADS, port_impedances
 from ora2spice.quality._noise import ever_present_noise
 
 # A bad calibration shows up to 3 dB of gain, the same in both directions. Gain of over 0.4 dB

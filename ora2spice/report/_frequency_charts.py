@@ -6,8 +6,8 @@ import numpy as np
 import skrf
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._impedance import LOADS, port_impedances
-from ora2spice.fitting._result import FitResult
+from ora2spice.fitting import FitResult
+from ora2spice.measures import LOADS, port_impedances
 from ora2spice.report._chart import Axis, Chart, Role, extremes, thinned, trace
 
 _MOST_POINTS = 2000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ora2spice.fitting._result import FitResult
+from ora2spice.fitting import FitResult
 from ora2spice.model import DelayedPart, Model
 from ora2spice.report._chart import Axis, Chart, trace
 

@@ -5,14 +5,12 @@ from typing import Any, get_args
 
 import jinja2
 import skrf
-from plotly.offline import get_plotlyjs
 
 from ora2spice._files import StrPath, atomic_text
 from ora2spice._templates import template_folder
 from ora2spice._version import __version__
-from ora2spice.fitting._result import FitResult
-from ora2spice.quality import Diagnosis
-from ora2spice.quality._kind import is_power_network
+from ora2spice.fitting import FitResult
+from ora2spice.quality import Diagnosis, is_power_network
 from ora2spice.report._chart import Chart
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._frequency_charts import impedance_chart, singular_value_chart
@@ -26,7 +24,7 @@ from ora2spice.report._verdicts import (
     unverified_verdict,
     verification_verdict,
 )
-from ora2spice.simulation._result import Verification
+from ora2spice.simulation import Verification
 
 
 def write_report(
@@ -101,6 +99,8 @@ def _drawing(chart: Chart) -> dict[str, Any]:
 
 
 def _render(path: StrPath, **context: Any) -> None:
+    from plotly.offline import get_plotlyjs  # slow to load, and only a page needs it
+
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(template_folder() / "report"),
         autoescape=True,

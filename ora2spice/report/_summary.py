@@ -3,8 +3,8 @@
 import math
 
 from ora2spice._words import entry_name, quantity
-from ora2spice.fitting._result import FitResult
-from ora2spice.simulation._result import Check, Verification
+from ora2spice.fitting import FitResult
+from ora2spice.simulation import Check, Verification
 
 Row = tuple[str, str]
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ora2spice._words import entry_name
-from ora2spice.fitting._result import FitResult
-from ora2spice.quality import Diagnosis
-from ora2spice.quality._summary import diagnosis_rows, verdict
+from ora2spice.fitting import FitResult
+from ora2spice.quality import Diagnosis, diagnosis_rows, verdict
 from ora2spice.report._summary import check_words, counted, fit_rows
-from ora2spice.simulation._result import Verification
+from ora2spice.simulation import Verification
 
 # From worst to best, which is the order on the page.
 Tone = Literal["bad", "warning", "good", "plain"]

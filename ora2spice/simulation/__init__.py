@@ -1,6 +1,22 @@
 """Simulate a subcircuit in ngspice and compare it with data, in frequency and in time."""
 
-from ora2spice.simulation._result import Verification
-from ora2spice.simulation._verify import verify
+from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
+from ora2spice.simulation._engines import find_engine, kept_files
+from ora2spice.simulation._result import Check, Eye, Verification, Waveform
+from ora2spice.simulation._spice_text import netlist_files
+from ora2spice.simulation._verify import BENCHES, verify
 
-__all__ = ["Verification", "verify"]
+__all__ = [
+    "BENCHES",
+    "WAVEFORMS",
+    "Check",
+    "Eye",
+    "Verification",
+    "Waveform",
+    "csv_path",
+    "find_engine",
+    "kept_files",
+    "netlist_files",
+    "verify",
+    "write_csv",
+]

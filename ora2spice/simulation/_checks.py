@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from ora2spice._arrays import Real
-from ora2spice.quality._matrices import largest_singular_values
+from ora2spice.quality import largest_singular_values
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import Defects, impedance_error
 from ora2spice.simulation._experiments import Outcome, Settings

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._impedance import LOADS, port_impedances
-from ora2spice.quality._noise import noise_floor
-from ora2spice.quality._result import Diagnosis, Worst
+from ora2spice.measures import LOADS, port_impedances
+from ora2spice.quality import Diagnosis, Worst, noise_floor
 
 # A measured defect is the least that a model must be off by. One that has to be smooth, causal
 # and passive all at once is off by up to this many times as much.

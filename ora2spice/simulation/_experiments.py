@@ -7,8 +7,8 @@ import numpy as np
 from scipy.signal import find_peaks
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._impedance import LOADS
 from ora2spice.errors import OptionError
+from ora2spice.measures import LOADS
 from ora2spice.simulation._benches import Bench
 from ora2spice.simulation._comparison import Comparison, Probe, Trial
 from ora2spice.simulation._eye import measure_eye

@@ -9,8 +9,7 @@ import skrf
 from ora2spice._files import StrPath, guard_outputs
 from ora2spice.errors import OptionError
 from ora2spice.networks import mirrored, select
-from ora2spice.quality._check import diagnose
-from ora2spice.quality._kind import amplifier_gain, is_power_network
+from ora2spice.quality import amplifier_gain, diagnose, is_power_network
 from ora2spice.simulation._checks import entry_errors, frequency_checks, notes, time_checks, unused
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
@@ -24,7 +23,7 @@ from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, stress
 from ora2spice.simulation._subcircuit import read_subcircuit
-from ora2spice.touchstone._network import as_network
+from ora2spice.touchstone import as_network
 
 _TIMED = ("step", "prbs", "load_step")
 BENCHES = ("ac", *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
