@@ -4,7 +4,8 @@
 
 scikit-rf runs `auto_fit()` and then `passivity_enforce()`. Each fit has a process of its own with
 one BLAS thread, and scikit-rf is stopped at the limit in seconds. One test judges both models'
-passivity: `ora2spice.assess_passivity`. An amplifier's data is not counted.
+passivity: `ora2spice.assess_passivity`. An amplifier's data is not counted. A model is within the
+tolerance if its worst entry's RMS error in S is at most 1e-3.
 """
 
 import argparse
@@ -28,6 +29,7 @@ class Score:
     order: int
     error: float
     passive: bool
+    within: bool
     seconds: float
 
 
@@ -56,8 +58,10 @@ def score(method: Callable[[skrf.Network], ora2spice.Model], path: Path) -> Scor
     network, _ = timed(lambda: ora2spice.read_touchstone(path))
     with threadpool_limits(1):
         model, seconds = timed(lambda: method(network))
-    error = rms(model.response(network.f), network.s)
-    return Score(model.order, error, ora2spice.assess_passivity(model).passive, seconds)
+    response = model.response(network.f)
+    worst = np.sqrt(np.mean(abs(response - network.s) ** 2, axis=0)).max()
+    passive = ora2spice.assess_passivity(model).passive
+    return Score(model.order, rms(response, network.s), passive, bool(worst <= 1e-3), seconds)
 
 
 def attempt(method: Callable, path: Path, limit: float | None) -> Score | str:
@@ -73,9 +77,9 @@ def attempt(method: Callable, path: Path, limit: float | None) -> Score | str:
 
 def cells(found: Score | str) -> list[object]:
     if isinstance(found, str):
-        return ["", "", "", found]
-    passive = "yes" if found.passive else "no"
-    return [found.order, f"{found.error:.1e}", passive, f"{found.seconds:.1f}"]
+        return ["", "", "", "", found]
+    verdicts = ["yes" if holds else "no" for holds in (found.passive, found.within)]
+    return [found.order, f"{found.error:.1e}", *verdicts, f"{found.seconds:.1f}"]
 
 
 def main() -> None:
@@ -84,9 +88,9 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=120)
     arguments = parser.parse_args()
     paths = [path for folder in arguments.folders for path in sorted(folder.rglob("*"))]
-    figures = ("order", "RMS", "passive", "s")
+    figures = ("order", "RMS", "passive", "within", "s")
     print_heading("file", *figures, *(f"scikit-rf {name}" for name in figures))
-    passive = []
+    passive, both = [], []
     for path in paths:
         if re.fullmatch(r"\.([syz]\d+p|ts)", path.suffix.lower()):
             pair = attempt(ours, path, None), attempt(theirs, path, arguments.limit)
@@ -94,8 +98,10 @@ def main() -> None:
             if isinstance(pair[0], Score) and not pair[0].passive:
                 continue
             passive.append([isinstance(found, Score) and found.passive for found in pair])
-    counts = np.sum(passive, axis=0)
-    print(f"\nPassive, of {len(passive)} files: ora2spice {counts[0]}, scikit-rf {counts[1]}.")
+            both.append([isinstance(x, Score) and x.passive and x.within for x in pair])
+    for what, table in (("Passive", passive), ("Passive and within the tolerance", both)):
+        counts = np.sum(table, axis=0)
+        print(f"\n{what}, of {len(table)} files: ora2spice {counts[0]}, scikit-rf {counts[1]}.")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ from ora2spice._threads import over_stack
 
 def power_matrix(s: Complex) -> Complex:
     """Return S^H S for a stack of matrices."""
+    if s.shape[-2] == 2:  # a matrix product's overhead is several times this sum
+        return sum(s[..., k, :, None].conj() * s[..., k, None, :] for k in range(2))  # type: ignore[return-value]
     return s.conj().swapaxes(-1, -2) @ s
 
 
@@ -23,3 +25,23 @@ def top_eigenvalue(hermitian: Complex) -> Real:
 def largest_singular(s: Complex) -> Real:
     """Return the largest singular value of each matrix in a stack."""
     return np.sqrt(np.maximum(top_eigenvalue(power_matrix(s)), 0))
+
+
+def singular_values(s: Complex) -> Real:
+    """Return them all, the largest first. Those far under the largest lose half of their digits."""
+    power = power_matrix(s)
+    if s.shape[-1] == 2:
+        top = top_eigenvalue(power)
+        squares = np.stack([top, np.einsum("...ii", power).real - top], axis=-1)
+    else:
+        squares = np.linalg.eigvalsh(power)[..., ::-1]
+    return np.sqrt(np.maximum(squares, 0))
+
+
+def excess_gain(s: Complex) -> Complex:
+    """Return each matrix in a stack less the nearest one that has no gain."""
+    over = largest_singular(s) > 1
+    left, gains, right = np.linalg.svd(s[over])
+    excess = np.zeros_like(s)
+    excess[over] = (left * np.maximum(gains - 1, 0)[:, None, :]) @ right
+    return excess

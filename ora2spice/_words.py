@@ -1,16 +1,36 @@
 """Quantities and entries as an engineer would write them."""
 
+import re
+
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
 _PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_SPELLINGS = str.maketrans({"K": "k", "\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u"})
 
 
-def quantity(value: float, unit: str) -> str:
+def quantity(value: float, unit: str, digits: int = 4) -> str:
     """Return, for example, "2.5 GHz" or "12.5 ps"."""
-    rounded = float(f"{value:.4g}")
-    prefix = next((prefix for prefix, scale in _PREFIXES.items() if rounded >= scale), "")
-    return f"{rounded / _PREFIXES[prefix]:.4g} {prefix}{unit}"
+    rounded = float(f"{value:.{digits}g}")
+    prefix = next((prefix for prefix, scale in _PREFIXES.items() if abs(rounded) >= scale), "")
+    return f"{rounded / _PREFIXES[prefix]:.{max(digits, 4)}g} {prefix}{unit}"
+
+
+def percent(share: float) -> str:
+    """Return a share to two digits, as in "0.013%" or "120%"."""
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def entry_name(row: int, column: int) -> str:
     """Return "S21", or "S12,3" where the digits would run together. Ports count from 1."""
     return f"S{row}{',' if max(row, column) > 9 else ''}{column}"
+
+
+def read_quantity(text: str, unit: str) -> float | None:
+    """Read "50m", "4.7 kohm" or "1e-3"; `unit` is a pattern. M and meg are mega, m is milli."""
+    found = re.fullmatch(
+        rf"((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*((?i:meg)|[TGMKkmunpf\u00b5\u03bc]?)(?i:{unit})?",
+        text.strip(),
+    )
+    if found is None:
+        return None
+    prefix = "M" if found[2].lower() == "meg" else found[2].translate(_SPELLINGS)
+    return float(found[1]) * _PREFIXES[prefix]

@@ -109,4 +109,5 @@ def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:
         **{name: None if worst is None else asdict(worst) for name, worst in figures.items()},
         "ieee370": {name: asdict(score) for name, score in diagnosis.ieee370.items()},
         "fastest_edge": diagnosis.fastest_edge,
+        "part": diagnosis.part and asdict(diagnosis.part),
     }

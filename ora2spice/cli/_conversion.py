@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import ora2spice
-from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED
+from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
 from ora2spice.errors import SimulationError, ToleranceWarning
@@ -160,6 +160,8 @@ def _figures(result: FitResult) -> dict[str, Any]:
         "tolerance": result.tolerance,
         "tolerance_met": result.tolerance_met,
         "reasons": result.reasons,
+        **measures_document(result.readings, result.part),
+        "shortcomings": result.shortcomings,
         "passivity": {"state": model.provenance.passivity, **assessment},
         "notes": result.notes,
         "verification": None,

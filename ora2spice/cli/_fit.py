@@ -70,14 +70,20 @@ def fit(
         _option("--passivity", "auto: enforce it, but leave an amplifier active."),
     ] = "auto",
     dc: Annotated[
-        Literal["auto", "free"],
-        _option("--dc", "auto: match the 0 Hz sample, or extrapolate physically."),
+        str,
+        _option(
+            "--dc",
+            "auto: match the 0 Hz sample, or what the lowest ones prove. free: leave it alone. "
+            "Or state it: open, through, or the paths that conduct, as 1:2=50m,3:0=short.",
+            metavar="STATE",
+        ),
     ] = "auto",
     weight: Annotated[
         Literal["auto", "uniform", "impedance", "relative"],
         _option(
             "--weight",
-            "auto, uniform, impedance (power networks) or relative (stop bands, crosstalk).",
+            "auto: every measure. Or just one: uniform (S), impedance (power networks) or "
+            "relative (stop bands, crosstalk).",
             metavar="KIND",
         ),
     ] = "auto",
@@ -134,7 +140,10 @@ def fit(
     from ora2spice.cli._conversion import Recipe, check_recipe
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.cli._runs import run_library, run_single
+    from ora2spice.fitting import read_paths
 
+    if dc not in ("auto", "free"):
+        read_paths(dc)
     recipe = Recipe(fit_options, dialect=dialect, pins=pins, template=template, verify=verify)
     check_recipe(recipe, name, here=scheduler is None)
     library_flags = jobs is not None or skip_existing or scheduler is not None

@@ -126,8 +126,9 @@ def _print_library(outcomes: Sequence[Outcome], as_json: bool) -> None:
     print_line()
     for outcome in outcomes:
         for label, text in outcome.rows:
-            if label in ("Why", "Fail"):
-                print_line(f"{outcome.job.source}: {text}")
+            if label in ("Why", "Fail") or text.startswith("OFF"):
+                lead = f"{label} " * text.startswith("OFF")
+                print_line(f"{outcome.job.source}: {lead}{text}")
     tally = ", ".join(
         f"{counts[key]} {words}" for key, words in _STATUS_WORDS.items() if counts[key]
     )
@@ -146,4 +147,8 @@ def _table_row(outcome: Outcome) -> list[str]:
             state if state == "passive" else state.upper(),
         ]
     netlist = "-" if outcome.status == "failed" else outcome.job.netlist.name
-    return [str(outcome.job.source), *cells, netlist, _STATUS_WORDS[outcome.status]]
+    result = _STATUS_WORDS[outcome.status]
+    off = dict.fromkeys(one["measure"] for one in figures.get("readings", ()) if one["off"])
+    if off and outcome.status == "ok":
+        result += f", but off in {' and '.join(off)}"
+    return [str(outcome.job.source), *cells, netlist, result]

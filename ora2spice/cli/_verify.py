@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from ora2spice.cli._console import CHECK_FAILED, print_json, print_line, print_rows, print_table
+from ora2spice.cli._console import (
+    CHECK_FAILED,
+    measures_document,
+    print_json,
+    print_line,
+    print_rows,
+    print_table,
+)
 from ora2spice.cli._options import (
     JsonOption,
     MirrorOption,
@@ -167,6 +174,7 @@ def verify(
 def print_verification(verification: "Verification") -> None:
     """Print the verdict, what was simulated, and every check beside its limit."""
     from ora2spice._words import entry_name
+    from ora2spice.measures import part_rows
 
     verdict = "PASS" if verification.passed else "FAIL"
     print_line(f"{verification.netlist} against {verification.source}: {verdict}")
@@ -183,6 +191,8 @@ def print_verification(verification: "Verification") -> None:
         found = f"{eye.height * 1e3:.4g} mV by {_time_words(eye.width)}"
         wanted = f"{eye.reference_height * 1e3:.4g} mV by {_time_words(eye.reference_width)}"
         rows.append(("Eye", f"{found} at {eye.bit_rate / 1e9:.4g} Gb/s; the reference, {wanted}"))
+    rows += part_rows(verification.part)
+    rows += [(f"FAIL {one.name}", one.where) for one in verification.checks if not one.passed]
     print_rows([*rows, *(("Note", note) for note in verification.notes)])
     print_line()
     print_table(
@@ -217,6 +227,7 @@ def verification_document(verification: "Verification") -> dict[str, Any]:
             for wave in verification.waveforms
         ],
         "eye": verification.eye and fields(verification.eye, *sizes),
+        **measures_document(verification.readings, verification.part),
         "notes": verification.notes,
     }
 

@@ -2,5 +2,6 @@
 
 from ora2spice.fitting._fit import fit
 from ora2spice.fitting._result import FitResult, Progress
+from ora2spice.fitting.dc import read_paths
 
-__all__ = ["FitResult", "Progress", "fit"]
+__all__ = ["FitResult", "Progress", "fit", "read_paths"]

@@ -10,6 +10,7 @@ import skrf
 from numpy.typing import ArrayLike, NDArray
 
 from ora2spice.errors import DataWarning, FitError, OptionError
+from ora2spice.fitting.dc import read_paths
 from ora2spice.networks import dropped_ports, loading, mirrored, one_path, select
 
 # Two samples determine a model of order 1, but leave nothing to show whether it is right.
@@ -40,9 +41,20 @@ class Options:
         if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < np.inf):
             raise OptionError(f"tolerance must be a number above 0, not {self.tolerance!r}.")
         _choose("passivity", self.passivity, ("auto", "enforce", "off"))
-        _choose("dc", self.dc, ("auto", "free"))
+        if self.dc not in ("auto", "free"):
+            read_paths(str(self.dc))
         if isinstance(self.weight, str):
             _choose("weight", self.weight, ("auto", "uniform", "impedance", "relative"))
+
+    @property
+    def pursues_all(self) -> bool:
+        """Whether the choice of measures was left to us."""
+        return isinstance(self.weight, str) and self.weight == "auto"
+
+    @property
+    def is_bare(self) -> bool:
+        """Whether plain least squares is all that is asked for, which is worth having quickly."""
+        return self.passivity == "off" and self.dc == "free" and not self.pursues_all
 
 
 def chosen_data(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
+from ora2spice.measures import Part, Reading
 from ora2spice.model import Model
 from ora2spice.passivity import Passivity
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 # Called with the stage ("read", "poles", "passivity", "certify") and a few words on its state.
 Progress = Callable[[str, str], None]
+Weight = Literal["uniform", "impedance", "relative", "custom"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,10 +29,14 @@ class FitResult:
         tolerance: The limit that was asked for.
         tolerance_met: Whether the model meets it, and for a power network the impedance goal.
         reasons: Why not, in sentences; empty when it does.
-        weight: The weighting used: "uniform", "impedance", "relative" or "custom".
+        weight: What was pursued at any size: "uniform", "impedance", "relative" or "custom".
         impedance_error: RMS relative error of the loaded port impedances; None unless the
             weighting is "impedance".
         dc_error: Largest error at the 0 Hz sample; None when the data has none.
+        readings: The error in each measure, with its place: S, levels in dB, loss, and impedance
+            under each load. One whose `off` is true is beyond its limit.
+        shortcomings: Why measures are off that the tolerance does not cover, and what mends them.
+        part: For a single capacitor, inductor or resonator, its figures in data and model.
         passivity: The model's assessment; None with ``passivity="off"``.
         notes: Sentences on what was decided, such as how DC was set and what passivity cost.
         history: (order, worst entry's RMS before enforcement) for each order tried.
@@ -46,9 +52,12 @@ class FitResult:
     tolerance: float
     tolerance_met: bool
     reasons: tuple[str, ...]
-    weight: Literal["uniform", "impedance", "relative", "custom"]
+    weight: Weight
     impedance_error: float | None
     dc_error: float | None
+    readings: tuple[Reading, ...] = field(default=(), repr=False)
+    shortcomings: tuple[str, ...] = ()
+    part: Part | None = field(default=None, repr=False)
     passivity: Passivity | None
     notes: tuple[str, ...]
     history: tuple[tuple[int, float], ...] = field(repr=False)

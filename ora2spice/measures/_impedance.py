@@ -30,3 +30,17 @@ def loaded_waves(s: Complex, references: Real, load: float) -> Complex:
         return over_stack(np.linalg.solve, loop, s)
     except np.linalg.LinAlgError:  # data with gain can resonate exactly with the loads
         return np.linalg.pinv(loop) @ s
+
+
+def loaded_impedances(s: Complex, references: Real) -> Complex:
+    """Return `port_impedances` for each of `LOADS`: (loads, frequencies, ports)."""
+    return np.array([port_impedances(s, references, load) for load in LOADS])
+
+
+def sensitivity(s: Complex, references: Real, load: float) -> Real:
+    """Return |dZ / Z| of each port, (frequencies, ports), for a unit error in every entry of S."""
+    waves, loads = loaded_waves(s, references, load), load_reflections(references, load)
+    eye, own = np.eye(len(references)), np.einsum("kii->ki", waves)
+    leaving = np.linalg.norm(eye + waves * loads, axis=2)
+    entering = np.linalg.norm(eye + loads[:, None] * waves, axis=1)
+    return 2 * leaving * entering / (np.abs((1 + own * loads) ** 2 - own**2) + 1e-100)

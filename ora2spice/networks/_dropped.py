@@ -47,7 +47,7 @@ def loading(network: skrf.Network, part: Selection) -> str | None:
     kept, ended = part.ports[column] + 1, dropped[row] + 1
     if at_lowest.any():
         lowest = quantity(network.f[part.samples[0]], "Hz")
-        current = quantity(float(f"{effect.max():.2g}"), "A")
+        current = quantity(effect.max(), "A", 2)
         size = f"at {lowest}, 1 V on port {kept} drives some {current} through that of port {ended}"
     else:
         size = f"that of port {ended} takes {effect.max():.0%} of the power sent into port {kept}"

@@ -136,7 +136,10 @@ def _polish(problem: Problem, best: Iterate, energies: list[Real], effort: Effor
         rounding = np.finfo(float).eps * np.trace(curvature)
         for _ in range(_TRIES_PER_STEP):
             ridge = damping * best.error**2 / (present @ present) + rounding
-            step = np.linalg.solve(curvature + ridge * np.eye(order + 1), descent)
+            try:
+                step = np.linalg.solve(curvature + ridge * np.eye(order + 1), descent)
+            except np.linalg.LinAlgError:  # spare poles on exact data have nothing to follow
+                return best
             trial = evaluate(problem, _stable_roots(problem, basis, present + step), order)
             if trial.error < best.error:
                 break

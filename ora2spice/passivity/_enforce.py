@@ -11,7 +11,8 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.model import Model
-from ora2spice.passivity._admm import Demands, sample_family, solve
+from ora2spice.passivity import _admm, _newton
+from ora2spice.passivity._admm import Demands, sample_family
 from ora2spice.passivity._family import Family, scaled
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._intervals import frequencies_above
@@ -21,8 +22,9 @@ from ora2spice.passivity._scan import Scan, scan
 HARMLESS_SHRINK = 1e-8
 # Well inside what `assess_passivity` allows, which leaves room for a netlist's rounding.
 _CLEAN_LEVEL = 1 + 2e-10
-# The first margins would add this share of the error if they bound everywhere.
-_MARGIN_SHARE = 0.015
+# The first margins would add this share of the error if they bound everywhere. An exact solver
+# needs less room.
+_MARGIN_SHARE, _EXACT_MARGIN_SHARE = 0.015, 0.0015
 # Out of band a margin is almost free, but more than this would only distort the roll-off.
 _LARGEST_MARGIN = 0.02
 # With delays, the tail beyond this multiple of the band is kept this far under 1. The envelope then
@@ -30,6 +32,8 @@ _LARGEST_MARGIN = 0.02
 _TAIL, _TAIL_MARGIN = 3.0, 0.2
 # Margins grow by this factor in each round after the first few, which forces an end.
 _MARGIN_GROWTH, _PATIENT_ROUNDS, _MOST_ROUNDS = 1.6, 4, 24
+# Rounds that multiply the error by this much will not end well.
+_RUNAWAY = 5.0
 # A frequency is watched from the start if this many typical errors could bring it gain.
 _REACH = 3.0
 # Keeps a round's cost bounded where a long delay makes the gain ripple.
@@ -94,7 +98,8 @@ def enforce(
     layout, model, total = family.layout, family.model(), error
     watch = Watch(np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0))
     freedoms = (len(family.poles) + 1) * layout.ports
-    nearest = (np.inf, model)
+    nearest, exact = (np.inf, model), _newton.is_small(family)
+    share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
     for turn in range(_MOST_ROUNDS):
         found = scan(model)
         if found.gain.max() <= 1 + HARMLESS_SHRINK:
@@ -109,20 +114,28 @@ def enforce(
         if start and not turn:
             model, watch, total = start.model, start.watch, max(error, start.error / 2)
 
-        typical = total / np.sqrt(freedoms)
+        # Later costs are those of the margins themselves, which must not feed on them.
+        if turn <= 1:
+            typical, hopeless = (
+                total / np.sqrt(freedoms),
+                min(hopeless, _RUNAWAY * total if turn else np.inf),
+            )
         added = np.setdiff1d(_worth_watching(family, found, typical * (turn == 0)), watch.omega)
         omega = np.r_[watch.omega, added]
         penalties = np.r_[watch.penalties, np.full(len(added), _FIRST_PENALTY)]
         points = sample_family(family, omega)
-        margins = np.minimum(_MARGIN_SHARE * typical * points.real_give, widest(omega))
-        margins *= _MARGIN_GROWTH ** max(0, turn - _PATIENT_ROUNDS)
+        margins = np.minimum(share * typical * points.real_give, widest(omega))
+        margins *= _MARGIN_GROWTH ** max(0, turn - _PATIENT_ROUNDS * (1 + exact))
         margins = np.minimum(margins, _LARGEST_MARGIN)
         if model.delayed:
             margins[omega > _TAIL] = _TAIL_MARGIN
         demands = Demands(margins, _DRIFT * total, penalties / points.give**2)
-        values = layout.pack(scattering(model, omega * family.scale))
         forces = np.pad(watch.forces, ((0, len(added)), (0, 0)))
-        solution = solve(family, points, demands, values, forces)
+        if exact:
+            solution = _newton.solve(family, points, demands, forces, warm=turn > 0)
+        else:
+            values = layout.pack(scattering(model, omega * family.scale))
+            solution = _admm.solve(family, points, demands, values, forces)
 
         penalties[solution.lagging & (penalties < _LARGEST_PENALTY)] *= _PENALTY_GROWTH
         watch = Watch(omega, solution.forces, penalties, points.give)
@@ -130,11 +143,10 @@ def enforce(
     return Enforced(*last_resort(nearest[1]), total, watch)
 
 
-def without_gain(model: Model, limit: float) -> Model | None:
-    """Return the model within a gain limit, if a harmless scaling is all that it takes."""
-    unit = scaled(model, 1 / limit)
-    peak = max(1.0, scan(unit).gain.max())
-    if peak > 1 + HARMLESS_SHRINK or len(frequencies_above(unit, peak * _CLEAN_LEVEL)):
+def without_gain(model: Model, harmless: float = HARMLESS_SHRINK) -> Model | None:
+    """Return the model passive, if scaling it down by a `harmless` share is all that it takes."""
+    peak = max(1.0, scan(model).gain.max())
+    if peak > 1 + harmless or len(frequencies_above(model, peak * _CLEAN_LEVEL)):
         return None
     return _shrink(model, peak)[0]
 

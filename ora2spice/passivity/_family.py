@@ -76,6 +76,7 @@ class Family:
         poles: (order,), paired, in units of `scale`.
         scale: In rad/s.
         references: (ports,) in ohm.
+        coupled: Whether each block is one entry, and all of them share one y.
     """
 
     poles: Complex
@@ -83,6 +84,7 @@ class Family:
     references: Real
     layout: Layout
     blocks: tuple[Block, ...]
+    coupled: bool = False
 
     def model(self, shifts: Sequence[Real] | None = None) -> Model:
         """Return the member at y = `shifts`, one (terms, K) array a block; by default the best."""

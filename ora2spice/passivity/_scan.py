@@ -14,7 +14,7 @@ _STEP = 0.4
 # Radians that the longest delay turns between samples.
 _DELAY_STEP = 0.7
 # Between its samples the envelope rises by under 2%, so below this delays cannot bring gain.
-_SAFE_ENVELOPE = 0.95
+_SAFE_ENVELOPE, _FLAT_ENVELOPE = 0.95, 1 + 1e-12
 # Turns of the longest delay that are sampled; beyond them the envelope itself must stay under 1.
 _MOST_TURNS = 50_000
 # Once the coarse grid shows this much gain, this many fine samples are enough to work on.
@@ -83,7 +83,8 @@ def risky_pieces(model: Model) -> tuple[Real, Real]:
     edges = axis_grid(model.poles, _STEP)
     edges = np.r_[edges[edges < reach], reach]
     bound = envelope(model, edges)
-    risky = np.maximum(bound[:-1], bound[1:]) > _SAFE_ENVELOPE
+    # Without poles the envelope is the same everywhere, so there is nothing between its samples.
+    risky = np.maximum(bound[:-1], bound[1:]) > (_SAFE_ENVELOPE if model.order else _FLAT_ENVELOPE)
     return edges[:-1][risky], edges[1:][risky]
 
 

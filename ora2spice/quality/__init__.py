@@ -1,7 +1,9 @@
 """What is wrong with the data: one module a measurement, and `_findings` to judge them."""
 
+from ora2spice.quality._advance import reflection_advance
+from ora2spice.quality._baseline import baseline_of, is_noise
 from ora2spice.quality._check import check, diagnose
-from ora2spice.quality._kind import amplifier_gain, is_power_network
+from ora2spice.quality._kind import amplifier_gain, hides_milliohms, is_power_network
 from ora2spice.quality._matrices import largest_singular_values
 from ora2spice.quality._noise import ever_present_noise, noise_floor
 from ora2spice.quality._result import Diagnosis, Finding, Worst
@@ -12,12 +14,16 @@ __all__ = [
     "Finding",
     "Worst",
     "amplifier_gain",
+    "baseline_of",
     "check",
     "diagnose",
     "diagnosis_rows",
     "ever_present_noise",
+    "hides_milliohms",
+    "is_noise",
     "is_power_network",
     "largest_singular_values",
     "noise_floor",
+    "reflection_advance",
     "verdict",
 ]

@@ -6,7 +6,9 @@ import numpy as np
 import skrf
 
 from ora2spice._files import StrPath
+from ora2spice.measures import read_part
 from ora2spice.networks import mirrored
+from ora2spice.quality._baseline import baseline_of
 from ora2spice.quality._causality import precursors
 from ora2spice.quality._findings import LARGEST_PHASE_STEP, judge
 from ora2spice.quality._matrices import ieee370_scores, largest_singular_values, worst_asymmetry
@@ -59,6 +61,7 @@ def diagnose(network: skrf.Network, name: str) -> Diagnosis:
         dc_jump=dc_jump(hertz, s),
         ieee370=ieee370_scores(s, gains),
         fastest_edge=fastest_edge(hertz),
+        part=read_part(baseline_of(network)) if network.nports <= 2 else None,
     )
     verdicts = judge(figures).values()
     return replace(figures, findings=tuple(v for v in verdicts if isinstance(v, Finding)))

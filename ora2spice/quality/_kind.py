@@ -4,7 +4,14 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import largest_singular, power_matrix
-from ora2spice.measures import LOADS, port_impedances
+from ora2spice.measures import (
+    LOADS,
+    STRAY_SHARE,
+    is_reactance,
+    loaded_impedances,
+    mounting_shares,
+    port_impedances,
+)
 from ora2spice.quality._noise import ever_present_noise
 
 # A bad calibration shows up to 3 dB of gain, the same in both directions. Gain of over 0.4 dB
@@ -16,8 +23,6 @@ _STRAY_SAMPLES = 2
 _POWER_REFERENCE = 5.0
 # A port under this share of its reference reflects so fully that S hardly shows its impedance.
 _LOW_IMPEDANCE = 0.1
-# A two-port is one series or shunt part if its other branch makes up less than this share.
-_STRAY_SHARE = 0.1
 # Power networks and parts are swept over decades. A one-port must start lower still, over its top
 # frequency, to be told from an antenna or a resonator.
 _HIGHEST_START, _HIGHEST_ONE_PORT_START = 0.1, 0.003
@@ -48,19 +53,22 @@ def is_power_network(hertz: Real, s: Complex, references: Real) -> bool:
     impedances = np.abs(port_impedances(s, references, max(LOADS)))
     low = np.median(impedances / references) < _LOW_IMPEDANCE
     if ports == 1:  # a reactance that sweeps through decades, and not round and round the chart
-        turns = np.ptp(np.unwrap(np.angle(s.ravel()))) / (2 * np.pi)
-        reactive = np.median(np.abs(s)) > 1 - _STRAY_SHARE and turns < 1.25
+        reactive = is_reactance(s.ravel())
         return bool(hertz[0] < _HIGHEST_ONE_PORT_START * hertz[-1] and (low or reactive))
     # A filter's stop band is a short too, but its ports do not share their voltage.
     voltages = np.abs(s[0] + np.eye(ports))
-    if low and np.any(np.triu(voltages, 1) > _STRAY_SHARE * np.diag(voltages) + 4 * noise):
+    if low and np.any(np.triu(voltages, 1) > STRAY_SHARE * np.diag(voltages) + 4 * noise):
         return True
-    return ports == 2 and _is_one_part(s[:, 0, 0], s[:, 1, 0], noise)
+    return ports == 2 and bool(mounting_shares(s, 4 * noise).max() > 2 / 3)
 
 
-def _is_one_part(reflected: Complex, passed: Complex, noise: float) -> bool:
-    """A series part has S21 = 1 - S11, and a shunt part S21 = 1 + S11, over most of the band."""
-    smaller = np.minimum(np.abs(reflected), np.abs(passed))
-    stray = np.abs([passed + reflected - 1, passed - reflected - 1])
-    single = stray < _STRAY_SHARE * smaller + 4 * noise
-    return bool(smaller.max() > 30 * noise and single.mean(axis=1).max() > 2 / 3)
+def hides_milliohms(hertz: Real, s: Complex, references: Real) -> bool:
+    """Tell whether ports are mostly tied by far less than their reference, as on a bare board.
+
+    Its impedance is high until a regulator or a capacitor is put on, and S then hardly shows it.
+    """
+    s = s[hertz > 0][:: max(1, len(s) // _SAMPLES_EXAMINED)]
+    if len(references) < 2 or hertz[0] > _HIGHEST_START * hertz[-1] or not len(s):
+        return False
+    shorted, opened = np.abs(loaded_impedances(s, references))
+    return bool(np.mean(shorted < _LOW_IMPEDANCE * np.minimum(references, opened)) > 0.5)

@@ -29,6 +29,8 @@ _RATIONAL_DEGREE, _PATCH_SAMPLES, _PATCHES = 5, FEWEST_SAMPLES, 9
 # Such a fit also absorbs most of the noise, and how much varies. Raised by this factor, its
 # reading stays above true noise, and so only counts where the others were fooled.
 _RATIONAL_MARGIN = 50.0
+# Noise changes slowly over a band. A reading of one stretch may be low in power by this factor.
+_MOST_STRETCHES, _LOCAL_DOUBT = 24, 10.0
 
 
 def noise_floor(hertz: Real, s: Complex) -> Real:
@@ -43,16 +45,44 @@ def noise_floor(hertz: Real, s: Complex) -> Real:
     """
     if len(hertz) < FEWEST_SAMPLES:
         return np.zeros(s.shape[1:])
-    weights, patches = _difference_weights(hertz), _patches(hertz)
+    starts = np.unique(np.linspace(0, len(hertz) - _PATCH_SAMPLES, _PATCHES).astype(int))
+    weights, patches = _difference_weights(hertz), _patches(hertz, starts)
     power = []
     for block in entry_blocks(s):
         readings = (
-            _power_off_curve(block, weights),
+            np.median(_power_off_curve(block, weights), axis=1),
             _power_between_arrivals(block),
-            _power_off_resonances(block, *patches),
+            np.median(_power_off_resonances(block, *patches), axis=0),
         )
         power.append(np.min(readings, axis=0))
     return np.sqrt(np.concatenate(power)).reshape(s.shape[1:])
+
+
+def local_noise(hertz: Real, s: Complex) -> Real:
+    """Return the RMS of the noise around each sample, in the shape of `s`, erring high.
+
+    It is that of `noise_floor`, read stretch by stretch.
+    """
+    if len(hertz) < FEWEST_SAMPLES + _DIFFERENCE_ORDER:
+        return np.broadcast_to(noise_floor(hertz, s), s.shape)
+    weights = _difference_weights(hertz)
+    count = min(_MOST_STRETCHES, len(weights) // FEWEST_SAMPLES)
+    stretches = np.array_split(np.arange(len(weights)), count)
+    middles = np.array([part.mean() + _DIFFERENCE_ORDER / 2 for part in stretches])
+    patches = _patches(hertz, (middles - _PATCH_SAMPLES / 2).astype(int))
+    powers = []
+    for block in entry_blocks(s):
+        rough = _power_off_curve(block, weights)
+        power = np.array([np.median(rough[:, part], axis=1) for part in stretches])
+        # Where delays have fooled the differences, the quiet times tell by how much.
+        overall = np.median(rough, axis=1) + np.finfo(float).tiny
+        power *= np.minimum(_LOCAL_DOUBT * _power_between_arrivals(block), overall) / overall
+        powers.append(np.minimum(power, _LOCAL_DOUBT * _power_off_resonances(block, *patches)))
+    levels = np.sqrt(np.concatenate(powers, axis=1))
+    place = np.interp(np.arange(len(hertz)), middles, np.arange(count))
+    return np.maximum(
+        levels[np.floor(place).astype(int)], levels[np.ceil(place).astype(int)]
+    ).reshape(s.shape)
 
 
 def ever_present_noise(s: Complex) -> float:
@@ -82,9 +112,12 @@ def _difference_weights(hertz: Real) -> Real:
 
 
 def _power_off_curve(responses: Complex, weights: Real) -> Real:
-    """Measure what is not locally smooth. Holds on any grid, but not under fast rotation."""
+    """Measure what is not locally smooth: (entries, places), whose median is the noise's power.
+
+    Holds on any grid, but not under fast rotation.
+    """
     windows = sliding_window_view(responses, _DIFFERENCE_ORDER + 1, axis=1)
-    return np.median(abs(np.einsum("efk,fk->ef", windows, weights)) ** 2, axis=1) / _quantile(0.5)
+    return abs(np.einsum("efk,fk->ef", windows, weights)) ** 2 / _quantile(0.5)
 
 
 def _power_between_arrivals(responses: Complex) -> Real:
@@ -103,13 +136,12 @@ def _power_between_arrivals(responses: Complex) -> Real:
     return np.median(level / _quantile(rank / quiet), axis=1)
 
 
-def _patches(hertz: Real) -> tuple[Indices, Real]:
+def _patches(hertz: Real, starts: Indices) -> tuple[Indices, Real]:
     """Return each patch's samples, and its map from them to the equations for a denominator.
 
     If a response is p / q, then q times it has no part outside the polynomials. The equations
     are that part for each q of a basis, which is scaled so that white noise gives unit power.
     """
-    starts = np.unique(np.linspace(0, len(hertz) - _PATCH_SAMPLES, _PATCHES).astype(int))
     samples = starts[:, None] + np.arange(_PATCH_SAMPLES)
     nodes = hertz[samples] - hertz[starts, None]
     powers = np.polynomial.legendre.legvander(2 * nodes / nodes[:, -1:] - 1, _RATIONAL_DEGREE)
@@ -120,11 +152,11 @@ def _patches(hertz: Real) -> tuple[Indices, Real]:
 
 
 def _power_off_resonances(responses: Complex, samples: Indices, maps: Real) -> Real:
-    """Measure what no rational function follows. Holds for resonances narrower than a step."""
+    """Measure what no rational function follows, (patches, entries), however sharp a resonance."""
     equations = responses.T[samples].mT @ maps.reshape(*samples.shape, -1)
     equations = equations.reshape(len(samples), len(responses), *maps.shape[2:])
     smallest = np.linalg.svd(equations, compute_uv=False)[..., -1]
-    return _RATIONAL_MARGIN * np.median(smallest, axis=0) ** 2
+    return _RATIONAL_MARGIN * smallest**2
 
 
 def _quantile(share: float | Real) -> Real:

@@ -7,6 +7,7 @@ import numpy as np
 import skrf
 
 from ora2spice._arrays import Real
+from ora2spice.measures import Part
 
 Topic = Literal["samples", "passivity", "reciprocity", "causality", "noise", "sampling", "dc"]
 
@@ -76,6 +77,7 @@ class Diagnosis:
         dc_jump: How far the 0 Hz sample lies beyond what the next samples can lead to.
         ieee370: Scores for "passivity", "reciprocity" and "causality", where they apply.
         fastest_edge: The shortest 10-90% rise time that the band supports, in seconds.
+        part: For a single capacitor, inductor or resonator, its figures.
     """
 
     source: str
@@ -93,6 +95,7 @@ class Diagnosis:
     dc_jump: Worst | None
     ieee370: dict[str, Score]
     fastest_edge: float | None
+    part: Part | None = None
 
     @property
     def serious(self) -> bool:

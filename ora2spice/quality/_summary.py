@@ -3,6 +3,7 @@
 import numpy as np
 
 from ora2spice._words import quantity
+from ora2spice.measures import part_rows
 from ora2spice.quality._findings import judge
 from ora2spice.quality._result import Diagnosis, Finding
 
@@ -17,7 +18,7 @@ def verdict(diagnosis: Diagnosis) -> str:
 
 def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
     """Return (label, text) for the data's extent and for each topic."""
-    rows = [("Ports", _ports(diagnosis)), ("Band", _band(diagnosis))]
+    rows = [("Ports", _ports(diagnosis)), ("Band", _band(diagnosis)), *part_rows(diagnosis.part)]
     for topic, outcome in judge(diagnosis).items():
         if isinstance(outcome, Finding):
             outcome = f"{'SERIOUS' if outcome.serious else 'Note'}: {outcome.message}"

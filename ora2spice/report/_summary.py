@@ -2,8 +2,9 @@
 
 import math
 
-from ora2spice._words import entry_name, quantity
+from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting import FitResult
+from ora2spice.measures import IMPEDANCE_ALLOWANCE, part_rows, reading_rows
 from ora2spice.simulation import Check, Verification
 
 Row = tuple[str, str]
@@ -12,12 +13,13 @@ Row = tuple[str, str]
 def fit_rows(result: FitResult) -> list[Row]:
     """Return (label, text) for each fact that a user should know before trusting the model."""
     worst = f"{result.worst_rms:.2e} in the worst entry ({entry_name(*result.worst_entry)})"
-    rows = [("Order", _order(result)), ("Error", f"{result.rms:.2e} RMS, {worst}")]
-    if result.impedance_error is not None:
-        rows.append(("Impedance", f"{100 * result.impedance_error:.3g}% RMS error under load"))
-    rows += [
-        ("Tolerance", f"{result.tolerance:g}: {'met' if result.tolerance_met else 'MISSED'}"),
-        *(("Why", reason) for reason in result.reasons),
+    rows = [
+        ("Order", _order(result)),
+        *part_rows(result.part),
+        ("Error", f"{result.rms:.2e} RMS, {worst}"),
+        *reading_rows(result.readings, power=result.weight == "impedance"),
+        ("Tolerance", _verdict(result)),
+        *(("Why", reason) for reason in (*result.reasons, *result.shortcomings)),
         ("Passivity", _passivity(result)),
     ]
     # Without a 0 Hz sample there is no error to give, and a note says how DC was extrapolated.
@@ -40,7 +42,8 @@ def verification_rows(verification: Verification) -> list[Row]:
 
 def check_words(check: Check) -> str:
     """Return one check of a verification: what was measured, against which limit, and why."""
-    return f"{check.description}: {check.value:.3g}, limit {check.limit:.3g} ({check.basis})"
+    text = f"{check.description}: {check.value:.3g}, limit {check.limit:.3g} ({check.basis})"
+    return text if check.passed else f"{text}; {check.where}"
 
 
 def data_words(ports: int, samples: int, low: float, high: float) -> str:
@@ -57,6 +60,20 @@ def counted(count: int, noun: str) -> str:
 def hertz_words(hertz: float) -> str:
     """Return a frequency with its unit."""
     return "infinite frequency" if math.isinf(hertz) else quantity(hertz, "Hz")
+
+
+def _verdict(result: FitResult) -> str:
+    """Say which of the tolerance's goals is missed, and that "met" does not cover what is off."""
+    tolerance = f"{result.tolerance:g}"
+    if result.tolerance_met:
+        names = {"level": "levels are", "loss": "loss is", "impedance": "impedance is"}
+        off = dict.fromkeys(names[one.measure] for one in result.readings[1:] if one.off)
+        return f"{tolerance}: met" + (f" in S, but {' and '.join(off)} off" if off else "")
+    if result.worst_rms > result.tolerance or result.weight == "custom":
+        return f"{tolerance}: MISSED"
+    goal = percent(IMPEDANCE_ALLOWANCE * result.tolerance)
+    what = "in impedance" if result.weight == "impedance" else "in relative error"
+    return f"{tolerance} holds in S, but its goal of {goal} {what} is MISSED"
 
 
 def _order(result: FitResult) -> str:

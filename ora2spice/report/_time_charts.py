@@ -14,6 +14,7 @@ _UNITS = {"V": ("Voltage", "V"), "ohm": ("Impedance", "\N{GREEK CAPITAL LETTER O
 _TITLES = {
     "step": "Step response",
     "reflection": "Reflected step",
+    "crosstalk": "Crosstalk",
     "tdr": "TDR",
     "prbs": "Bit pattern",
     "load_step": "Load step",

@@ -34,7 +34,7 @@ class Verdict:
 
 
 def fit_verdict(fit: FitResult) -> Verdict:
-    """Judge a fit: good only if it is passive and meets its tolerance."""
+    """Judge a fit: good only if it is passive, meets its tolerance and is off in nothing."""
     passive = fit.passivity is not None and fit.passivity.passive
     state = "Passive" if passive else "Active" if fit.passivity else "Not checked for passivity"
     joint = "and" if passive == fit.tolerance_met else "but"
@@ -50,12 +50,14 @@ def fit_verdict(fit: FitResult) -> Verdict:
         figures.append(("largest singular value", f"{fit.passivity.sigma_max:.6f}"))
     faulty = {"Why": True, "Tolerance": not fit.tolerance_met, "Passivity": not passive}
     lines = [
-        Line(label, text, "warning" if faulty.get(label) else "plain")
+        Line(label, text, "warning" if faulty.get(label) or text.startswith("OFF") else "plain")
         for label, text in fit_rows(fit)
-        if label not in ("Error", "Impedance")
+        if label != "Error"
     ]
-    tone: Tone = "good" if passive and fit.tolerance_met else "warning"
-    return Verdict("fit", tone, f"{state}, {joint} {accuracy}", figures, lines)
+    off = fit.tolerance_met and any(reading.off for reading in fit.readings[1:])
+    tone: Tone = "good" if passive and fit.tolerance_met and not off else "warning"
+    headline = f"{state}, {joint} {accuracy}" + "; a finer measure is off" * off
+    return Verdict("fit", tone, headline, figures, lines)
 
 
 def verification_verdict(verification: Verification) -> Verdict:

@@ -4,10 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Complex, Real
+from ora2spice._words import entry_name, quantity
+from ora2spice.measures import (
+    Baseline,
+    read_band_level,
+    read_band_loss,
+    read_impedances,
+    read_s,
+    where,
+)
 from ora2spice.quality import largest_singular_values
-from ora2spice.simulation._comparison import Trial
-from ora2spice.simulation._defects import Defects, impedance_error
+from ora2spice.simulation._comparison import Comparison, Trial
+from ora2spice.simulation._defects import Defects
 from ora2spice.simulation._experiments import Outcome, Settings
 from ora2spice.simulation._limits import RULES, judge
 from ora2spice.simulation._result import Check
@@ -15,27 +24,39 @@ from ora2spice.simulation._result import Check
 # An eye's width swings with the slightest error once its height is under this many times its
 # own limit.
 _LOWEST_STEADY_EYE = 4.0
-# Rounding in ngspice and in a netlist's digits stays far below this.
-_GAIN_TO_MENTION = 1 + 1e-6
-
-
-def entry_errors(trial: Trial) -> Real:
-    """Return the RMS error of each entry of S, (ports, ports)."""
-    return np.sqrt(np.mean(abs(trial.simulated - trial.network.s) ** 2, axis=0))
 
 
 def frequency_checks(
-    trial: Trial, operating_point: Real, defects: Defects, limits: Mapping[str, float], power: bool
+    data: Baseline, s: Complex, at_dc: Real, defects: Defects, limits: Mapping[str, float]
 ) -> Iterator[Check]:
-    """Yield the checks of S, of DC if the data has it, and of a power network's impedance."""
-    data, above_dc = trial.network.s, trial.network.f > 0
-    yield judge("s", entry_errors(trial).max(), limits, defects.s)
-    if not above_dc[0]:
-        error = abs(operating_point - data[0].real).max()
-        yield judge("dc", error, limits, defects.dc)
-    if power:
-        error = impedance_error(trial.simulated[above_dc], data[above_dc], trial.references)
-        yield judge("impedance", error, limits, defects.impedance)
+    """Yield the checks of a netlist's S at the data's frequencies, and of its operating point."""
+    worst = read_s(data, s)
+    yield judge("s", worst.value, limits, defects.s, where(worst))
+    if data.hertz[0] == 0:
+        errors = abs(at_dc - data.s[0].real)
+        row, column = divmod(int(errors.argmax()), len(errors))
+        place = f"{entry_name(row + 1, column + 1)} at 0 Hz"
+        yield judge("dc", errors.max(), limits, defects.dc, place)
+
+    level = read_band_level(data, s, RULES["level"].base)
+    allowance = {"bad data": level.limit} if defects.serious else {}
+    yield judge("level", level.value, limits, allowance, where(level))
+    # What is left of the power says nothing where the data makes power, by design or by fault.
+    if "loss" in limits or (defects.gain is None and "passivity" not in defects.serious):
+        loss = read_band_loss(data, s, RULES["loss"].base)
+        yield judge("loss", loss.value, limits, {}, where(loss))
+    if defects.impedance and (readings := read_impedances(data, s)):
+        worst = max(readings, key=lambda reading: reading.value)
+        yield judge("impedance", worst.value, limits, defects.impedance, where(worst))
+
+
+def gain_check(hertz: Real, s: Complex, limits: Mapping[str, float]) -> Check:
+    """Return the check that a netlist's S, (frequencies, ports, ports), makes no power."""
+    gains = largest_singular_values(s)
+    at = int(gains.argmax())
+    port = int(abs(np.linalg.svd(s[at])[2][0]).argmax()) + 1
+    place = f"at {quantity(hertz[at], 'Hz')}, driven most at port {port}"
+    return judge("gain", max(gains[at] - 1, 0), limits, {}, place)
 
 
 def time_checks(outcome: Outcome, defects: Defects, limits: Mapping[str, float]) -> Iterator[Check]:
@@ -43,19 +64,32 @@ def time_checks(outcome: Outcome, defects: Defects, limits: Mapping[str, float])
     for comparison in outcome.comparisons:
         name, eye = comparison.waveform.name, outcome.eye
         allowances = {"the reference": comparison.doubt}
-        if comparison.waveform.origin == "data":
-            allowances |= defects.impedance if name == "load_step" else defects.time
-        yield judge(name, comparison.error, limits, allowances)
+        place = _worst_moment(comparison)
+        if comparison.waveform.origin == "data" and name == "load_step":
+            allowances |= defects.impedance
+        elif comparison.waveform.origin == "data":
+            allowances |= {cause: size / comparison.scale for cause, size in defects.time.items()}
+        yield judge(name, comparison.error, limits, allowances, place)
         if name == "prbs" and eye is not None:
             # Both rails of the eye may be off.
             allowances = {cause: 2 * size for cause, size in allowances.items()}
-            yield judge("eye_height", abs(eye.height - eye.reference_height), limits, allowances)
+            place = f"{comparison.waveform.title}, at {quantity(eye.bit_rate, 'b/s')}"
+            yield judge(
+                "eye_height", abs(eye.height - eye.reference_height), limits, allowances, place
+            )
             steady = _LOWEST_STEADY_EYE * (RULES["eye_height"].base + sum(allowances.values()))
             if eye.reference_height > steady or "eye_width" in limits:
                 height = max(eye.reference_height, steady)
                 allowances = {cause: size / height for cause, size in allowances.items()}
                 error = abs(eye.width - eye.reference_width) * eye.bit_rate
-                yield judge("eye_width", error, limits, allowances)
+                yield judge("eye_width", error, limits, allowances, place)
+
+
+def _worst_moment(comparison: Comparison) -> str:
+    wave = comparison.waveform
+    assert wave.reference is not None
+    at = np.nan_to_num(abs(wave.simulated - wave.reference), nan=np.inf).argmax()
+    return f"{wave.title}, after {quantity(wave.time[at], 's', 3)}"
 
 
 def notes(trial: Trial, outcome: Outcome, defects: Defects) -> Iterator[str]:
@@ -78,11 +112,6 @@ def notes(trial: Trial, outcome: Outcome, defects: Defects) -> Iterator[str]:
         yield (
             f"The data is an amplifier's, with a gain of {defects.gain:.3g}. It may oscillate "
             "with reflecting loads, so the stress runs use a mismatch that this gain can bear."
-        )
-    elif (gain := largest_singular_values(trial.simulated).max()) > _GAIN_TO_MENTION:
-        yield (
-            f"The netlist is not passive: its gain reaches {gain:.7g} in the band. "
-            "Other loads than those of the stress runs may make it oscillate."
         )
 
 

@@ -31,12 +31,18 @@ _STEPS_PER_SIGMA = (8, 100)
 
 @dataclass(frozen=True, eq=False)
 class Probe:
-    """A watched voltage: weights, (ports,), of the port voltages, less a part of the stimulus."""
+    """A watched voltage: weights, (ports,), of the port voltages, less a part of the stimulus.
+
+    Its errors count from 1 V, or from its own peak if that is above a `least_peak` in volts. A
+    coarser check needs a reference and an integration that are `leeway` times less exact.
+    """
 
     name: str
     title: str
     weights: Real
     incident: float = 0.0
+    least_peak: float | None = None
+    leeway: float = 1.0
 
     def read(self, volts: Complex, stimulus: Real | float = 1.0) -> Complex:
         """Return the probe's voltage from port voltages, (samples, ports)."""
@@ -50,12 +56,14 @@ class Comparison:
     Attributes:
         error: The largest difference from the reference.
         doubt: How far the reference itself may be off.
+        scale: That step or peak, in volts.
         note: Why the data gave no reference; empty when it did.
     """
 
     waveform: Waveform
     error: float
     doubt: float
+    scale: float
     note: str
 
 
@@ -88,22 +96,22 @@ class Trial:
         return probe.read(bench.voltages(self.network.s, self.references))
 
     def compare(
-        self, bench: Bench, stimulus: Stimulus, probes: Sequence[Probe], *, to_peak: bool = False
+        self, bench: Bench, stimulus: Stimulus, probes: Sequence[Probe]
     ) -> list[Comparison]:
-        """Simulate a bench named after its first probe. Errors count from 1 V, or the peak."""
+        """Simulate a bench named after its first probe."""
         name, hertz = probes[0].name, self.network.f
         obstacle = _obstacle(hertz, self.undersampled)
         references: dict[Probe, _Reference] = {}
         if not obstacle:
             measured = Plot(hertz, bench.voltages(self.network.s, self.references))
-            found = {probe: _reference(measured, probe, stimulus, to_peak) for probe in probes}
+            found = {probe: _reference(measured, probe, stimulus) for probe in probes}
             references = {p: item for p, item in found.items() if item.doubt <= _MOST_UNCERTAINTY}
         lacking = [probe for probe in probes if probe not in references]
 
         sweep = Plot(hertz, bench.voltages(self.simulated, self.references))
         for density in _DENSITIES if lacking else ():
             sweep = self._own_sweep(name, bench, stimulus, density)
-            references |= {probe: _reference(sweep, probe, stimulus, to_peak) for probe in lacking}
+            references |= {probe: _reference(sweep, probe, stimulus) for probe in lacking}
             exact = all(references[probe].doubt <= _EXACT for probe in lacking)
             if exact or len(sweep.axis) > _LARGE_SWEEP:
                 break
@@ -155,12 +163,12 @@ def _obstacle(hertz: Real, undersampled: bool) -> str:
     return "is too sparse to follow its own phase" if undersampled else ""
 
 
-def _reference(sweep: Plot, probe: Probe, stimulus: Stimulus, to_peak: bool) -> _Reference:
+def _reference(sweep: Plot, probe: Probe, stimulus: Stimulus) -> _Reference:
     transfer = probe.read(sweep.volts)
     volts = respond(sweep.axis, transfer, stimulus)
-    scale = (float(abs(volts).max()) or 1.0) if to_peak else 1.0
+    scale = 1.0 if probe.least_peak is None else max(float(abs(volts).max()), probe.least_peak)
     doubt = uncertainty(sweep.axis, transfer, stimulus, volts)
-    return _Reference(volts=volts, scale=scale, doubt=doubt / scale)
+    return _Reference(volts=volts, scale=scale, doubt=doubt / (scale * probe.leeway))
 
 
 def _compared(
@@ -179,7 +187,8 @@ def _compared(
     return Comparison(
         waveform=waveform,
         error=np.inf if np.isnan(error) else error,
-        doubt=min(reference.doubt, _MOST_UNCERTAINTY),
+        doubt=min(reference.doubt, _MOST_UNCERTAINTY) * probe.leeway,
+        scale=reference.scale,
         note=note,
     )
 
@@ -190,7 +199,7 @@ def _time_step(sweep: Plot, probe: Probe, scale: float, stimulus: Stimulus) -> f
     With steps of h, the trapezoidal rule answers at w as the circuit does at w + w^3 h^2 / 12.
     That matters where the response turns quickly with frequency: a long line needs short steps.
     """
-    hertz, changes = sweep.axis[1:], abs(np.diff(probe.read(sweep.volts))) / scale
+    hertz, changes = sweep.axis[1:], abs(np.diff(probe.read(sweep.volts))) / (scale * probe.leeway)
     per_step_squared = ((2 * np.pi * hertz) ** 2 * stimulus.spectrum(hertz)) @ changes
     steps = stimulus.sigma * np.sqrt(per_step_squared / (12 * np.pi * _INTEGRATION_ERROR))
     return float(stimulus.sigma / np.clip(steps, *_STEPS_PER_SIGMA))

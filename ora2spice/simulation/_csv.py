@@ -9,7 +9,7 @@ from ora2spice._files import StrPath, atomic_text
 from ora2spice.simulation._result import Waveform
 from ora2spice.simulation._stress import STRESS_BENCHES
 
-WAVEFORMS = ("step", "reflection", "tdr", "prbs", "load_step", *STRESS_BENCHES)
+WAVEFORMS = ("step", "reflection", "crosstalk", "tdr", "prbs", "load_step", *STRESS_BENCHES)
 
 
 def csv_path(folder: StrPath, name: str) -> Path:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Real
-from ora2spice.measures import LOADS, port_impedances
+from ora2spice.measures import Baseline, impedance_error
 from ora2spice.quality import Diagnosis, Worst, noise_floor
 
 # A measured defect is the least that a model must be off by. One that has to be smooth, causal
@@ -39,7 +38,7 @@ class Defects:
     gain: float | None
 
 
-def find_defects(diagnosis: Diagnosis, *, power: bool, amplifier: bool) -> Defects:
+def find_defects(diagnosis: Diagnosis, data: Baseline, *, power: bool, amplifier: bool) -> Defects:
     """Return the allowances for this data. The netlist has no say in them."""
     excess = np.zeros(1) if amplifier else np.maximum(diagnosis.singular_values - 1, 0)
     topics = ("causality", "sampling") if amplifier else ("causality", "sampling", "passivity")
@@ -57,7 +56,7 @@ def find_defects(diagnosis: Diagnosis, *, power: bool, amplifier: bool) -> Defec
         dc=_allowance(at_dc),
         # A step averages the errors in S, and leaves out the top of the band.
         time={cause: size / _LEEWAY for cause, size in s.items()},
-        impedance=_allowance(_impedance_defects(diagnosis)) if power else {},
+        impedance=_allowance(_impedance_defects(data)) if power else {},
         serious=serious,
         # What turns too fast to follow reads as noise.
         undersampled="sampling" in serious or noise > _MOST,
@@ -65,27 +64,14 @@ def find_defects(diagnosis: Diagnosis, *, power: bool, amplifier: bool) -> Defec
     )
 
 
-def impedance_error(s: Complex, truth: Complex, references: Real) -> float:
-    """Return the RMS relative error of each port's impedance, the others shorted and then open."""
-    found, wanted = ([port_impedances(x, references, load) for load in LOADS] for x in (s, truth))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratios = np.divide(found, wanted)
-    # An ideal short or open in the data has no relative error.
-    ratios = ratios[np.isfinite(ratios)]
-    return float(np.sqrt(np.mean(abs(ratios - 1) ** 2))) if ratios.size else 0.0
-
-
-def _impedance_defects(diagnosis: Diagnosis) -> dict[str, float]:
+def _impedance_defects(data: Baseline) -> dict[str, float]:
     """Return how far the impedances move with as much noise again, and with the gain removed."""
-    network = diagnosis.network
-    s, references = network.s[network.f > 0], network.z0[0].real
-    turns = np.exp(2j * np.pi * np.random.default_rng(0).random(s.shape))
-    left, gains, right = np.linalg.svd(s)
+    turns = np.exp(2j * np.pi * np.random.default_rng(0).random(data.s.shape))
     moved = {
-        "noise": s + noise_floor(network.f, network.s) * turns,
-        "gain": left * np.minimum(gains, 1)[:, None] @ right,
+        "noise": data.s + noise_floor(data.hertz, data.s) * turns,
+        "gain": data.s if data.excess is None else data.s - data.excess,
     }
-    return {cause: impedance_error(x, s, references) for cause, x in moved.items()}
+    return {cause: impedance_error(data, s) for cause, s in moved.items()}
 
 
 def _allowance(defects: dict[str, float]) -> dict[str, float]:

@@ -15,7 +15,7 @@ from ora2spice.simulation._eye import measure_eye
 from ora2spice.simulation._limits import check_positive
 from ora2spice.simulation._reference import mean_delay
 from ora2spice.simulation._result import Eye, Waveform
-from ora2spice.simulation._route import Terminal, far_end
+from ora2spice.simulation._route import Terminal, far_end, worst_victim
 from ora2spice.simulation._stimulus import (
     RISE_PER_SIGMA,
     Stimulus,
@@ -34,6 +34,10 @@ _LOAD_STEP_SIGMAS = 400
 _SIGMAS_PER_BIT, _FEWEST_SIGMAS_PER_BIT = 6, 4
 # An open end reflects 1, which is no impedance: a TDR trace stops at 99 times the reference.
 _MOST_REFLECTION = 0.98
+# In volts: crosstalk under the first is lost in a 1 V signal's noise; the second only avoids 0 / 0.
+_FAINT_CROSSTALK, _FAINT_DROOP = 1e-3, 1e-15
+# Crosstalk is held this many times less closely, for its size, than the step itself.
+_CROSSTALK_LEEWAY = 10.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,7 +91,7 @@ def signal_experiments(trial: Trial, settings: Settings) -> Outcome:
 
 
 def step_experiment(trial: Trial, settings: Settings) -> Outcome:
-    """Send a step into a network with every port matched, and watch both of its ends."""
+    """Send a step into a network with every port matched, and watch its ends and its victim."""
     drive, hertz = settings.drive, trial.network.f
     bench, through = _through(trial, settings, "step", "1 V step")
     echo = Probe("reflection", f"Reflection of the step at {drive}", drive.signs, incident=1)
@@ -96,12 +100,25 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
     delay = mean_delay(hertz, spectrum)
     # An echo from the far end comes back after twice the delay, and reaches it again after three.
     step = _step(settings, fastest, 3.5 * delay, _LONGEST_DEFAULT)
-    stepped, reflected = trial.compare(bench, step, [through, echo])
+    probes = [through, echo]
+    observe = settings.observe or far_end(trial.network.s, drive)
+    if victim := worst_victim(trial.network.s, drive, observe):
+        title = f"Crosstalk from {drive} to {victim}"
+        probes.append(
+            Probe(
+                "crosstalk",
+                title,
+                victim.signs,
+                least_peak=_FAINT_CROSSTALK,
+                leeway=_CROSSTALK_LEEWAY,
+            )
+        )
+    comparisons = trial.compare(bench, step, probes)
     return Outcome(
         rise_time=step.sigma * RISE_PER_SIGMA,
         delay=delay,
-        comparisons=[stepped, reflected],
-        tdr=_tdr(reflected.waveform, abs(drive.signs) @ trial.references, drive),
+        comparisons=comparisons,
+        tdr=_tdr(comparisons[1].waveform, abs(drive.signs) @ trial.references, drive),
     )
 
 
@@ -117,12 +134,13 @@ def power_experiment(trial: Trial, settings: Settings) -> Outcome:
     if regulator is not None:
         ohms[regulator.signs != 0] = shorted
         title += f", with a regulator at {regulator}"
-    bench, probe = Bench(ohms, -load.signs), Probe("load_step", title, observe.signs)
+    bench = Bench(ohms, -load.signs)
+    probe = Probe("load_step", title, observe.signs, least_peak=_FAINT_DROOP)
 
     hertz = trial.network.f
     span = _first_ringing(hertz, trial.transfer(bench, probe))
     step = _step(settings, supported_sigma(hertz[-1]), span, _LOAD_STEP_SIGMAS)
-    comparisons = trial.compare(bench, step, [probe], to_peak=True)
+    comparisons = trial.compare(bench, step, [probe])
     return Outcome(rise_time=step.sigma * RISE_PER_SIGMA, comparisons=comparisons)
 
 

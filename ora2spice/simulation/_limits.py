@@ -19,9 +19,13 @@ class Rule(NamedTuple):
 RULES = {
     "s": Rule("RMS error of the worst S entry", 0.02),
     "dc": Rule("largest error in S at DC", 0.005),
+    "level": Rule("largest error of an entry, in dB", 4.0),
+    "loss": Rule("largest relative error in absorbed power", 0.2),
+    "gain": Rule("gain above 1", 1e-4),
     "impedance": Rule("RMS relative error in loaded impedance", 0.1),
     "step": Rule("largest step error, per volt", 0.01),
     "reflection": Rule("largest TDR error, per volt", 0.01),
+    "crosstalk": Rule("largest error at the victim, over its peak", 0.2),
     "prbs": Rule("largest PRBS error, per volt", 0.02),
     "eye_height": Rule("eye height error, per volt", 0.02),
     "eye_width": Rule("eye width error, in bits", 0.05),
@@ -46,7 +50,11 @@ def check_positive(option: str, value: object) -> None:
 
 
 def judge(
-    name: str, value: float, limits: Mapping[str, float], allowances: Mapping[str, float]
+    name: str,
+    value: float,
+    limits: Mapping[str, float],
+    allowances: Mapping[str, float],
+    where: str,
 ) -> Check:
     """Hold a value to the user's limit, or else to the base plus an allowance for each cause."""
     description, limit = RULES[name]
@@ -60,4 +68,11 @@ def judge(
         limit, basis = float(limits[name]), "as given"
     elif limit == RULES[name].base:
         basis = "default"
-    return Check(name=name, description=description, value=float(value), limit=limit, basis=basis)
+    return Check(
+        name=name,
+        description=description,
+        value=float(value),
+        limit=limit,
+        basis=basis,
+        where=where,
+    )

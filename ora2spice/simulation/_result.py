@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ora2spice._arrays import Complex, Real
+from ora2spice.measures import Part, Reading
 
 if TYPE_CHECKING:
     import skrf
@@ -19,6 +20,7 @@ class Check:
         value: The figure; infinite when the simulation diverged.
         limit: The largest value that passes.
         basis: Where the limit comes from, in a few words.
+        where: The port or entry, the frequency or time, and the load at which it is worst.
     """
 
     name: str
@@ -26,6 +28,7 @@ class Check:
     value: float
     limit: float
     basis: str
+    where: str = ""
 
     @property
     def passed(self) -> bool:
@@ -38,7 +41,8 @@ class Waveform:
     """A simulated response beside what it should be.
 
     Attributes:
-        name: "step", "reflection", "tdr", "prbs", "load_step", or "stress_" and a kind of load.
+        name: "step", "reflection", "crosstalk", "tdr", "prbs", "load_step", or "stress_" and a
+            kind of load.
         title: What was driven and what was observed, in a few words.
         unit: "V" or "ohm".
         time: (samples,) in seconds, evenly spaced.
@@ -100,6 +104,7 @@ class Verification:
         rise_time: The step's edge from 10% to 90%, in seconds.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
+        readings, part: The netlist against the data in every measure, as in a `FitResult`.
     """
 
     netlist: str
@@ -119,6 +124,8 @@ class Verification:
     rise_time: float
     waveforms: tuple[Waveform, ...] = field(repr=False)
     eye: Eye | None
+    readings: tuple[Reading, ...] = ()
+    part: Part | None = None
 
     @property
     def passed(self) -> bool:

@@ -58,3 +58,10 @@ def far_end(s: Complex, drive: Terminal) -> Terminal:
         received[np.array(taken) - 1] = -1
         taken.append(int(np.argmax(received)) + 1)
     return Terminal(tuple(taken[len(drive.ports) :]), drive.count)
+
+
+def worst_victim(s: Complex, drive: Terminal, observe: Terminal) -> Terminal | None:
+    """Return the port off the path that receives most; None if there is no such port."""
+    received = abs(s @ drive.signs).max(axis=0)
+    received[np.array(drive.ports + observe.ports) - 1] = -1
+    return Terminal((int(received.argmax()) + 1,), drive.count) if received.max() >= 0 else None

@@ -1,5 +1,7 @@
 """A netlist's S matrix, from one AC run and one operating point for each port."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
@@ -10,6 +12,8 @@ from ora2spice.simulation._engines import Simulator
 # How far, in steps, a frequency may lie from an even sweep and still belong to it: files round
 # their frequencies. Interpolation covers that distance.
 _ROUNDING = 1e-3
+# Outside the band: this many frequencies below it, and between these multiples of its top.
+_BESIDE, _ABOVE = 16, (1, 1.5, 4, 40)
 
 
 def simulate_scattering(
@@ -42,6 +46,14 @@ def simulate_scattering(
         volts[:, :, column] = np.concatenate(pieces)
     s = 2 * volts / np.sqrt(np.outer(references, references)) - np.eye(ports)
     return (s if hertz[0] == 0 else s[1:]), s[0].real
+
+
+def widened(hertz: Real) -> tuple[Real, slice]:
+    """Return the frequencies with more on both sides, where gain hides, and their own place."""
+    below = np.linspace(0, hertz[0], _BESIDE if hertz[0] else 0, endpoint=False)
+    above = [np.linspace(low, high, _BESIDE + 1)[1:] for low, high in pairwise(_ABOVE)]
+    wide = np.r_[below, hertz, hertz[-1] * np.ravel(above)]
+    return wide, slice(len(below), len(below) + len(hertz))
 
 
 def even_sweeps(hertz: Real) -> list[Real]:

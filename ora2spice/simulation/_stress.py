@@ -34,8 +34,8 @@ class _Loads:
 
 def stress(
     simulator: Simulator, references: Real, *, sigma: float, delay: float, gain: float | None
-) -> tuple[list[Waveform], float]:
-    """Return the waveform of each run and the most that any run grew.
+) -> tuple[list[Waveform], float, str]:
+    """Return the waveform of each run, the most that any run grew, and that run's loads.
 
     Growth is the peak in the second half of a run over the peak in its first quarter. `sigma` is
     the fastest edge's standard deviation and `delay` the network's, in seconds. `gain` is an
@@ -44,7 +44,8 @@ def stress(
     duration = max(_SIGMAS * sigma, _CROSSINGS * delay)
     cases = _lossless(references, sigma) if gain is None else _gentle(references, gain)
     runs = [_run(simulator, references, *case, sigma, duration) for case in cases.items()]
-    return [waveform for waveform, _ in runs], max(growth for _, growth in runs)
+    worst, growth = max(runs, key=lambda run: run[1])
+    return [waveform for waveform, _ in runs], growth, cases[worst.name].title
 
 
 def _lossless(references: Real, sigma: float) -> dict[str, _Loads]:

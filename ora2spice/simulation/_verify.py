@@ -8,9 +8,16 @@ import skrf
 
 from ora2spice._files import StrPath, guard_outputs
 from ora2spice.errors import OptionError
+from ora2spice.measures import entry_errors, read_all, read_part
 from ora2spice.networks import mirrored, select
-from ora2spice.quality import amplifier_gain, diagnose, is_power_network
-from ora2spice.simulation._checks import entry_errors, frequency_checks, notes, time_checks, unused
+from ora2spice.quality import (
+    amplifier_gain,
+    baseline_of,
+    diagnose,
+    hides_milliohms,
+    is_power_network,
+)
+from ora2spice.simulation._checks import frequency_checks, gain_check, notes, time_checks, unused
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
@@ -18,7 +25,7 @@ from ora2spice.simulation._experiments import Settings, power_experiment, signal
 from ora2spice.simulation._limits import check_limits, check_positive, judge
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._route import PortChoice, Terminal, terminal
-from ora2spice.simulation._scattering import simulate_scattering
+from ora2spice.simulation._scattering import simulate_scattering, widened
 from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, stress
@@ -110,23 +117,31 @@ def verify(
     )
     power = is_power_network(hertz, network.s, references) if kind == "auto" else kind == "power"
     diagnosis = diagnose(network, source_name)
-    defects = find_defects(diagnosis, power=power, amplifier=bool(amplifier_gain(network.s)))
+    data, amplifier = baseline_of(network), bool(amplifier_gain(network.s))
+    # A bare board carries a step like any signal path, but is loaded like a power network.
+    loaded = power or (
+        kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references)
+    )
+    defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
+    wide, band = widened(hertz)
 
     with open_simulator(subcircuit, engine=engine, timeout=timeout, keep=keep) as simulator:
-        simulated, operating_point = simulate_scattering(simulator, hertz, references)
+        everywhere, operating_point = simulate_scattering(simulator, wide, references)
+        simulated = everywhere[band]
         trial = Trial(simulator, network, simulated, defects.undersampled)
         outcome = (power_experiment if power else signal_experiments)(trial, settings)
         sigma = supported_sigma(hertz[-1])
-        stressed, growth = stress(
+        stressed, growth, loads = stress(
             simulator, references, sigma=sigma, delay=outcome.delay, gain=defects.gain
         )
 
     checks = (
-        *frequency_checks(trial, operating_point, defects, limits, power),
+        *frequency_checks(data, simulated, operating_point, defects, limits),
+        *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
-        judge("stress", growth, limits, {}),
+        judge("stress", growth, limits, {}, loads),
     )
-    errors = entry_errors(trial)
+    errors = entry_errors(network.s, simulated)
     row, column = divmod(int(np.argmax(errors)), count)
     compared = [item.waveform for item in outcome.comparisons]
     return Verification(
@@ -147,6 +162,8 @@ def verify(
         rise_time=outcome.rise_time,
         waveforms=tuple(wave for wave in (*compared, outcome.tdr, *stressed) if wave is not None),
         eye=outcome.eye,
+        readings=read_all(data, simulated, power=loaded),
+        part=read_part(data, simulated, operating_point),
     )
 
 

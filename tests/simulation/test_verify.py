@@ -23,7 +23,8 @@ from tests.simulation.support import (
 
 pytestmark = pytest.mark.usefixtures("ngspice")
 
-SIGNAL_CHECKS = {"s", "dc", "step", "reflection", "prbs", "eye_height", "eye_width", "stress"}
+COMMON_CHECKS = {"s", "level", "loss", "gain", "stress"}
+SIGNAL_CHECKS = COMMON_CHECKS | {"dc", "step", "reflection", "prbs", "eye_height", "eye_width"}
 # Two lines that do not couple, 1 to 3 and 2 to 4, with a resistor across their far ends.
 PAIR = """\
 .subckt pair a b c d
@@ -160,7 +161,7 @@ def test_a_load_step_shows_a_capacitor_s_resistance_and_charge(tmp_path):
     result = verify(written(tmp_path, CAPACITOR), capacitor(), duration=4e-6)
     droop = waveform(result, "load_step")
     assert result.passed
-    assert set(values(result)) == {"s", "impedance", "load_step", "stress"}
+    assert set(values(result)) == COMMON_CHECKS | {"impedance", "load_step"}
     assert droop.origin == "data"
     # 3 milliohm, the regulator's 1 milliohm, and 4 microcoulomb out of 100 uF.
     assert droop.simulated[-1] == pytest.approx(-0.044, rel=1e-3)

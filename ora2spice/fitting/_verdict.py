@@ -1,0 +1,108 @@
+"""What was required of a model, and the result that says how it did."""
+
+from dataclasses import replace
+
+import numpy as np
+import skrf
+
+from ora2spice._arrays import Real
+from ora2spice.fitting._options import Options
+from ora2spice.fitting._result import FitResult, Weight
+from ora2spice.fitting.explain import causes, notes, reasons
+from ora2spice.fitting.goal import Goal, judge
+from ora2spice.fitting.search import Outcome
+from ora2spice.measures import Baseline, read_all, read_part
+from ora2spice.model import Provenance, sealed
+from ora2spice.passivity import Passivity, certified
+from ora2spice.quality import hides_milliohms, is_power_network
+
+# Impedance is not required of data whose noise hides this share of it.
+_MOSTLY_HIDDEN = 0.9
+
+
+def chosen_weight(data: Baseline, weight: str | Real) -> tuple[str | Real, bool]:
+    """Settle "auto"; also tell whether the tolerance covers all that the weight then requires.
+
+    A bare board is fitted for its impedance like any power network, but not failed for it.
+    """
+    if not isinstance(weight, str) or weight != "auto":
+        return weight, True
+    samples = (data.hertz, data.s, data.references)
+    binding = is_power_network(*samples)
+    if (binding or hides_milliohms(*samples)) and data.hidden_impedances < _MOSTLY_HIDDEN:
+        return "impedance", binding
+    return "uniform", True
+
+
+def fit_result(
+    outcome: Outcome,
+    required: Goal,
+    binding: bool,
+    options: Options,
+    network: skrf.Network,
+    origin: Provenance,
+    assessment: Passivity | None,
+) -> FitResult:
+    """Measure the model in every way, and put it with its record."""
+    model, data = outcome.candidate.model, required.data
+    response = model.response(data.hertz)
+    power = "impedance" in required.limits
+    readings, at_dc = read_all(data, response, power=power), model.response([0.0])[0].real
+    errors = judge(required, response).errors
+    missed = {name for name, limit in required.limits.items() if errors[name] > limit}
+    missed -= set() if binding else {"impedance"}
+
+    why = (
+        reasons(outcome, response, readings[0], network, origin.source)
+        if missed - {"impedance"}
+        else []
+    )
+    if "impedance" in missed:
+        goal, worst = required.limits["impedance"], max(readings[3:], key=lambda one: one.value)
+        over = f"The impedance error is {errors['impedance']:.2%}, over its goal of {goal:.2%}."
+        why = [over, *(why or causes([worst], outcome, response, options, required=True))]
+    off = [one for one in readings[1:] if one.off and one.measure not in missed]
+    # Where the data's faults cost the tolerance, they cost the finer measures too.
+    explained = "s" in missed and outcome.stop == "plateau"
+    shortcomings = [] if explained else causes(off, outcome, response, options, required=False)
+    remarks = origin.notes + notes(outcome, required, assessment, delays_tried=options.delays)
+    record = replace(
+        origin,
+        band=(float(data.hertz[0]), float(data.hertz[-1])),
+        rms=errors["rms"],
+        worst_rms=errors["s"],
+        impedance_error=errors.get("impedance"),
+        notes=remarks,
+    )
+    model = replace(model, port_names=tuple(network.port_names or ()))
+    dc_error = None
+    if data.hertz[0] == 0:
+        dc_error = float(np.abs(response[0] - data.s[0].real).max())
+    return FitResult(
+        model=sealed(model, record) if assessment is None else certified(model, record, assessment),
+        network=network,
+        rms=errors["rms"],
+        worst_rms=errors["s"],
+        worst_entry=readings[0].entry,
+        tolerance=options.tolerance,
+        tolerance_met=not missed,
+        reasons=tuple(why),
+        shortcomings=tuple(cause for cause in shortcomings if cause not in why),
+        part=read_part(data, response, at_dc),
+        weight=_weight_name(options, required),
+        impedance_error=errors.get("impedance"),
+        dc_error=dc_error,
+        readings=readings,
+        passivity=assessment,
+        notes=remarks,
+        history=outcome.history,
+        seconds={},
+    )
+
+
+def _weight_name(options: Options, required: Goal) -> Weight:
+    if "impedance" in required.limits:
+        return "impedance"
+    if not isinstance(options.weight, str):
+        return "custom"
+    return "relative" if options.weight == "relative" else "uniform"

@@ -1,0 +1,197 @@
+"""Why a measure is off. Each cause is named only on evidence of its own."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import skrf
+
+from ora2spice._arrays import Complex, stack
+from ora2spice._fractions import fraction_basis
+from ora2spice._singular import largest_singular
+from ora2spice._words import entry_name, percent, quantity
+from ora2spice.fitting._options import Options
+from ora2spice.fitting.search import Outcome, supported_order
+from ora2spice.measures import Baseline, Reading, entry_errors
+from ora2spice.ora import spread_poles
+from ora2spice.quality import diagnose, is_noise, reflection_advance
+
+# A fault of the data is a cause if it comes to this share of the error.
+_NOTABLE = 0.4
+# Passivity is one if it multiplies the error by this much.
+_COSTLY = 1.2
+# An error is not causal if this many unstable poles take this share off what stable ones leave.
+_PROBING_POLES, _ACAUSAL = 24, 0.4
+# Reflections are searched for an advance at this many ports at most, the worst first.
+_MOST_PORTS_PROBED = 2
+# A bound on the order is to blame only for a model that has come to this share of it.
+_NEAR_BOUND = 0.7
+
+_MENDING = {
+    "level": "--weight relative",
+    "loss": "a lower --tolerance",
+    "impedance": "--weight impedance",
+}
+
+
+def reasons(
+    outcome: Outcome, response: Complex, worst: Reading, network: skrf.Network, name: str
+) -> list[str]:
+    """Return why the error in S misses the tolerance, the data's own faults first."""
+    candidate, data = outcome.candidate, outcome.target.data
+    imaginary = np.abs(data.s[0].imag).max() if data.hertz[0] == 0 else 0.0
+    if imaginary / len(data.hertz) ** 0.5 > worst.value / _COSTLY:
+        return [
+            f"The 0 Hz sample has an imaginary part of {imaginary:.1e}, which no circuit can have. "
+            "Correct it, or leave it out with --fmin."
+        ]
+    if outcome.stop == "fixed" and not outcome.target.passive:  # a bare fit stays fast
+        return [_our_bound(outcome)]
+
+    row, column = worst.entry[0] - 1, worst.entry[1] - 1
+    rough = float(np.sqrt(np.mean(data.noise[:, row, column] ** 2)))
+    noisy = is_noise(data, row, column)
+    advances = [] if noisy and rough > worst.value / _COSTLY else _advances(data, response)
+    found = advances + _gain(data, worst)
+    topics = {"sampling", "dc"} if advances else {"causality", "sampling", "dc"}
+    findings = [f for f in diagnose(network, name).findings if f.topic in topics and f.serious]
+    found += [finding.message for finding in findings]
+    free = candidate.free.errors["s"]
+    if outcome.target.passive and worst.value > _COSTLY * free and not advances:
+        found.append(
+            f"Passivity raised the worst entry's error from {free:.1e} to {worst.value:.1e}; "
+            "--passivity off shows the fit without it."
+        )
+    if candidate.shrunk:
+        found.append("Passivity was reached only by the last resort, which does not hold DC.")
+    if outcome.stop != "plateau":
+        return [*found, _our_bound(outcome)]
+
+    entry = entry_name(*worst.entry)
+    if rough > _NOTABLE * worst.value and noisy:
+        found.append(
+            f"The data has noise of about {rough:.1e} RMS in {entry}, which more poles would only "
+            f"copy. --tolerance {_above(worst.value)} accepts it."
+        )
+    elif rough > _NOTABLE * worst.value:
+        found.append(
+            f"{entry} has detail finer than the frequency step, of about {rough:.1e} RMS. "
+            "Sample the band more finely."
+        )
+    return found or [_levelled(outcome, response, worst)]
+
+
+def causes(
+    off: Sequence[Reading], outcome: Outcome, response: Complex, options: Options, *, required: bool
+) -> list[str]:
+    """Return why measures other than S are off, whether they were `required` or only pursued."""
+    if not off:
+        return []
+    mend = ", or ".join(dict.fromkeys(_MENDING[reading.measure] for reading in off))
+    if outcome.target.goal.coupling is not None:
+        return [
+            "The data is not causal: no circuit has both its resistance and its reactance. The "
+            "model favours the resistance, and so ESR and Q; --weight impedance shares it out."
+        ]
+    if not (required or options.pursues_all):
+        return [f"This --weight does not pursue the rest. Leave the flag out, or try {mend}."]
+    stop = outcome.stop if required else outcome.pursuit
+    ceiling = options.max_order if stop == "limit" else supported_order(outcome.target)
+    if stop == "fixed" or (stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling):
+        return [_our_bound(replace(outcome, stop=stop))]
+    if stop == "limit" and not required:
+        return [f"Mending what is off would take a larger netlist. To pay for it, try {mend}."]
+    if stop == "met":
+        return [f"Passivity cost this, after the order was chosen. Try {mend}."]
+    return list(dict.fromkeys(_levelled(outcome, response, reading) for reading in off))
+
+
+def _advances(data: Baseline, response: Complex) -> list[str]:
+    errors = np.diag(entry_errors(data.s, response))
+    found = []
+    for port in np.argsort(-errors)[:_MOST_PORTS_PROBED]:
+        least = max(data.tolerance, float(np.median(data.noise[:, port, port]))) / 2
+        if errors[port] <= data.tolerance:
+            break
+        if advance := reflection_advance(data.hertz, data.s[:, port, port], least):
+            found.append(
+                f"The reference plane of port {port + 1} lies beyond the part, so the data is not "
+                f"causal: {entry_name(port + 1, port + 1)} comes back about "
+                f"{quantity(advance.seconds, 's', 2)} early. Delayed by that, it fits to "
+                f"{advance.after:.0e}. Take {quantity(advance.seconds / 2, 's', 2)} off that "
+                "port's extension or de-embedding."
+            )
+    return found
+
+
+def _gain(data: Baseline, worst: Reading) -> list[str]:
+    if data.excess is None:
+        return []
+    # Noise on a lossless part has gain too, of its own size.
+    least = entry_errors(0, data.excess * (np.abs(data.excess) > 2 * data.noise)).max()
+    if least < _NOTABLE * worst.value:
+        return []
+    gains = largest_singular(data.s)
+    return [
+        f"The data is not passive: its gain reaches {20 * np.log10(gains.max()):.2g} dB at "
+        f"{quantity(data.hertz[gains.argmax()], 'Hz')}, and taking that away costs at least "
+        f"{least:.1e} RMS. Check the calibration, or keep it with --passivity off."
+    ]
+
+
+def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
+    """Say what is left where more poles gain nothing, and the data is not rough."""
+    data, name = outcome.target.data, entry_name(*reading.entry)
+    row, column = reading.entry[0] - 1, reading.entry[1] - 1
+    at = int(np.abs(data.hertz - reading.hertz).argmin())
+    error = data.s[:, row, column] - response[:, row, column]
+    near = f"near {quantity(reading.hertz, 'Hz')}"
+    if reading.measure == "loss" and reading.data < 0:
+        return f"The data has gain {near}. Check the calibration, or use --passivity off."
+    if data.excess is not None and np.abs(data.excess[:, row, column]).max() > abs(error[at]):
+        gain = percent(float(largest_singular(data.s).max()) - 1)
+        return (
+            f"The data has up to {gain} of gain, whose removal shows {near}; see --passivity off."
+        )
+    if _is_acausal(data, error):
+        return (
+            f"The data is not causal: what is left of {name} is followed only by unstable poles. "
+            f"It is worst {near}; --fmin or --fmax can leave that out."
+        )
+    return (
+        f"More poles gain too little for their cost {near}: {name} has fine detail there, or is "
+        "not quite causal. --order tries more, and --fmin or --fmax can leave it out."
+    )
+
+
+def _is_acausal(data: Baseline, error: Complex) -> bool:
+    omega = data.hertz / data.hertz[-1]
+    count = min(_PROBING_POLES, len(omega) // 4)
+    stable = spread_poles(omega, 2 * count)
+    mixed = spread_poles(omega, count)
+
+    def left(poles: Complex) -> float:
+        basis = stack(fraction_basis(poles, omega))
+        basis /= np.linalg.norm(basis, axis=0)
+        return float(np.linalg.norm(basis @ np.linalg.lstsq(basis, stack(error))[0] - stack(error)))
+
+    return count > 1 and left(np.r_[mixed, -mixed.conj()]) < (1 - _ACAUSAL) * left(stable)
+
+
+def _our_bound(outcome: Outcome) -> str:
+    if outcome.stop == "fixed":
+        return f"The order was fixed at {outcome.order}. Try another, or leave it to be found."
+    if outcome.stop == "samples":
+        return (
+            f"Too few samples: with {len(outcome.target.data.hertz)}, a higher order would ring "
+            "between them. Sample the band more finely."
+        )
+    if outcome.stop == "limit":
+        return "The limit on the order was reached. Raise --max-order."
+    return "The tolerance was met until the last resort for passivity."
+
+
+def _above(error: float) -> str:
+    """Return a round tolerance that this error meets with room."""
+    digit = 10 ** np.floor(np.log10(1.2 * error))
+    return f"{np.ceil(1.2 * error / digit) * digit:.0e}"

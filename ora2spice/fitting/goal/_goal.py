@@ -1,0 +1,94 @@
+"""A goal, and how well a response meets it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Real
+from ora2spice.measures import (
+    Baseline,
+    entry_errors,
+    impedance_error,
+    level_errors,
+    loss_errors,
+)
+
+# In ranking, the RMS over all entries counts for more than the worst entry's, as it is steadier.
+_WORST_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Coupling:
+    """Weights on S and, apart from them, on the loss I - S^H S, which ties all entries together."""
+
+    s: Real
+    loss: Real
+
+    def weighed(self, data: Complex, change: Complex) -> Complex:
+        """Return the weighted errors, (..., ports, 2 ports), of a small change to the data."""
+        power = data.conj().mT @ change
+        return np.concatenate([self.s * change, self.loss * (power + power.conj().mT)], axis=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """What a model has to meet, and the weights that lead a least-squares fit there.
+
+    Attributes:
+        data: The samples, with the tolerance.
+        limits: The largest error in each measure that counts; see `_MEASURES`.
+        weights: (frequencies, 1, 1) or (frequencies, ports, ports): the tolerance over the error
+            that each sample is allowed.
+        values: What to find poles for, if not the data's own S.
+        coupling: The weights for the residues then.
+    """
+
+    data: Baseline
+    limits: Mapping[str, float]
+    weights: Real
+    values: Complex | None = None
+    coupling: Coupling | None = None
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """Errors against the data.
+
+    Attributes:
+        errors: By measure: "s", "rms", and those that the goal limits.
+        shortfall: The largest ratio of an error to its limit: at most 1 when the goal is met.
+        overall: The weighted error over the tolerance, by which misses of one goal are ranked.
+    """
+
+    errors: Mapping[str, float]
+    shortfall: float
+    overall: float
+
+    @property
+    def met(self) -> bool:
+        return self.shortfall <= 1
+
+
+def judge(goal: Goal, response: Complex) -> Accuracy:
+    """Compare S, (frequencies, ports, ports) at the data's own frequencies, with the goal."""
+    plain = weighted = entry_errors(goal.data.s, response)
+    if goal.coupling is not None:
+        weighted = entry_errors(0, goal.coupling.weighed(goal.data.s, response - goal.data.s))
+    elif (goal.weights != 1).any():
+        weighted = entry_errors(goal.data.s * goal.weights, response * goal.weights)
+    errors = {"s": plain.max(), "rms": np.sqrt(np.mean(plain**2)), "weighted": weighted.max()}
+    errors |= {name: _MEASURES[name](goal.data, response) for name in goal.limits.keys() - errors}
+    overall = weighted.max() ** _WORST_SHARE * np.mean(weighted**2) ** ((1 - _WORST_SHARE) / 2)
+    return Accuracy(
+        errors={name: float(error) for name, error in errors.items()},
+        shortfall=float(max(errors[name] / limit for name, limit in goal.limits.items())),
+        overall=float(overall / goal.data.tolerance),
+    )
+
+
+_MEASURES: dict[str, Callable[[Baseline, Complex], float]] = {
+    "impedance": impedance_error,
+    "level": lambda data, response: level_errors(data, response).max(),
+    "loss": lambda data, response: loss_errors(data, response).max(),
+}

@@ -1,0 +1,102 @@
+"""Residues for given poles: least squares that is tame outside the data and exact at DC."""
+
+import numpy as np
+import scipy.linalg
+
+from ora2spice._arrays import Complex, Real, stack, triangle_of
+from ora2spice._fractions import fraction_basis
+from ora2spice._threads import blas_threads
+from ora2spice.fitting.goal._target import EntryGroup, Target
+from ora2spice.ora import DELAY_RIDGE
+from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, pole_distance
+
+# A term that peaks this high costs as much as |S| = 1 at one unseen point: large terms that cancel
+# lose digits in a simulator.
+_TALLEST_TERM = 1e4
+# Even an exact fit is damped this much.
+_LEAST_PRIOR = 1e-11
+
+
+def least_squares_family(target: Target, poles: Complex, damping: float) -> Family:
+    """Fit every entry over `poles`.
+
+    Where no sample holds the model, |S| = 1 at one point costs as much as a weighted error of
+    `damping` at one sample. The fit's own RMS error is a natural choice.
+    """
+    prior = _prior_rows(target.omega, poles) * max(damping, _LEAST_PRIOR)
+    with blas_threads(2 * len(target.omega) * len(poles) * (len(poles) + target.values.shape[1])):
+        blocks = tuple(_solve(target, group, poles, prior) for group in target.groups)
+    return Family(poles, target.scale, target.data.references, target.layout, blocks)
+
+
+def coupled_family(target: Target, poles: Complex, damping: float) -> tuple[Family, float]:
+    """Fit all entries at once, under the goal's coupling; also return the error's norm."""
+    layout, coupling, data = target.layout, target.goal.coupling, target.data
+    assert coupling is not None
+    units = layout.unpack(np.eye(len(layout.counts)))
+    basis = fraction_basis(poles, target.omega[target.measured])
+    count, terms = len(units), len(poles) + 1
+
+    # A sample's errors are linear in the real and imaginary part of each entry. The last column
+    # of the triangle is what is wanted.
+    changes = np.array([units, 1j * units])[:, :, None]
+    effects = coupling.weighed(data.s, changes).reshape(2, count, len(basis), -1).view(float)
+    wanted = coupling.weighed(data.s, data.s).reshape(len(basis), -1).view(float)
+    columns = np.concatenate([effects.reshape(2 * count, *wanted.shape), wanted[None]])
+    local = np.asarray(np.linalg.qr(columns.transpose(1, 2, 0), mode="r"))  # fewer rows
+    real, imag = local[..., :count, None], local[..., count:-1, None]
+    design = real * basis.real[:, None, None] + imag * basis.imag[:, None, None]
+    prior = np.kron(np.diag(np.sqrt(layout.counts)), _prior_rows(target.omega, poles) * damping)
+    triangle = triangle_of(
+        np.c_[design.reshape(-1, count * terms), local[..., -1].ravel()],
+        np.c_[prior, np.zeros(len(prior))],
+    )
+    moves = scipy.linalg.solve_triangular(triangle[:-1, :-1], np.eye(count * terms))
+    best = moves @ triangle[:-1, -1:]
+    for entry in np.flatnonzero(target.held):
+        row = np.kron(np.eye(count)[entry], fraction_basis(poles, np.zeros(1))[0].real)
+        best, moves = _hold(row, target.values[0, entry].real, best, moves)
+    parts = zip(np.split(best, count), np.split(moves, count), strict=True)
+    blocks = tuple(Block(np.array([k]), (0.0,), *part) for k, part in enumerate(parts))
+    family = Family(poles, target.scale, data.references, layout, blocks, coupled=True)
+    return family, float(abs(triangle[-1, -1]))
+
+
+def _prior_rows(omega: Real, poles: Complex) -> Real:
+    """Return a triangle (terms, terms) that measures a model where no sample holds it."""
+    grid = axis_grid(poles, 1.0)[:-1]
+    after = np.clip(np.searchsorted(omega, grid), 1, len(omega) - 1)
+    to_sample = np.minimum(np.abs(grid - omega[after - 1]), np.abs(grid - omega[after]))
+    unseen = np.r_[grid[to_sample > pole_distance(poles, grid) / 2], np.inf]
+    peaks = np.r_[1 / np.abs(poles.real), 1] / _TALLEST_TERM
+    return triangle_of(stack(fraction_basis(poles, unseen)), np.diag(peaks))
+
+
+def _solve(target: Target, group: EntryGroup, poles: Complex, prior: Real) -> Block:
+    weights = group.weights[:, None]
+    basis = delayed_basis(poles, group.delays, target.omega)
+    design = stack(weights * basis)
+    if len(group.delays) > 1:
+        sizes = stack(weights * fraction_basis(poles, target.omega))
+        prior = triangle_of(prior, np.sqrt(DELAY_RIDGE) * sizes)
+    widths = [part.stop - part.start for part in part_slices(len(poles), group.delays)]
+    damping = scipy.linalg.block_diag(*(prior[:width, :width] for width in widths))
+
+    values = target.values[:, group.entries]
+    wanted = np.concatenate([stack(weights * values), np.zeros((len(damping), values.shape[1]))])
+    projected, triangle = scipy.linalg.qr_multiply(np.concatenate([design, damping]), wanted.T)
+    best = scipy.linalg.solve_triangular(triangle, projected.T)
+    moves = scipy.linalg.solve_triangular(triangle, np.eye(len(triangle)))
+    if group.held:
+        best, moves = _hold(basis[0].real, values[0].real, best, moves)
+    return Block(group.entries, group.delays, best, moves)
+
+
+def _hold(row: Real, value: Real, best: Real, moves: Real) -> tuple[Real, Real]:
+    """Make row @ coefficients equal `value` by the cheapest move, and take that move away."""
+    reach = row @ moves
+    cheapest = moves @ reach / (reach @ reach)
+    for _ in range(2):  # the second pass removes the first one's rounding
+        best = best + np.outer(cheapest, value - row @ best)
+        moves = moves - np.outer(cheapest, row @ moves)
+    return best, moves

@@ -1,0 +1,31 @@
+"""Sets of poles with their free fits: started, grown, pruned and kept credible."""
+
+from ora2spice.fitting.poles._misfit import LATE, WHITE, makeup
+from ora2spice.fitting.poles._sets import (
+    FIRST_DELAYED_ORDER,
+    PoleSet,
+    fresh,
+    grown,
+    ora_problem,
+    pruned,
+    refitted,
+    retargeted,
+    steadied,
+)
+from ora2spice.fitting.poles._widths import credible_widths
+
+__all__ = [
+    "FIRST_DELAYED_ORDER",
+    "LATE",
+    "WHITE",
+    "PoleSet",
+    "credible_widths",
+    "fresh",
+    "grown",
+    "makeup",
+    "ora_problem",
+    "pruned",
+    "refitted",
+    "retargeted",
+    "steadied",
+]

@@ -1,0 +1,46 @@
+"""Which poles matter least: backward elimination in the least-squares fit of the residues."""
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Indices, Mask, Real
+from ora2spice.fitting.goal import Target, least_squares_family
+from ora2spice.passivity import part_slices
+
+# Stands in for a variance that rounding has brought to zero.
+_LEAST_VARIANCE = np.finfo(float).tiny ** 0.25
+
+
+def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mask:
+    """Return a mask of at most `order` poles, dropping the cheapest real pole or pair in turn."""
+    family = least_squares_family(target, poles, error)
+    covariances, coefficients = [], []
+    for block in family.blocks:
+        for part in part_slices(len(poles), block.delays):
+            moves, best = block.moves[part][: len(poles)], block.best[part][: len(poles)]
+            covariances.append(moves @ moves.T)
+            coefficients.append(best * np.sqrt(target.layout.counts[block.entries]))
+    kept = np.ones(len(poles), bool)
+    while kept.sum() > order:
+        first = np.flatnonzero(kept & (poles.imag >= 0))
+        second = first + (poles[first].imag > 0)
+        costs = sum(
+            _removal_costs(c, x, first, second)
+            for c, x in zip(covariances, coefficients, strict=True)
+        )
+        cheapest = np.argmin(costs / (1 + second - first))
+        for gone in {first[cheapest], second[cheapest]}:
+            kept[gone] = False
+            for covariance, x in zip(covariances, coefficients, strict=True):
+                share = covariance[:, gone] / max(covariance[gone, gone], _LEAST_VARIANCE)
+                x -= np.outer(share, x[gone])
+                covariance -= np.outer(share, covariance[gone])
+    return kept
+
+
+def _removal_costs(covariance: Real, x: Real, first: Indices, second: Indices) -> Real:
+    """Return the squared error that zeroing each pole's one or two coefficients would add."""
+    a, b, c = covariance[first, first], covariance[first, second], covariance[second, second]
+    with np.errstate(all="ignore"):
+        rest = x[second] - (b / a)[:, None] * x[first]
+        paired_cost = np.where(second > first, (rest**2).sum(axis=1) / (c - b * b / a), 0)
+        return np.nan_to_num(np.abs((x[first] ** 2).sum(axis=1) / a + paired_cost))

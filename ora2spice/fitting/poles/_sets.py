@@ -1,0 +1,239 @@
+"""Sets of poles for a target: found afresh, grown from a smaller set, or cut from a larger one."""
+
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from ora2spice._arrays import Complex, Real
+from ora2spice._fractions import paired
+from ora2spice._threads import blas_threads
+from ora2spice.fitting.delays import arranged
+from ora2spice.fitting.goal import Accuracy, Fence, Target, fence_for, is_breached, judge
+from ora2spice.fitting.poles._pruning import most_useful
+from ora2spice.fitting.poles._widths import credible_widths
+from ora2spice.ora import (
+    Effort,
+    Iterate,
+    Problem,
+    Responses,
+    evaluate,
+    find_poles,
+    principal_components,
+    spread_poles,
+    widened,
+)
+
+# A held DC point counts as this many samples' weight while poles are sought.
+_DC_WEIGHT = 10.0
+# Poles stay within these multiples of the lowest and the top frequency. Farther out they do
+# nothing that nearer ones cannot, and only stiffen a simulation.
+_SLOWEST, _FASTEST = 1e-6, 1e3
+# With delays a search starts here: shorter windows cannot tell an echo from an arrival's tail.
+FIRST_DELAYED_ORDER = 16
+# Poles are widened when one is under its credible width by this factor.
+_TOO_NARROW = 1.2
+# The residual is examined on this many of the worst entries.
+_WORST_ENTRIES = 32
+# A fit rings if its error at held-back samples is this many times its own, and the tolerance.
+_RINGING = 3.0
+# A free fit with this share of the error that is hoped for adds only 5% to it.
+_AT_FLOOR = 0.3
+# A lone sharp feature touches about this many samples.
+_LONE_SAMPLES = 2
+
+# A fence is eased once the error is under this share of what it was built for. It is built this
+# often at most.
+_EASED, _MOST_FENCES = 0.3, 4
+# Starts are rounded to this share of each pole's width.
+_GRAIN = 2.0**-7
+
+# The effort from no start, from a good one, before delays are chosen again, and after widening.
+_COLD = Effort(steps=20, patience=2, polish=10, progress=0.005)
+_WARM = Effort(steps=6, patience=2, polish=5, progress=0.01)
+_ROUGH = Effort(steps=2, patience=1, polish=1, progress=0.01)
+_SETTLING = Effort(steps=2, patience=1, polish=3, progress=0.01)
+
+
+@dataclass(frozen=True)
+class PoleSet:
+    """Poles, and how well they fit before anything is enforced.
+
+    Attributes:
+        target: What they were fitted to, with the delays that go with them.
+        poles: (order,), paired, in the target's unit.
+        error: The weighted residual's RMS over all entries and samples.
+        misfit: (samples, few): the weighted residual of the worst entries.
+        optimism: How many times larger that would be at samples held back from the fit.
+    """
+
+    target: Target
+    poles: Complex
+    error: float
+    misfit: Complex
+    accuracy: Accuracy
+    optimism: float
+
+    @property
+    def rings(self) -> bool:
+        """Whether the fit follows its samples so closely that it is likely wrong between them."""
+        return self.optimism * min(1.0, self.accuracy.shortfall) > _RINGING
+
+    @property
+    def hope(self) -> float:
+        """The `overall` error to expect of the finished model, given the data's own gain."""
+        floor = self.target.floor
+        return float(np.hypot(self.accuracy.overall, floor.overall if floor else 0.0))
+
+    @property
+    def is_at_floor(self) -> bool:
+        """Whether that gain is nearly all of it."""
+        return self.accuracy.overall < _AT_FLOOR * self.hope
+
+    @property
+    def order(self) -> int:
+        return len(self.poles)
+
+
+def fresh(target: Target, order: int, expected: float = 0.0) -> PoleSet:
+    """Find poles with nothing to start from, but perhaps the error that is `expected`."""
+    start = spread_poles(target.omega, order)
+    if target.delays:
+        return _with_delays(target, start)
+    return _relocate(target, order, start, _COLD, expected)
+
+
+def grown(smaller: PoleSet, order: int) -> PoleSet:
+    """Add poles where the error is, and let all of them move."""
+    target, added = smaller.target, order - smaller.order
+    span = max(1, len(target.omega) // (4 * order))
+    density = uniform_filter1d(np.linalg.norm(smaller.misfit, axis=1), span, mode="nearest")
+    extra = spread_poles(target.omega, added, np.abs(density) + np.finfo(float).tiny ** 0.5)
+    start = paired(np.r_[smaller.poles, extra])
+    return (
+        _with_delays(target, start)
+        if target.delays
+        else _relocate(target, order, start, _WARM, smaller.error / 2)
+    )
+
+
+def pruned(larger: PoleSet, order: int) -> PoleSet:
+    """Take out the poles that matter least, and let the others move."""
+    target = larger.target
+    poles = larger.poles[most_useful(target, larger.poles, larger.error, order)]
+    missing = spread_poles(target.omega, order - len(poles))
+    start = paired(np.r_[poles, missing])
+    if target.delays and 2 <= order < FIRST_DELAYED_ORDER:  # below the rung that chose the delays
+        return _with_delays(target, start)
+    return _relocate(target, order, start, _WARM, larger.error)
+
+
+def retargeted(guide: PoleSet, target: Target) -> PoleSet:
+    """Let the poles of a fit to a similar target move, keeping its delays."""
+    delays = guide.target.delays
+    twins = guide.target.layout.index[target.layout.places] if delays else ()
+    target = replace(target, delays=tuple(delays[entry] for entry in twins))
+    return _relocate(target, guide.order, guide.poles, _WARM, guide.error)
+
+
+def refitted(target: Target, poles: Complex) -> PoleSet:
+    """Measure given poles without moving them."""
+    return _pole_set(target, target, evaluate(ora_problem(target, len(poles)), poles, len(poles)))[
+        0
+    ]
+
+
+def _relocate(
+    target: Target, order: int, start: Complex, effort: Effort, expected: float = 0.0
+) -> PoleSet:
+    """Run ORA on the target's principal components, then fit and measure all of its entries.
+
+    For a passive model a fence, sized for the `expected` error, holds the gain outside the band.
+    """
+    expected = float(_rounded(np.array(expected))) if expected else 0.0
+    fence = fence_for(target, expected) if expected and target.passive else None
+    for _ in range(_MOST_FENCES):
+        fenced = target if fence is None else target.with_samples(*astuple(fence))
+        problem = ora_problem(fenced, order)
+        with blas_threads(len(target.omega) * order**2):
+            best = find_poles(problem, order, steadied(start), effort)
+        found, outside = _pole_set(target, fenced, best)
+        if fence is None or found.error >= _EASED * expected or is_breached(target, outside):
+            break
+        eased = _rounded(np.array(found.error))
+        fence = Fence(fence.omega, outside, fence.weights * eased / expected)
+        start, effort, expected = best.poles, _SETTLING, float(eased)
+    problem = replace(problem, least_width=credible_widths(target, best.poles, found.error))
+    wider = widened(problem, best.poles)
+    if np.any(wider.real < _TOO_NARROW * best.poles.real):
+        return _pole_set(target, fenced, find_poles(problem, order, steadied(wider), _SETTLING))[0]
+    return found
+
+
+def steadied(poles: Complex) -> Complex:
+    """Round poles that are to start an iteration, so that rounding errors cannot build up.
+
+    On data that is not quite causal each step may double a difference in the last digit, and a
+    search takes hundreds of steps. From a rounded start every machine takes the same ones.
+    """
+    width = _rounded(-poles.real)
+    finest = np.where(poles.imag == 0, width, np.minimum(width, np.abs(poles.imag)))
+    step = _GRAIN * 2 ** np.floor(np.log2(finest) + _GRAIN / 2)
+    return paired(-width + 1j * step * np.round(poles.imag / step))
+
+
+def _rounded(sizes: Real) -> Real:
+    return 2 ** (_GRAIN * np.round(np.log2(sizes + np.finfo(float).tiny) / _GRAIN))
+
+
+def ora_problem(target: Target, order: int) -> Problem:
+    """Return the target as ORA takes it, compressed for `order` poles."""
+    boost = np.ones(len(target.omega))
+    if target.held.any():
+        boost[0] = _DC_WEIGHT
+    shared = target.weightings.shape[1] == 1
+    groups = []
+    for group in target.groups:
+        values = target.values[:, group.entries] * np.sqrt(target.layout.counts[group.entries])
+        components = principal_components(values, group.weights, (order + 1) * len(group.delays))
+        groups.append(
+            Responses(components, None if shared else boost * group.weights, group.delays)
+        )
+    limits = (_SLOWEST * target.omega[target.omega > 0][0], _FASTEST)
+    return Problem(target.omega, boost * target.common_weights, tuple(groups), pole_range=limits)
+
+
+def _with_delays(target: Target, start: Complex) -> PoleSet:
+    """Let poles and delays each adapt to the other."""
+    order = len(start)
+    poles = find_poles(
+        ora_problem(arranged(target, start), order), order, steadied(start), _ROUGH
+    ).poles
+    return _relocate(arranged(target, poles), order, poles, _WARM)
+
+
+def _pole_set(target: Target, fenced: Target, iterate: Iterate) -> tuple[PoleSet, Complex]:
+    """Measure a fit to `fenced`; also return its values at the fence, (posts, entries)."""
+    fitted = np.zeros_like(fenced.values)
+    for group, space in zip(fenced.groups, iterate.spaces, strict=True):
+        fitted[:, group.entries] = space.fit(fenced.values[:, group.entries])
+    fitted, outside = np.split(fitted, [len(target.omega)])
+    weights = target.weights * np.sqrt(target.layout.counts)
+    misfit = weights * (target.values - fitted)
+    error = np.linalg.norm(misfit) / np.sqrt(len(misfit)) / target.layout.ports
+    largest = np.argsort(-np.linalg.norm(misfit, axis=0))[:_WORST_ENTRIES]
+    accuracy = judge(target.goal, target.layout.unpack(fitted[target.measured]))
+    misfit = misfit[:, largest]
+    optimism = _optimism(iterate, misfit)
+    return PoleSet(target, iterate.poles, float(error), misfit, accuracy, optimism), outside
+
+
+def _optimism(iterate: Iterate, misfit: Complex) -> float:
+    """Compare the leave-one-out error, which the orthogonal basis gives for free, with the error.
+
+    The ends of the band and a lone sharp feature cannot be predicted, and are not counted.
+    """
+    padded = np.pad(misfit, ((0, len(iterate.basis.weights) - len(misfit)), (0, 0)))
+    squares = np.sum(np.abs(iterate.basis.left_out(padded)[1 : len(misfit) - 1]) ** 2, axis=1)
+    held_back = np.sort(squares)[:-_LONE_SAMPLES].sum()
+    return max(1.0, float(np.sqrt(held_back) / (np.linalg.norm(misfit) + np.finfo(float).eps)))

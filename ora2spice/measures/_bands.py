@@ -1,0 +1,65 @@
+"""Small entries and loss over stretches of the band: what is gone or wrong, and no mere ripple."""
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Real
+from ora2spice._singular import largest_singular
+from ora2spice.measures._baseline import FAINTEST, Baseline
+from ora2spice.measures._readings import Reading, place_of
+
+# The samples are cut into this many stretches, of at least this many each.
+_STRETCHES, _FEWEST_SAMPLES = 12, 3
+# A network of so few ports is a part or a filter, bought for its Q or its stop band.
+_MOST_PORTS_OF_A_PART = 3
+# In any other, an entry counts down to -54 dB or to this share of its own peak, and loss to 2%.
+_FAINT_ENTRY, _BELOW_PEAK, _FAINT_LOSS = 2e-3, 0.3, 0.02
+
+
+def read_band_level(baseline: Baseline, response: Complex, limit: float) -> Reading:
+    """Return the largest error in dB of an entry's RMS size over a stretch."""
+    powers = np.abs([baseline.s, response, baseline.blur]) ** 2
+    hertz, means = _means(baseline, powers)
+    data, model, blur = np.sqrt(means)
+    floor = np.maximum(blur, FAINTEST)
+    if len(baseline.references) > _MOST_PORTS_OF_A_PART:
+        floor = np.maximum(floor, np.minimum(_FAINT_ENTRY, _BELOW_PEAK * data.max(axis=0)))
+    errors = np.abs(20 * np.log10(np.maximum(model, floor) / np.maximum(data, floor)))
+    place = at, row, column = place_of(errors)
+    return Reading(
+        measure="level",
+        value=float(errors[place]),
+        limit=limit,
+        entry=(row + 1, column + 1),
+        hertz=float(hertz[at]),
+        data=float(data[place]),
+        model=float(model[place]),
+    )
+
+
+def read_band_loss(baseline: Baseline, response: Complex, limit: float) -> Reading:
+    """Return the largest relative error of a port's mean loss over a stretch."""
+    losses = [1 - np.sum(np.abs(s) ** 2, axis=1) for s in (baseline.s, response)]
+    hertz, (data, model, blur) = _means(baseline, np.array([*losses, baseline.loss_blur]))
+    least = _FAINT_LOSS if len(baseline.references) > _MOST_PORTS_OF_A_PART else FAINTEST
+    if baseline.excess is not None:  # a calibration that shows gain anywhere hides loss everywhere
+        blur = np.maximum(blur, largest_singular(baseline.s).max() ** 2 - 1)
+    errors = np.maximum(np.abs(model - data) - blur, 0) / np.maximum(np.abs(data), least)
+    place = at, port = place_of(errors)
+    return Reading(
+        measure="loss",
+        value=float(errors[place]),
+        limit=limit,
+        entry=(port + 1, port + 1),
+        hertz=float(hertz[at]),
+        data=float(data[place]),
+        model=float(model[place]),
+    )
+
+
+def _means(baseline: Baseline, values: Real) -> tuple[Real, Real]:
+    """Return each stretch's middle in Hz, and the means of (figures, frequencies, ...) over it."""
+    samples = len(baseline.hertz)
+    count = max(1, min(_STRETCHES, samples // _FEWEST_SAMPLES))
+    stretches = np.array_split(np.arange(samples), count)
+    middles = baseline.hertz[[stretch[len(stretch) // 2] for stretch in stretches]]
+    return middles, np.stack([values[:, stretch].mean(axis=1) for stretch in stretches], axis=1)

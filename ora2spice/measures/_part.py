@@ -1,0 +1,142 @@
+"""A single capacitor, inductor or resonator in the terms of its data sheet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Real
+from ora2spice.measures._baseline import Baseline
+
+Mounting = Literal["series", "shunt", "one-port"]
+
+# A two-port is one series or shunt part where its other branch makes up less than this share.
+STRAY_SHARE = 0.1
+# Pads and leads may take over in the rest of the band.
+_LUMPED_SHARE = 1 / 3
+# L and C are read this far under the resonance, which changes them by 1% there.
+_BELOW_RESONANCE = 0.1
+# A sweep within this ratio is one around a resonance.
+_NARROW = 1.5
+# A resistance of over this many references is called open.
+_OPEN = 1e7
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One value of a part, for the data and for a model; None where there is none to read."""
+
+    name: str
+    unit: str
+    hertz: float | None
+    data: float | None
+    model: float | None
+
+
+@dataclass(frozen=True)
+class Part:
+    """What the data is taken for, and its figures."""
+
+    kind: Literal["capacitor", "inductor", "resonator"]
+    mounting: Mounting
+    figures: tuple[Figure, ...]
+
+
+def mounting_shares(s: Complex, blur: float) -> Real:
+    """Return the shares of a two-port's samples that are of one series, and of one shunt, part."""
+    reflected, passed = s[:, 0, 0], s[:, 1, 0]
+    smaller = np.minimum(np.abs(reflected), np.abs(passed))
+    stray = np.abs([passed + reflected - 1, passed - reflected - 1])
+    return (stray < STRAY_SHARE * smaller + blur).mean(axis=1) * (smaller.max() > 7.5 * blur)
+
+
+def is_reactance(reflection: Complex) -> bool:
+    """Tell a one-port part from a line or an antenna: it reflects, and circles the chart once."""
+    turns = np.ptp(np.unwrap(np.angle(reflection))) / (2 * np.pi)
+    return bool(np.median(np.abs(reflection)) > 1 - STRAY_SHARE and turns < 1.25)
+
+
+def read_part(
+    baseline: Baseline, response: Complex | None = None, at_dc: Real | None = None
+) -> Part | None:
+    """Return the figures of data that is one part, beside those of a model's S if that is given."""
+    above = baseline.hertz > 0
+    hertz, mounting = baseline.hertz[above], _mounting(baseline)
+    if mounting is None or len(hertz) < 3:
+        return None
+    data = _impedance(baseline.s[above], baseline.references, mounting)
+    model = None if response is None else _impedance(response[above], baseline.references, mounting)
+    if not np.isfinite(data).all() or np.all(np.abs(data.imag) < STRAY_SHARE * data.real):
+        return None
+    resonance, capacitive = _resonance(hertz, data), bool(data[:3].imag.sum() < 0)
+
+    def figure(name: str, unit: str, near: float, values: Real, others: Real | None) -> Figure:
+        at = np.abs(hertz - near).argmin()
+        other = None if others is None else float(others[at])
+        return Figure(name, unit, float(hertz[at]), float(values[at]), other)
+
+    def both(formula: Callable[[Complex], Real]) -> tuple[Real, Real | None]:
+        with np.errstate(all="ignore"):
+            return formula(data), None if model is None else formula(model)
+
+    omega, low = 2 * np.pi * hertz, _BELOW_RESONANCE * (resonance or hertz[-1])
+    narrow = resonance is not None and hertz[-1] < _NARROW * hertz[0]
+    figures = []
+    if capacitive and not narrow:
+        figures.append(figure("C", "F", low, *both(lambda z: -1 / (omega * z.imag))))
+    if capacitive or narrow:
+        figures.append(figure("ESR", "ohm", resonance or low, *both(np.real)))
+    else:
+        figures.append(figure("L", "H", low, *both(lambda z: z.imag / omega)))
+        figures.append(figure("Q", "", low, *both(lambda z: z.imag / z.real)))
+    if resonance is not None:
+        other = None if model is None else _resonance(hertz, model)
+        figures.append(Figure("Resonance", "Hz", None, resonance, other))
+    ends = (None if above[0] else baseline.s[0].real, at_dc)
+    ohms = [None if s is None else _resistance(s, baseline.references, mounting) for s in ends]
+    if ohms != [None, None]:
+        figures.append(Figure("DC resistance", "ohm", None, *ohms))
+    kind = "resonator" if narrow else "capacitor" if capacitive else "inductor"
+    return Part(kind, mounting, tuple(figures))  # type: ignore[arg-type]
+
+
+def _mounting(baseline: Baseline) -> Mounting | None:
+    s = baseline.s
+    if s.shape[1] == 1:
+        return "one-port" if is_reactance(s[:, 0, 0]) else None
+    if s.shape[1] > 2:
+        return None
+    series, shunt = mounting_shares(s, float(np.median(baseline.blur)))
+    return None if max(series, shunt) < _LUMPED_SHARE else "series" if series > shunt else "shunt"
+
+
+def _impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
+    """Return the branch's impedance in ohm, without the strays that stand the other way."""
+    ohms = np.exp(np.log(references).mean())
+    with np.errstate(all="ignore"):
+        if mounting == "one-port":
+            return ohms * (1 + s[:, 0, 0]) / (1 - s[:, 0, 0])
+        passed = s[:, 1, 0] + s[:, 0, 1]
+        if mounting == "series":
+            return ohms * np.linalg.det(np.eye(2) + s) / passed
+        return ohms * passed / np.linalg.det(np.eye(2) - s)
+
+
+def _resistance(s: Real, references: Real, mounting: Mounting) -> float:
+    ohms = abs(float(_impedance(s[None], references, mounting)[0]))
+    return ohms if ohms < _OPEN * references.min() else np.inf
+
+
+def _resonance(hertz: Real, z: Complex) -> float | None:
+    """Return where the reactance first changes its sign for good: noise alone does not."""
+    sine = np.sin(np.angle(z)) * np.sign(z[:3].imag.sum())
+    beyond = np.flatnonzero(np.convolve(sine < 0, np.ones(3), "valid") == 3)
+    if not len(beyond) or not beyond[0]:
+        return None
+    pair = [beyond[0], beyond[0] - 1]
+    # Near a series resonance the reactance is straight, and near a parallel one the susceptance.
+    straight = z.imag if z[:3].imag.sum() < 0 else (1 / z).imag
+    return float(
+        np.interp(0, -straight[pair][::-1] * np.sign(straight[pair[1]]), hertz[pair][::-1])
+    )

@@ -1,0 +1,185 @@
+"""The error of a response in each measure, and where it is worst."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Real
+from ora2spice._singular import power_matrix
+from ora2spice.measures._baseline import IMPEDANCE_ALLOWANCE, Baseline
+from ora2spice.measures._impedance import LOADS, loaded_impedances
+
+Measure = Literal["s", "level", "loss", "impedance"]
+
+# What is not noticed at the default tolerance: a decibel, and a twentieth of a Q or of ohms.
+_DEFAULT_TOLERANCE, _LEVEL_LIMIT, _LOSS_LIMIT, _IMPEDANCE_LIMIT = 1e-3, 1.0, 0.05, 0.05
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How far a response is from the data in one measure.
+
+    Attributes:
+        measure: "s" is the RMS error of the worst entry. "level" is the largest error of any
+            entry in dB, down to -100 dB. "loss" is the largest relative error in the power that is
+            absorbed, and so in ESR and Q. "impedance" is the RMS relative error of each port's
+            impedance with `load` on the others. "level" and "loss" leave out what the data's own
+            noise and gain explain.
+        value: The error.
+        limit: Beyond this the measure is off.
+        entry: The row and column where it is worst, counted from 1; for a port, that port twice.
+        hertz: The frequency at which it is worst there.
+        data, model: The magnitude of S, the share of power or the impedance in ohm, at that place.
+        load: In ohm, for an impedance.
+    """
+
+    measure: Measure
+    value: float
+    limit: float
+    entry: tuple[int, int]
+    hertz: float
+    data: float
+    model: float
+    load: float | None = None
+
+    @property
+    def off(self) -> bool:
+        """Whether the error is beyond its limit."""
+        return not self.value <= self.limit
+
+
+def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Reading, ...]:
+    """Compare S, (frequencies, ports, ports) at the data's frequencies, in every measure.
+
+    The impedance of a `power` network has a tighter limit than that of any other.
+    """
+    limit = _IMPEDANCE_LIMIT * _leniency(baseline)
+    impedances = read_impedances(baseline, response)
+    return (
+        read_s(baseline, response),
+        read_level(baseline, response),
+        read_loss(baseline, response),
+        *(reading if power else replace(reading, limit=limit) for reading in impedances),
+    )
+
+
+def entry_errors(s: Complex | float, response: Complex) -> Real:
+    """Return the RMS error of each entry, (ports, ports)."""
+    error = response - s
+    return np.sqrt(np.mean(error.real**2 + error.imag**2, axis=0))
+
+
+def read_s(baseline: Baseline, response: Complex) -> Reading:
+    """Return the RMS error of the worst entry."""
+    errors = entry_errors(baseline.s, response)
+    row, column = place_of(errors)
+    data, model = baseline.s[:, row, column], response[:, row, column]
+    at = np.abs(model - data).argmax()
+    return Reading(
+        measure="s",
+        value=float(errors.max()),
+        limit=baseline.tolerance,
+        entry=(row + 1, column + 1),
+        hertz=float(baseline.hertz[at]),
+        data=float(abs(data[at])),
+        model=float(abs(model[at])),
+    )
+
+
+def level_errors(baseline: Baseline, response: Complex) -> Real:
+    """Return each sample's error in dB, (frequencies, ports, ports)."""
+    data, model, least = np.abs(baseline.s), np.abs(response), baseline.least_levels
+    model -= np.clip(model - data, -baseline.blur, baseline.blur)
+    return np.abs(20 * np.log10(np.maximum(model, least) / np.maximum(data, least)))
+
+
+def read_level(baseline: Baseline, response: Complex) -> Reading:
+    """Return the largest error in dB, which is that of a stop band, crosstalk or a good match."""
+    errors = level_errors(baseline, response)
+    place = at, row, column = place_of(errors)
+    return Reading(
+        measure="level",
+        value=float(errors[place]),
+        limit=_LEVEL_LIMIT * _leniency(baseline),
+        entry=(row + 1, column + 1),
+        hertz=float(baseline.hertz[at]),
+        data=float(abs(baseline.s[place])),
+        model=float(abs(response[place])),
+    )
+
+
+def loss_errors(baseline: Baseline, response: Complex) -> Real:
+    """Return the relative error of I - S^H S, (frequencies, ports, ports).
+
+    Its diagonal is the loss from each port. The rest tells a series loss from a shunt one.
+    """
+    change = np.abs(power_matrix(response) - power_matrix(baseline.s))
+    blur, root = baseline.loss_blur, np.sqrt(baseline.losses)
+    excess = np.maximum(change - (blur[:, :, None] + blur[:, None, :]) / 2, 0)
+    return excess / (root[:, :, None] * root[:, None, :])
+
+
+def read_loss(baseline: Baseline, response: Complex) -> Reading:
+    """Return the largest relative error in absorbed power, at the port that shows more of it."""
+    errors = loss_errors(baseline, response)
+    at, *ports = place_of(errors)
+    port = max(ports, key=lambda port: errors[at, port, port])
+    data, model = (1 - np.sum(np.abs(s[at, :, port]) ** 2) for s in (baseline.s, response))
+    return Reading(
+        measure="loss",
+        value=float(errors.max()),
+        limit=_LOSS_LIMIT * _leniency(baseline),
+        entry=(port + 1, port + 1),
+        hertz=float(baseline.hertz[at]),
+        data=float(data),
+        model=float(model),
+    )
+
+
+def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
+    """Return the error in impedance for each load that the data resolves; one for a one-port."""
+    wanted, found = baseline.impedances, loaded_impedances(response, baseline.references)
+    errors, readings = _impedance_errors(wanted, found), []
+    loads = LOADS[: len(baseline.references)]
+    for number, load in enumerate(loads):
+        own = errors[number]
+        if np.isnan(own).all():
+            continue
+        at, port = place_of(np.nan_to_num(own, nan=-1))
+        reading = Reading(
+            measure="impedance",
+            value=float(np.sqrt(np.nanmean(own**2))),
+            # The goal is on the loads together, and one may have all of the error.
+            limit=IMPEDANCE_ALLOWANCE * baseline.tolerance * len(loads) ** 0.5,
+            entry=(port + 1, port + 1),
+            hertz=float(baseline.hertz[at]),
+            data=float(abs(wanted[number, at, port])),
+            model=float(abs(found[number, at, port])),
+            load=load if len(baseline.references) > 1 else None,
+        )
+        readings.append(reading)
+    return tuple(readings)
+
+
+def impedance_error(baseline: Baseline, response: Complex) -> float:
+    """Return the RMS relative error in impedance over both loads together."""
+    found = loaded_impedances(response, baseline.references)
+    errors = _impedance_errors(baseline.impedances, found)
+    return 0.0 if np.isnan(errors).all() else float(np.sqrt(np.nanmean(errors**2)))
+
+
+def _impedance_errors(wanted: Complex, found: Complex) -> Real:
+    with np.errstate(all="ignore"):
+        errors = np.nan_to_num(np.abs(found / wanted - 1), nan=1, posinf=1)
+    return np.where(np.isnan(wanted), np.nan, errors)
+
+
+def _leniency(baseline: Baseline) -> float:
+    """A user who loosens the tolerance asks for a small model, and expects less of it."""
+    return max(1.0, baseline.tolerance / _DEFAULT_TOLERANCE)
+
+
+def place_of(errors: Real) -> tuple[int, ...]:
+    """Return the index of the largest."""
+    return tuple(map(int, np.unravel_index(errors.argmax(), errors.shape)))

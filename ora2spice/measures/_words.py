@@ -1,0 +1,72 @@
+"""Readings and a part's figures as an engineer would say them."""
+
+import math
+
+from ora2spice._words import entry_name, percent, quantity
+from ora2spice.measures._part import Figure, Part
+from ora2spice.measures._readings import Reading
+
+_MOUNTINGS = {"series": "in series", "shunt": "in shunt", "one-port": "at one port"}
+
+
+def where(reading: Reading) -> str:
+    """Return the entry or port, the frequency and the load, and both values there."""
+    hertz, port = quantity(reading.hertz, "Hz"), f"port {reading.entry[0]}"
+    values = (reading.data, reading.model)
+    if reading.measure == "impedance":
+        load = (
+            "" if reading.load is None else f" with {quantity(reading.load, 'ohm')} on the others"
+        )
+        data, model = (quantity(value, "ohm", 3) for value in values)
+        return f"{port} at {hertz}{load}: {data} in the data, {model} in the model"
+    if reading.measure == "loss":
+        data, model = map(percent, values)
+        return f"{port} at {hertz}: the data absorbs {data}, the model {model}"
+    data, model = (f"{20 * math.log10(value):.1f} dB" if value else "nothing" for value in values)
+    return f"{entry_name(*reading.entry)} at {hertz}: {data} in the data, {model} in the model"
+
+
+def amount(reading: Reading) -> str:
+    """Return the size of the error, with its unit."""
+    if reading.measure == "level":
+        return f"{reading.value:.2f} dB" if reading.value < 1 else f"{reading.value:.1f} dB"
+    return f"{reading.value:.2e} RMS" if reading.measure == "s" else percent(reading.value)
+
+
+def reading_rows(readings: tuple[Reading, ...], *, power: bool) -> list[tuple[str, str]]:
+    """Return (label, text) for each measure but S: brief if it is right, in full if it is off."""
+    labels, rows = {"level": "Levels", "loss": "Loss", "impedance": "Impedance"}, []
+    for reading in readings:
+        # Impedance is news only where it was required, or is off.
+        if reading.measure in labels and (power or reading.off or reading.measure != "impedance"):
+            size = amount(reading) + " RMS" * (reading.measure == "impedance")
+            place = where(reading)
+            text = f"within {size}; worst in {place.partition(':')[0]}"
+            if reading.off:
+                text = f"OFF by {size}; worst in {place}"
+            elif reading.value == 0:
+                text = "as near as the data resolves"
+            rows.append((labels[reading.measure], text.replace("worst in port", "worst at port")))
+    return rows
+
+
+def part_rows(part: Part | None) -> list[tuple[str, str]]:
+    """Return (label, text) for the kind of part and each of its figures."""
+    if part is None:
+        return []
+    rows = [("Part", f"{part.kind} {_MOUNTINGS[part.mounting]}")]
+    digits = 7 if part.kind == "resonator" else 4
+    return rows + [(figure.name, _compared(figure, digits)) for figure in part.figures]
+
+
+def _compared(figure: Figure, digits: int) -> str:
+    def words(value: float) -> str:
+        if math.isinf(value):
+            return "open"
+        if not figure.unit:
+            return f"{value:.3g}"
+        return quantity(value, figure.unit, digits if figure.unit == "Hz" else 3)
+
+    sides = (("data", figure.data), ("model", figure.model))
+    text = ", ".join(f"{side} {words(value)}" for side, value in sides if value is not None)
+    return text if figure.hertz is None else f"{text}, at {quantity(figure.hertz, 'Hz', digits)}"

@@ -1,0 +1,49 @@
+"""Data with the measure of its own faults, so that no model is blamed for those."""
+
+import numpy as np
+import skrf
+from scipy.ndimage import maximum_filter1d
+
+from ora2spice._singular import excess_gain
+from ora2spice.measures import Baseline
+from ora2spice.quality._kind import amplifier_gain
+from ora2spice.quality._noise import local_noise
+
+# Noise stays under this many times its RMS at all of a million samples.
+_NOISE_PEAK = 4.0
+# A causal model has to give up this many times the gain that it removes, and over a few samples.
+_GAIN_SPREAD, _GAIN_REACH = 2.0, 5
+# Noise keeps this share of its size in the difference of two directions, and spans this ratio.
+_INDEPENDENT, _EVEN = 0.2, 5.0
+
+
+def baseline_of(
+    network: skrf.Network, tolerance: float = 1e-3, *, passive: bool = True
+) -> Baseline:
+    """Return the yardstick for models of a network; gain is a fault if they are to be `passive`."""
+    hertz, s = network.f, network.s
+    noise = local_noise(hertz, s)
+    # Beyond the tolerance, asymmetry is the network's own.
+    blur = np.maximum(_NOISE_PEAK * noise, np.minimum(np.abs(s - s.mT) / 2, tolerance))
+    excess = excess_gain(s) if passive and amplifier_gain(s) is None else None
+    excess = excess if np.any(excess) else None
+    if excess is not None:
+        nearby = maximum_filter1d(np.abs(excess), _GAIN_REACH, axis=0, mode="nearest")
+        blur = np.maximum(blur, _GAIN_SPREAD * nearby)
+    return Baseline(hertz, s, network.z0[0].real, noise, blur, excess, tolerance)
+
+
+def is_noise(data: Baseline, row: int, column: int) -> bool:
+    """Tell an entry's roughness for noise, and not for detail that the sweep steps over.
+
+    An instrument's noise differs between the two directions of a path, and detail does not. Where
+    there is no such pair to go by, noise is what lies on all of the band alike.
+    """
+    noise, s = data.noise, data.s
+    if len(data.hertz) > 2 and len(data.references) > 1:
+        other = column if row != column else (column + 1) % len(data.references)
+        skew = np.abs(np.diff(s[:, row, other] - s[:, other, row], 2)) / np.sqrt(12)
+        if np.median(skew) > _INDEPENDENT * np.median(noise[:, row, other]) > 0:
+            return True
+    low, high = np.quantile(noise[:, row, column], [0.05, 0.95])
+    return bool(high < _EVEN * low)
