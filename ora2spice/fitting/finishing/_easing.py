@@ -14,12 +14,14 @@ _EFFORT = Effort(steps=2, patience=1, polish=4, progress=0.01)
 _FAR = 1e4
 
 
-def eased(pole_set: PoleSet, passive: Model, watch: Watch, stiffness: float) -> PoleSet:
+def eased(
+    pole_set: PoleSet, passive: Model, watch: Watch, stiffness: float, limit: float
+) -> PoleSet:
     """Move the poles downhill in the error of the passive model.
 
     Each watched frequency becomes a sample, placed so that it pulls just as the constraint does.
     The passive model is then the plain least-squares fit, and ORA can improve on its poles.
-    The new samples hold S with `stiffness` times the fit's own.
+    The new samples hold S with `stiffness` times the fit's own. The gain is held to `limit`.
     """
     target = pole_set.target
     omega, first = np.unique(np.minimum(watch.omega, _FAR), return_index=True)
@@ -27,7 +29,7 @@ def eased(pole_set: PoleSet, passive: Model, watch: Watch, stiffness: float) -> 
     omega, kept = omega[new], first[new]
     weights = stiffness / watch.give[kept]
     values = target.layout.pack(scattering(passive, omega * target.scale))
-    values -= watch.forces[kept] / weights[:, None] ** 2
+    values -= limit * watch.forces[kept] / weights[:, None] ** 2
     wider = target.with_samples(omega, values, weights)
     poles = pole_set.poles
     widths = credible_widths(target, poles, pole_set.error)

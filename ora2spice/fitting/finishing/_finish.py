@@ -35,8 +35,8 @@ _FIRST_STIFFNESS, _STIFFENING = 1.2, 2.5
 # A last-resort scaling above this share spoils a held DC, and counts as this factor of error.
 NOTABLE_SHRINK, _LOST_DC = 5e-7, 2.0
 # An amplifier's gain is bounded by the first of these multiples of the data's largest that adds
-# no more than this factor to its error.
-_HEADROOMS, _UNHARMED = (1.25, 4.0, 16.0), 1.02
+# no more than this factor to its error. Gain out there makes it oscillate with mild loads.
+_HEADROOMS, _UNHARMED = (1.25, 4.0, 16.0), 1.1
 
 Report = Callable[[str], None]
 
@@ -74,14 +74,22 @@ def finish(pole_set: PoleSet, report: Report) -> Candidate:
     The best poles for a free fit often lean on gain outside the band. Where passivity then costs
     accuracy that is needed, the poles are moved to suit the passive model.
     """
-    best = latest = _with_poles(pole_set, 1.0 if pole_set.target.passive else None, report)
+    return _finished(pole_set, 1.0 if pole_set.target.passive else None, report)
+
+
+def _finished(pole_set: PoleSet, limit: float | None, report: Report) -> Candidate:
+    best = latest = _with_poles(pole_set, limit, report)
     stiffness = _FIRST_STIFFNESS
     for _ in range(0 if pole_set.target.is_heavy or pole_set.target.goal.coupling else _MOST_TRIES):
         last = latest.enforced
-        if last is None or not _is_worth_easing(best.accuracy, latest.pole_set, last):
+        if (
+            last is None
+            or limit is None
+            or not _is_worth_easing(best.accuracy, latest.pole_set, last)
+        ):
             break
-        moved = eased(latest.pole_set, latest.model, last.watch, stiffness)
-        trial = _with_poles(moved, 1.0, report, last)
+        moved = eased(latest.pole_set, latest.model, last.watch, stiffness, limit)
+        trial = _with_poles(moved, limit, report, last)
         best = min(best, trial, key=lambda found: (not found.accuracy.met, found.accuracy.overall))
         share = (trial.enforced or last).error / last.error
         if _WORTHWHILE < share < 1 / _WORTHWHILE:
@@ -91,11 +99,11 @@ def finish(pole_set: PoleSet, report: Report) -> Candidate:
 
 
 def bounded(free: Candidate, gain: float, report: Report) -> Candidate:
-    """Return an amplifier's model with the least gain outside the band that costs nothing in it."""
+    """Return an amplifier's model with the least gain outside the band that costs little in it."""
     for headroom in _HEADROOMS:
         if scan(free.model).gain.max() <= headroom * gain:
             break
-        trial = _with_poles(free.pole_set, headroom * gain, report)
+        trial = _finished(free.pole_set, headroom * gain, report)
         if trial.accuracy.overall <= _UNHARMED * free.accuracy.overall and (
             trial.accuracy.met or not free.accuracy.met
         ):
