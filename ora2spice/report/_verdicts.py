@@ -5,6 +5,7 @@ from typing import Literal
 
 from ora2spice._words import entry_name
 from ora2spice.fitting import FitResult
+from ora2spice.measures import part_rows
 from ora2spice.quality import Diagnosis, diagnosis_rows, verdict
 from ora2spice.report._summary import check_words, counted, fit_rows
 from ora2spice.simulation import Verification
@@ -70,6 +71,7 @@ def verification_verdict(verification: Verification) -> Verdict:
         else Line("Fail", check_words(check), "bad")
         for check in checks
     ]
+    lines += [Line(label, text) for label, text in part_rows(verification.part)]
     lines += [Line("Note", note) for note in verification.notes]
     if failed:
         headline = f"The netlist fails {failed} of {counted(len(checks), 'check')} in ngspice"
