@@ -29,6 +29,7 @@ class Reading:
         value: The error.
         limit: Beyond this the measure is off.
         entry: The row and column where it is worst, counted from 1; for a port, that port twice.
+            For a loss, two ports that differ are driven together.
         hertz: The frequency at which it is worst there.
         data, model: The magnitude of S, the share of power or the impedance in ohm, at that place.
         load: In ohm, for an impedance.
@@ -121,16 +122,23 @@ def loss_errors(baseline: Baseline, response: Complex) -> Real:
 
 
 def read_loss(baseline: Baseline, response: Complex) -> Reading:
-    """Return the largest relative error in absorbed power, at the port that shows more of it."""
+    """Return the largest relative error in absorbed power, with the drive that shows it."""
     errors = loss_errors(baseline, response)
     at, *ports = place_of(errors)
-    port = max(ports, key=lambda port: errors[at, port, port])
-    data, model = (1 - np.sum(np.abs(s[at, :, port]) ** 2) for s in (baseline.s, response))
+    one, other = sorted(ports)
+    both = np.array([baseline.s[at], response[at]])
+    waves = both[:, :, one]
+    if one != other:  # each alone may lose the right amount: drive both, in the telling phase
+        overlaps = np.sum(waves.conj() * both[:, :, other], axis=1)
+        turn = np.exp(-1j * np.angle(overlaps[1] - overlaps[0]))
+        turn *= 1 if (overlaps[0] * turn).real > 0 else -1
+        waves = (waves + turn * both[:, :, other]) / np.sqrt(2)
+    data, model = 1 - np.sum(np.abs(waves) ** 2, axis=1)
     return Reading(
         measure="loss",
         value=float(errors.max()),
         limit=_LOSS_LIMIT * _leniency(baseline),
-        entry=(port + 1, port + 1),
+        entry=(one + 1, other + 1),
         hertz=float(baseline.hertz[at]),
         data=float(data),
         model=float(model),

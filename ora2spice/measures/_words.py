@@ -21,6 +21,8 @@ def where(reading: Reading) -> str:
         return f"{port} at {hertz}{load}: {data} in the data, {model} in the model"
     if reading.measure == "loss":
         data, model = map(percent, values)
+        if reading.entry[0] != reading.entry[1]:
+            port = "ports {} and {}, driven together,".format(*reading.entry)
         return f"{port} at {hertz}: the data absorbs {data}, the model {model}"
     data, model = (f"{20 * math.log10(value):.1f} dB" if value else "nothing" for value in values)
     return f"{entry_name(*reading.entry)} at {hertz}: {data} in the data, {model} in the model"
