@@ -1,6 +1,8 @@
-"""What the fitting benchmarks share: errors, tables and scikit-rf's vector fitting."""
+"""What the benchmarks share: errors, tables, ngspice and scikit-rf's vector fitting."""
 
 import platform
+import resource
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -48,6 +50,27 @@ def vector_response(fitter: VectorFitting, hertz: np.ndarray) -> np.ndarray:
     ports = range(fitter.network.nports)
     rows = [[fitter.get_model_response(i, j, hertz) for j in ports] for i in ports]
     return np.moveaxis(np.array(rows), -1, 0)
+
+
+def count_elements(netlist: Path) -> int:
+    """Return the number of element lines in a SPICE file."""
+    with netlist.open() as lines:
+        return sum(line[:1].isalpha() for line in lines)
+
+
+def run_ngspice(
+    folder: Path, cards: Sequence[str], commands: Sequence[str], limit: float | None = None
+) -> tuple[str, float]:
+    """Run a deck in `folder`. Return what ngspice printed, and its CPU time, reading included."""
+    deck = ["bench", *cards, ".control", *commands, "quit", ".endc", ".end", ""]
+    (folder / "bench.cir").write_text("\n".join(deck))
+    (folder / "out.txt").unlink(missing_ok=True)
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    run = subprocess.run(
+        ["ngspice", "-n", "-b", "bench.cir"],
+        cwd=folder, capture_output=True, text=True, timeout=limit, check=True,
+    )  # fmt: skip
+    return run.stdout, sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
 def print_heading(*columns: str) -> None:

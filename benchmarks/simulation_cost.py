@@ -9,7 +9,6 @@ exits 1 if ours is ever slower.
 
 import argparse
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -18,6 +17,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from common import run_ngspice
 from skrf.vectorFitting import VectorFitting
 
 import ora2spice
@@ -73,8 +73,8 @@ def write_theirs(model: Model, path: Path) -> None:
     fitter.write_spice_subcircuit_s(str(path), fitted_model_name="dut")
 
 
-def bench(model: Model, netlist: Path, bits: int) -> str:
-    """Return a deck that sends random bits into port 1, every port being mismatched 2 to 1."""
+def bench(model: Model, netlist: Path, bits: int) -> tuple[list[str], list[str]]:
+    """Return cards and commands that send random bits into port 1, with every port mismatched."""
     period = 2 / model.provenance.band[1]
     levels = [0, *np.random.default_rng(1).integers(0, 2, bits)]
     corners = [
@@ -85,24 +85,17 @@ def bench(model: Model, netlist: Path, bits: int) -> str:
     nodes = " ".join(f"n{k}" for k in range(model.ports))
     cards = [f".include {netlist.name}", f"x1 {nodes} dut", "v1 s 0 pwl(", *corners, "+ )", *loads]
     commands = ["save n0", f"tran {period / STEPS_PER_BIT:.9e} {bits * period:.9e}"]
-    commands += ["wrdata out.txt v(n0)", "rusage all", "quit"]
-    return "\n".join(["bench", *cards, ".control", *commands, ".endc", ".end", ""])
+    return cards, [*commands, "wrdata out.txt v(n0)", "rusage all"]
 
 
 def simulate(model: Model, netlist: Path, bits: int, limit: float) -> Run | None:
     """Run ngspice once; None past the limit. The time is its whole CPU time, reading included."""
     folder = netlist.parent
-    (folder / "bench.cir").write_text(bench(model, netlist, bits))
-    (folder / "out.txt").unlink(missing_ok=True)
-    command = ["ngspice", "-n", "-b", "bench.cir"]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     try:
-        run = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=limit)
+        printed, seconds = run_ngspice(folder, *bench(model, netlist, bits), limit)
     except subprocess.TimeoutExpired:
         return None
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    run.check_returncode()
-    fill_in = int(re.search(r"fill-in non-zeroes = (\d+)", run.stdout)[1])
+    fill_in = int(re.search(r"fill-in non-zeroes = (\d+)", printed)[1])
     return Run(seconds, fill_in, *np.loadtxt(folder / "out.txt").T)
 
 

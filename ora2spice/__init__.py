@@ -23,11 +23,12 @@ from ora2spice.errors import (
 
 if TYPE_CHECKING:
     from ora2spice import ora
-    from ora2spice.fitting import FitResult, fit
+    from ora2spice.fitting import FitResult
+    from ora2spice.jobs import check, fit
     from ora2spice.model import DelayedPart, Model, Provenance
-    from ora2spice.netlist import write_netlist
+    from ora2spice.netlist import write_netlist, write_touchstone
     from ora2spice.passivity import Passivity, Violation, assess_passivity
-    from ora2spice.quality import Diagnosis, Finding, check
+    from ora2spice.quality import Diagnosis, Finding
     from ora2spice.simulation import Verification, verify
     from ora2spice.touchstone import read_touchstone
 
@@ -59,6 +60,7 @@ __all__ = [
     "read_touchstone",
     "verify",
     "write_netlist",
+    "write_touchstone",
 ]
 
 _HOMES = {
@@ -72,11 +74,12 @@ _HOMES = {
     "Verification": "simulation",
     "Violation": "passivity",
     "assess_passivity": "passivity",
-    "check": "quality",
-    "fit": "fitting",
+    "check": "jobs",
+    "fit": "jobs",
     "read_touchstone": "touchstone",
     "verify": "simulation",
     "write_netlist": "netlist",
+    "write_touchstone": "netlist",
 }
 
 

@@ -16,7 +16,18 @@ from ora2spice.cli._console import (
     print_rows,
     print_warning,
 )
-from ora2spice.cli._options import JsonOption, MirrorOption, ReportOption
+from ora2spice.cli._options import (
+    DiffPairOption,
+    ExtendOption,
+    FmaxOption,
+    FminOption,
+    JsonOption,
+    LoadOption,
+    MirrorOption,
+    PortsOption,
+    ReportOption,
+    TerminateOption,
+)
 from ora2spice.cli._outputs import check_outputs
 from ora2spice.cli._plan import find_files
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
@@ -34,6 +45,8 @@ _FIGURES = (
     "jump",
     "dc_imaginary",
     "dc_jump",
+    "conversion",
+    "peak_impedance",
 )
 
 
@@ -44,15 +57,35 @@ def check(
     ],
     report: ReportOption = None,
     as_json: JsonOption = False,
+    fmin: FminOption = None,
+    fmax: FmaxOption = None,
+    ports: PortsOption = None,
     mirror: MirrorOption = False,
+    terminate: TerminateOption = None,
+    load: LoadOption = None,
+    diff_pair: DiffPairOption = None,
+    extend: ExtendOption = None,
 ) -> None:
     """Say whether data is fit to model. Exit 1 on a serious finding."""
+    from ora2spice.preparation import attachment_files, read_attachments, read_extensions
+
     files = find_files(sources)
-    check_outputs([report], files)
+    check_outputs([report], [*files, *attachment_files(terminate), *attachment_files(load)])
     if report and len(files) > 1:
         raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
 
-    documents = [_check_file(file, report, mirror=mirror, quiet=as_json) for file in files]
+    read_extensions(extend)
+    setup = {
+        "fmin": fmin,
+        "fmax": fmax,
+        "ports": ports,
+        "mirror": mirror,
+        "diff_pair": diff_pair,
+        "extend": extend,
+        "terminate": read_attachments(terminate, "--terminate"),
+        "load": read_attachments(load, "--load"),
+    }
+    documents = [_check_file(file, report, setup, quiet=as_json) for file in files]
     statuses = [document["status"] for document in documents]
     counts = {status: statuses.count(status) for status in _EXIT_STATUSES}
     # What was asked for decides the shape of the JSON, not how many files a folder has.
@@ -67,15 +100,17 @@ def check(
     raise typer.Exit(max(_EXIT_STATUSES[status] for status in statuses))
 
 
-def _check_file(file: Path, report: Path | None, *, mirror: bool, quiet: bool) -> dict[str, Any]:
+def _check_file(
+    file: Path, report: Path | None, setup: dict[str, Any], *, quiet: bool
+) -> dict[str, Any]:
     """Check one file and print the result. An unreadable file does not stop the others."""
-    from ora2spice import quality
+    from ora2spice import jobs
     from ora2spice.quality import diagnosis_rows, verdict
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            diagnosis = quality.check(file, mirror=mirror)
-    except TouchstoneError as error:
+            diagnosis = jobs.check(file, **setup)
+    except (TouchstoneError, OptionError) as error:
         print_error(str(error))
         return {"source": file, "status": "failed", "error": str(error)}
     notices = [str(warning.message) for warning in caught]
@@ -108,6 +143,8 @@ def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:
         "grid": diagnosis.grid,
         **{name: None if worst is None else asdict(worst) for name, worst in figures.items()},
         "ieee370": {name: asdict(score) for name, score in diagnosis.ieee370.items()},
+        "pairs": diagnosis.pairs,
+        "notes": diagnosis.notes,
         "fastest_edge": diagnosis.fastest_edge,
         "part": diagnosis.part and asdict(diagnosis.part),
     }

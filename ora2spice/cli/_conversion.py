@@ -13,11 +13,21 @@ import ora2spice
 from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
-from ora2spice.errors import SimulationError, ToleranceWarning
-from ora2spice.fitting import FitResult, Progress
+from ora2spice.errors import SimulationError
+from ora2spice.fitting import FitResult, Options, Progress
+from ora2spice.jobs import fit_source
 from ora2spice.netlist import check_options, write_netlist
+from ora2spice.networks import Subject
+from ora2spice.preparation import Setup
 from ora2spice.report import Row, fit_rows, verification_rows
-from ora2spice.simulation import Verification, find_engine
+from ora2spice.simulation import (
+    Choices,
+    Verification,
+    check_limits,
+    find_engine,
+    settle,
+    verify_subject,
+)
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
@@ -26,13 +36,15 @@ _NOT_SPICE = ("spectre", "veriloga")
 
 @dataclass(frozen=True)
 class Recipe:
-    """What is done to every file; `fit_options` are the keywords of `ora2spice.fit`."""
+    """What is done to every file. `verify` is None unless the netlist is to be simulated."""
 
-    fit_options: dict[str, Any]
+    setup: Setup
+    options: Options
     dialect: str
     pins: str
     template: Path | None
-    verify: bool
+    verify: Choices | None
+    limits: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -78,13 +90,20 @@ class Outcome:
 def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
     """Raise now what would otherwise spoil a finished fit; `here` if it runs on this machine."""
     check_options(dialect=recipe.dialect, pins=recipe.pins, name=name, template=recipe.template)
+    check_limits(recipe.limits)
     if recipe.verify and here:
         find_engine("ngspice")
 
 
 def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: None) -> Outcome:
     """Fit one file and write its outputs."""
-    result = ora2spice.fit(job.source, progress=progress, **recipe.fit_options)
+    result, subject = fit_source(
+        job.source,
+        recipe.setup,
+        recipe.options,
+        progress,
+        lambda subject: recipe.verify and settle(recipe.verify, subject),
+    )
     figures, rows = _figures(result), fit_rows(result)
     status: Status = "ok" if result.tolerance_met else "missed"
     error = verification = None
@@ -104,7 +123,7 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
     if recipe.verify:
         try:
             with stage("verify"):
-                verification = _verify(result, job, recipe)
+                verification = _verify(result, subject, job, recipe)
         except SimulationError as failure:
             # The netlist is written by now, and its summary is still worth having.
             status, error = "unverified", str(failure)
@@ -122,22 +141,22 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
 
 @contextmanager
 def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
-    """Hand each warning to `note` as it comes. A missed tolerance is left to the summary."""
+    """Hand each warning to `note` as it comes."""
     with warnings.catch_warnings():
         warnings.simplefilter("default", ora2spice.Ora2SpiceWarning)
-        warnings.simplefilter("ignore", ToleranceWarning)
         warnings.showwarning = lambda message, *_, **__: note(str(message))
         yield
 
 
-def _verify(result: FitResult, job: Job, recipe: Recipe) -> Verification:
+def _verify(result: FitResult, subject: Subject, job: Job, recipe: Recipe) -> Verification:
     """Simulate the netlist as written or, if ngspice cannot be given that, its ngspice twin."""
+    assert recipe.verify is not None
     if recipe.dialect not in _NOT_SPICE and job.netlist.is_file():
-        return ora2spice.verify(job.netlist, result.network)
+        return verify_subject(job.netlist, subject, recipe.verify, recipe.limits)
     with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         twin = Path(scratch, f"{job.name}.subckt")
         write_netlist(result.model, twin, pins=recipe.pins, name=job.name)
-        found = ora2spice.verify(twin, result.network)
+        found = verify_subject(twin, subject, recipe.verify, recipe.limits)
     note = f"What ngspice ran is the same circuit in its own dialect, not {job.netlist.name}."
     return replace(found, notes=(note, *found.notes))
 
@@ -161,6 +180,7 @@ def _figures(result: FitResult) -> dict[str, Any]:
         "tolerance_met": result.tolerance_met,
         "reasons": result.reasons,
         **measures_document(result.readings, result.part),
+        "pairs": result.pairs,
         "shortcomings": result.shortcomings,
         "passivity": {"state": model.provenance.passivity, **assessment},
         "notes": result.notes,

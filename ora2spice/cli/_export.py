@@ -1,11 +1,12 @@
 """`ora2spice export`: a saved model to a netlist, without fitting again."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from ora2spice._files import TOUCHSTONE_SUFFIX
+from ora2spice._words import quantity
 from ora2spice.cli._console import print_json, print_line, print_rows, print_warning
 from ora2spice.cli._options import (
     DialectOption,
@@ -13,8 +14,10 @@ from ora2spice.cli._options import (
     NameOption,
     PinsOption,
     TemplateOption,
+    option,
 )
-from ora2spice.errors import ModelError
+from ora2spice.cli._values import parse_hertz
+from ora2spice.errors import ModelError, OptionError
 
 
 def export(
@@ -34,13 +37,45 @@ def export(
     pins: PinsOption = "ground",
     name: NameOption = None,
     template: TemplateOption = None,
+    touchstone: Annotated[
+        Path | None,
+        option(
+            "--touchstone",
+            "OUT.sNp",
+            "Write the model as data, down to DC. A netlist then needs -o.",
+        ),
+    ] = None,
+    fmin: Annotated[
+        float | None,
+        option("--fmin", "HZ", "Where that sweep starts, if not at DC.", parser=parse_hertz),
+    ] = None,
+    fmax: Annotated[
+        float | None,
+        option("--fmax", "HZ", "Where it ends, if not with the band.", parser=parse_hertz),
+    ] = None,
+    points: Annotated[
+        int | None, option("--points", "N", "Its number of frequencies.", min=2)
+    ] = None,
+    step: Annotated[
+        float | None, option("--step", "HZ", "Or the step between them.", parser=parse_hertz)
+    ] = None,
+    spacing: Annotated[
+        Literal["auto", "linear", "log"],
+        option("--spacing", None, "A log sweep has 0 Hz before its start."),
+    ] = "auto",
     as_json: JsonOption = False,
 ) -> None:
-    """Write a saved model for another simulator or pin layout."""
+    """Write a saved model for another simulator or pin layout, or as Touchstone data."""
     from ora2spice.cli._earlier import replacement
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.model import Model
-    from ora2spice.netlist import check_options, default_name, write_netlist
+    from ora2spice.netlist import (
+        check_options,
+        default_name,
+        sweep,
+        write_netlist,
+        write_touchstone,
+    )
     from ora2spice.passivity import vouched
 
     if TOUCHSTONE_SUFFIX.fullmatch(model_file.suffix):
@@ -48,6 +83,8 @@ def export(
             f"{model_file}: this is data, not a saved model. Run `ora2spice fit {model_file}`, "
             "which takes the same options."
         )
+    if touchstone is None and (spacing != "auto" or {fmin, fmax, points, step} != {None}):
+        raise OptionError("--fmax, --points and their like describe a sweep. Add --touchstone OUT.")
     check_options(dialect=dialect, pins=pins, name=name, template=template)
     model = vouched(Model.load(model_file))
     [job] = plan_jobs(
@@ -59,9 +96,23 @@ def export(
         dialect=dialect,
         library=False,
     )
-    prepare_outputs([job], template)
-    replaced = replacement(job, model.provenance.digest)
-    write_netlist(model, job.netlist, dialect=dialect, pins=pins, name=job.name, template=template)
+    wants_netlist = touchstone is None or output is not None
+    files: dict[str, Path | None] = {"netlist": job.netlist, "symbol": job.symbol}
+    files = (files if wants_netlist else dict.fromkeys(files)) | {"touchstone": touchstone}
+    rows, replaced = [], None
+    if wants_netlist:
+        prepare_outputs([job], template)
+    if touchstone is not None:
+        hertz = sweep(model, fmin=fmin, fmax=fmax, points=points, step=step, spacing=spacing)
+        write_touchstone(model, touchstone, hertz)
+        band = " to ".join(quantity(end, "Hz") for end in hertz[[0, -1]])
+        rows.append(("sweep", f"{len(hertz)} frequencies from {band}"))
+    if wants_netlist:
+        replaced = replacement(job, model.provenance.digest)
+        write_netlist(
+            model, job.netlist, dialect=dialect, pins=pins, name=job.name, template=template
+        )
+        rows.append(("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"))
     if model.provenance.edited:
         print_warning(
             f"{model_file}: its numbers are not those that were fitted, so the recorded errors "
@@ -72,15 +123,14 @@ def export(
 
     passivity = model.provenance.passivity
     if as_json:
-        files = {"netlist": job.netlist, "symbol": job.symbol}
         options = {"name": job.name, "dialect": dialect, "pins": pins}
         facts = {"ports": model.ports, "order": model.order, "passivity": passivity}
         print_json(files | options | facts)
         return
-    print_line(f"{model_file} -> {job.netlist}" + (f", {job.symbol}" if job.symbol else ""))
+    print_line(f"{model_file} -> {', '.join(str(path) for path in files.values() if path)}")
     print_rows(
         [
-            ("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"),
+            *rows,
             ("model", f"{model.ports}-port of order {model.order}"),
             ("passivity", passivity),
         ]

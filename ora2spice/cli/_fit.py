@@ -7,16 +7,29 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ora2spice.cli._options import (
+    BitRateOption,
     DialectOption,
+    DiffPairOption,
+    DriveOption,
+    DurationOption,
+    ExtendOption,
+    FmaxOption,
+    FminOption,
     JsonOption,
+    KindOption,
+    LimitOption,
+    LoadOption,
     MirrorOption,
     NameOption,
+    ObserveOption,
     PinsOption,
+    PortsOption,
+    RegulatorOption,
+    RiseTimeOption,
     TemplateOption,
-    parse_hertz,
-    parse_ports,
-    parse_share,
+    TerminateOption,
 )
+from ora2spice.cli._values import parse_limits, parse_share
 from ora2spice.errors import OptionError
 
 
@@ -87,19 +100,14 @@ def fit(
             metavar="KIND",
         ),
     ] = "auto",
-    fmin: Annotated[
-        float | None,
-        _option("--fmin", "Lowest frequency: 1e6 or 1MHz.", metavar="HZ", parser=parse_hertz),
-    ] = None,
-    fmax: Annotated[
-        float | None,
-        _option("--fmax", "Highest frequency: 2e10 or 20GHz.", metavar="HZ", parser=parse_hertz),
-    ] = None,
-    ports: Annotated[
-        str | None,
-        _option("--ports", "Keep these, as 1,3 or 1-4; the rest are matched.", metavar="LIST"),
-    ] = None,
+    fmin: FminOption = None,
+    fmax: FmaxOption = None,
+    ports: PortsOption = None,
     mirror: MirrorOption = False,
+    terminate: TerminateOption = None,
+    load: LoadOption = None,
+    diff_pair: DiffPairOption = None,
+    extend: ExtendOption = None,
     delays: Annotated[
         bool, _option("--delays", "Use delay lines: much smaller netlists for long channels.")
     ] = False,
@@ -107,6 +115,14 @@ def fit(
     pins: PinsOption = "ground",
     name: NameOption = None,
     template: TemplateOption = None,
+    limit: LimitOption = None,
+    kind: KindOption = "auto",
+    drive: DriveOption = None,
+    observe: ObserveOption = None,
+    regulator: RegulatorOption = None,
+    rise_time: RiseTimeOption = None,
+    duration: DurationOption = None,
+    bit_rate: BitRateOption = None,
     jobs: Annotated[
         int | None,
         _option("--jobs", "Convert N files at once; by default one a core.", metavar="N", min=1),
@@ -123,34 +139,39 @@ def fit(
         raise OptionError(f"--tolerance must be a positive number such as 1e-3, not {tolerance:g}.")
     if fmax is not None and (fmin or 0) >= fmax:
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
-    fit_options = {
-        "order": order,
-        "tolerance": tolerance,
-        "max_order": max_order,
-        "passivity": passivity,
-        "dc": dc,
-        "weight": weight,
-        "fmin": fmin,
-        "fmax": fmax,
-        "ports": None if ports is None else parse_ports(ports),
-        "mirror": mirror,
-        "delays": delays,
-    }
 
     from ora2spice.cli._conversion import Recipe, check_recipe
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.cli._runs import run_library, run_single
-    from ora2spice.fitting import read_paths
+    from ora2spice.fitting import Options
+    from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
+    from ora2spice.simulation import Choices
 
-    if dc not in ("auto", "free"):
-        read_paths(dc)
-    recipe = Recipe(fit_options, dialect=dialect, pins=pins, template=template, verify=verify)
+    options = Options(
+        order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
+        weight=weight, delays=delays,
+    )  # fmt: skip
+    choices = Choices(
+        kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,
+        duration=duration, bit_rate=bit_rate,
+    )  # fmt: skip
+    if not verify and (limit or choices != Choices()):
+        raise OptionError("--drive, --regulator and their like say what to simulate. Add --verify.")
+    read_extensions(extend)
+    # Parts are read and fitted here, once, so that a worker needs none of their files.
+    setup = Setup(
+        fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, diff_pair=diff_pair, extend=extend,
+        terminate=read_attachments(terminate, "--terminate"), load=read_attachments(load, "--load"),
+    )  # fmt: skip
+    recipe = Recipe(
+        setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit)
+    )
     check_recipe(recipe, name, here=scheduler is None)
     library_flags = jobs is not None or skip_existing or scheduler is not None
     library = library_flags or len(sources) > 1 or sources[0].is_dir()
     places = {"output": output, "save_model": save_model, "report": report}
     planned = plan_jobs(sources, **places, name=name, dialect=dialect, library=library)
-    prepare_outputs(planned, template)
+    prepare_outputs(planned, template, [*attachment_files(terminate), *attachment_files(load)])
     if library:
         outcomes = run_library(
             planned, recipe, jobs=jobs, scheduler=scheduler, resume=skip_existing, as_json=as_json

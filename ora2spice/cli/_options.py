@@ -1,22 +1,18 @@
-"""Options that several commands share, and the readers of their values."""
+"""Options that several commands share."""
 
-import math
-import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import typer
 
 from ora2spice._choices import DIALECTS, Dialect, PinLayout
+from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_seconds
 
-_PREFIX_EXPONENTS = {"": 0, "k": 3, "m": 6, "meg": 6, "g": 9, "t": 12}
-_FREQUENCY = re.compile(
-    r"(?P<digits>\d+\.?\d*|\.\d+)(e(?P<exponent>[-+]?\d{1,4}))?"
-    r" *(?P<prefix>meg|[kmgt]|)(?P<unit>hz)?",
-    re.IGNORECASE | re.ASCII,
-)
-# More than any file has, and few enough that a range can be written out.
-_MOST_PORTS = 100_000
+
+def option(flag: str, metavar: str | None, text: str, **settings: Any) -> Any:
+    """Return an option with its placeholder and its help."""
+    return typer.Option(flag, metavar=metavar, help=text, **settings)
+
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ReportOption = Annotated[
@@ -60,42 +56,88 @@ TemplateOption = Annotated[
     Path | None, typer.Option("--template", metavar="FILE", help="Render your own jinja2 template.")
 ]
 
+# Which network is meant.
+FminOption = Annotated[
+    float | None, option("--fmin", "HZ", "Lowest frequency: 1e6 or 1MHz.", parser=parse_hertz)
+]
+FmaxOption = Annotated[
+    float | None, option("--fmax", "HZ", "Highest frequency: 2e10 or 20GHz.", parser=parse_hertz)
+]
+PortsOption = Annotated[
+    str | None,
+    option(
+        "--ports",
+        "PORTS",
+        "Keep these: 1,3 or 1-4, names, or a pattern such as 'DQ*'. The rest are matched.",
+    ),
+]
+TerminateOption = Annotated[
+    list[str] | None,
+    option(
+        "--terminate",
+        "PORTS=LOAD",
+        "Close ports and leave them out. LOAD is open, short, matched, R=4m,L=0.5n,C=10u, or a "
+        "part's file with any mounting, as cap.s2p,L=0.5n. Repeat it, or give a CSV file.",
+    ),
+]
+LoadOption = Annotated[
+    list[str] | None,
+    option(
+        "--load",
+        "PORTS=LOAD",
+        "Keep these ports, and judge the impedances with this on them. As for --terminate.",
+    ),
+]
+DiffPairOption = Annotated[
+    list[str] | None,
+    option(
+        "--diff-pair",
+        "P,N",
+        "A differential pair; repeatable. A 4-port channel's are recognised, unless this is none.",
+    ),
+]
+ExtendOption = Annotated[
+    list[str] | None,
+    option(
+        "--extend",
+        "PORTS=DELAY",
+        "Add a line at ports, one way, as 1=50ps, or take one off, as 1=-50ps. 1=auto adds the "
+        "least that makes the data causal. Repeatable.",
+    ),
+]
 
-def parse_hertz(text: str) -> float:
-    """Read a frequency such as 1e9, 1GHz, 2.5 g or 100MHz."""
-    found = _FREQUENCY.fullmatch(text.strip())
-    if found and found["prefix"] == "m" and found["unit"] != "hz":
-        # "mhz" is what people type for megahertz, but "m" and "mHz" may well mean milli.
-        raise typer.BadParameter(f"{text!r} could be milli or mega. Write MHz or a plain number.")
-    if found:
-        # Adding exponents is exact, where 4.1 * 1e9 would fall just short of a sample at 4.1 GHz.
-        exponent = int(found["exponent"] or 0) + _PREFIX_EXPONENTS[found["prefix"].lower()]
-        if (hertz := float(f"{found['digits']}e{exponent}")) < math.inf:
-            return hertz
-    raise typer.BadParameter(f"{text!r} is not a frequency. Write it as 1e9, 1GHz or 250MHz.")
-
-
-def parse_share(text: str | float) -> float:
-    """Read a number such as 1e-3, or a percentage such as 0.1%."""
-    words = str(text).strip()
-    try:
-        return float(words.removesuffix("%")) / (100 if words.endswith("%") else 1)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a number. Write it as 1e-3 or 0.1%.") from None
-
-
-def parse_ports(text: str) -> tuple[int, ...]:
-    """Read port numbers such as 1,3 or 1-4 or 1-2,7, keeping their order."""
-    ports: list[int] = []
-    for item in text.split(","):
-        found = re.fullmatch(r"\s*(\d{1,9})\s*(?:-\s*(\d{1,9})\s*)?", item)
-        first, last = (int(found[1]), int(found[2] or found[1])) if found else (0, 0)
-        if not 1 <= first <= last <= _MOST_PORTS:
-            raise typer.BadParameter(
-                f"{text!r} is not a list of ports. Count from 1, as in 1,3 or 1-4.",
-                param_hint="--ports",
-            )
-        ports += range(first, last + 1)
-    if len(set(ports)) < len(ports):
-        raise typer.BadParameter(f"{text!r} names a port twice.", param_hint="--ports")
-    return tuple(ports)
+# What is simulated.
+LimitOption = Annotated[
+    list[str] | None,
+    option("--limit", "CHECK=VALUE", "Set a check's limit, as s=1e-3 or step=0.5%; repeatable."),
+]
+KindOption = Annotated[
+    Literal["auto", "signal", "power"],
+    option("--kind", None, "signal: step, TDR and eye. power: impedance and load step."),
+]
+DriveOption = Annotated[
+    str | None,
+    option("--drive", "PORT[,PORT]", "The port or pair to drive; by default the first that suits."),
+]
+ObserveOption = Annotated[
+    str | None,
+    option("--observe", "PORT[,PORT]", "The port or pair to watch; by default the far end."),
+]
+RegulatorOption = Annotated[
+    str | None,
+    option(
+        "--regulator", "PORT", "A rail's regulator; by default a port named like one, or the last."
+    ),
+]
+RiseTimeOption = Annotated[
+    float | None,
+    option("--rise-time", "TIME", "The edge from 10% to 90%, as 30ps.", parser=parse_seconds),
+]
+DurationOption = Annotated[
+    float | None,
+    option("--duration", "TIME", "How long to watch the step, as 5ns.", parser=parse_seconds),
+]
+BitRateOption = Annotated[
+    float | None,
+    option("--bit-rate", "RATE", "The PRBS's bits a second, as 10G.", parser=parse_bit_rate),
+]

@@ -98,7 +98,9 @@ def plan_jobs(
     return jobs
 
 
-def prepare_outputs(jobs: Sequence[Job], template: Path | None) -> None:
+def prepare_outputs(
+    jobs: Sequence[Job], template: Path | None, inputs: Sequence[Path] = ()
+) -> None:
     """Make the output folders, and refuse any output that could not or must not be written."""
     from ora2spice.netlist import leaves_a_mark
 
@@ -108,7 +110,7 @@ def prepare_outputs(jobs: Sequence[Job], template: Path | None) -> None:
     marked = template is None or leaves_a_mark(template)
     check_outputs(
         [path for job in jobs for path in job.outputs.values()],
-        [template, *(job.source for job in jobs)],
+        [template, *inputs, *(job.source for job in jobs)],
         unasked=[path for job in jobs for path in job.unasked if marked or path != job.netlist],
     )
 

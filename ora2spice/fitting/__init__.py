@@ -1,7 +1,8 @@
 """From a network to a model: weights, order, DC, delays and passivity."""
 
-from ora2spice.fitting._fit import fit
+from ora2spice.fitting._fit import fit_subject, settled_dc
+from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Progress
-from ora2spice.fitting.dc import read_paths
+from ora2spice.fitting._stages import Stages
 
-__all__ = ["FitResult", "Progress", "fit", "read_paths"]
+__all__ = ["FitResult", "Options", "Progress", "Stages", "fit_subject", "settled_dc"]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from ora2spice.measures import Part, Reading
+from ora2spice.measures import Pairs, Part, Reading
 from ora2spice.model import Model
 from ora2spice.passivity import Passivity
 
@@ -22,7 +22,7 @@ class FitResult:
 
     Attributes:
         model: The model.
-        network: The data that it was fitted to, after any choice of band and ports.
+        network: The data that it was fitted to, after any choice of band, ports and terminations.
         rms: RMS error in S over all entries and frequencies.
         worst_rms: The same for the worst entry.
         worst_entry: That entry's row and column, counted from 1.
@@ -30,13 +30,14 @@ class FitResult:
         tolerance_met: Whether the model meets it, and for a power network the impedance goal.
         reasons: Why not, in sentences; empty when it does.
         weight: What was pursued at any size: "uniform", "impedance", "relative" or "custom".
-        impedance_error: RMS relative error of the loaded port impedances; None unless the
-            weighting is "impedance".
+        impedance_error: RMS relative error of the loaded port impedances, or the largest under
+            the user's own loads; None unless the weighting is "impedance".
         dc_error: Largest error at the 0 Hz sample; None when the data has none.
         readings: The error in each measure, with its place: S, levels in dB, loss, and impedance
             under each load. One whose `off` is true is beyond its limit.
         shortcomings: Why measures are off that the tolerance does not cover, and what mends them.
         part: For a single capacitor, inductor or resonator, its figures in data and model.
+        pairs: The differential pairs that were named or recognised, among the model's ports.
         passivity: The model's assessment; None with ``passivity="off"``.
         notes: Sentences on what was decided, such as how DC was set and what passivity cost.
         history: (order, worst entry's RMS before enforcement) for each order tried.
@@ -58,6 +59,7 @@ class FitResult:
     readings: tuple[Reading, ...] = field(default=(), repr=False)
     shortcomings: tuple[str, ...] = ()
     part: Part | None = field(default=None, repr=False)
+    pairs: Pairs = ()
     passivity: Passivity | None
     notes: tuple[str, ...]
     history: tuple[tuple[int, float], ...] = field(repr=False)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import skrf
 
 from ora2spice._arrays import Real
 from ora2spice.fitting._options import Options
@@ -13,6 +12,7 @@ from ora2spice.fitting.goal import Goal, judge
 from ora2spice.fitting.search import Outcome
 from ora2spice.measures import Baseline, read_all, read_part
 from ora2spice.model import Provenance, sealed
+from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity, certified
 from ora2spice.quality import hides_milliohms, is_power_network
 
@@ -27,6 +27,8 @@ def chosen_weight(data: Baseline, weight: str | Real) -> tuple[str | Real, bool]
     """
     if not isinstance(weight, str) or weight != "auto":
         return weight, True
+    if data.loads is not None:
+        return "impedance", True
     samples = (data.hertz, data.s, data.references)
     binding = is_power_network(*samples)
     if (binding or hides_milliohms(*samples)) and data.hidden_impedances < _MOSTLY_HIDDEN:
@@ -39,12 +41,11 @@ def fit_result(
     required: Goal,
     binding: bool,
     options: Options,
-    network: skrf.Network,
-    origin: Provenance,
+    subject: Subject,
     assessment: Passivity | None,
 ) -> FitResult:
     """Measure the model in every way, and put it with its record."""
-    model, data = outcome.candidate.model, required.data
+    model, data, network = outcome.candidate.model, required.data, subject.network
     response = model.response(data.hertz)
     power = "impedance" in required.limits
     readings, at_dc = read_all(data, response, power=power), model.response([0.0])[0].real
@@ -53,21 +54,23 @@ def fit_result(
     missed -= set() if binding else {"impedance"}
 
     why = (
-        reasons(outcome, response, readings[0], network, origin.source)
+        reasons(outcome, response, readings[0], network, subject.name)
         if missed - {"impedance"}
         else []
     )
     if "impedance" in missed:
-        goal, worst = required.limits["impedance"], max(readings[3:], key=lambda one: one.value)
+        impedances = [one for one in readings if one.measure == "impedance"]
+        goal, worst = required.limits["impedance"], max(impedances, key=lambda one: one.value)
         over = f"The impedance error is {errors['impedance']:.2%}, over its goal of {goal:.2%}."
         why = [over, *(why or causes([worst], outcome, response, options, required=True))]
     off = [one for one in readings[1:] if one.off and one.measure not in missed]
     # Where the data's faults cost the tolerance, they cost the finer measures too.
     explained = "s" in missed and outcome.stop == "plateau"
     shortcomings = [] if explained else causes(off, outcome, response, options, required=False)
-    remarks = origin.notes + notes(outcome, required, assessment, delays_tried=options.delays)
-    record = replace(
-        origin,
+    remarks = subject.notes + notes(outcome, required, assessment, delays_tried=options.delays)
+    record = Provenance(
+        source=subject.name,
+        digest=subject.digest,
         band=(float(data.hertz[0]), float(data.hertz[-1])),
         rms=errors["rms"],
         worst_rms=errors["s"],
@@ -88,11 +91,12 @@ def fit_result(
         tolerance_met=not missed,
         reasons=tuple(why),
         shortcomings=tuple(cause for cause in shortcomings if cause not in why),
-        part=read_part(data, response, at_dc),
+        part=None if subject.assembled else read_part(data, response, at_dc),
         weight=_weight_name(options, required),
         impedance_error=errors.get("impedance"),
         dc_error=dc_error,
         readings=readings,
+        pairs=subject.pairs,
         passivity=assessment,
         notes=remarks,
         history=outcome.history,

@@ -1,15 +1,27 @@
 """What an engineer reads off S, on plain arrays: the one source for every command's figures."""
 
 from ora2spice.measures._bands import read_band_level, read_band_loss
-from ora2spice.measures._baseline import FAINTEST, IMPEDANCE_ALLOWANCE, Baseline
+from ora2spice.measures._baseline import FAINTEST, IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline
 from ora2spice.measures._impedance import (
     LOADS,
+    OPEN,
+    impedance_matrix,
     load_reflections,
     loaded_impedances,
     loaded_waves,
     port_impedances,
 )
-from ora2spice.measures._part import STRAY_SHARE, Part, is_reactance, mounting_shares, read_part
+from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing, mode_name
+from ora2spice.measures._part import (
+    STRAY_SHARE,
+    Mounting,
+    Part,
+    is_reactance,
+    mounting_of,
+    mounting_shares,
+    part_impedance,
+    read_part,
+)
 from ora2spice.measures._readings import (
     Measure,
     Reading,
@@ -17,40 +29,59 @@ from ora2spice.measures._readings import (
     impedance_error,
     level_errors,
     loss_errors,
+    mode_errors,
+    place_of,
     read_all,
     read_impedances,
     read_level,
+    read_loaded,
     read_loss,
+    read_modes,
     read_s,
 )
-from ora2spice.measures._words import part_rows, reading_rows, where
+from ora2spice.measures._words import MODE_MEASURES, part_rows, reading_rows, where
 
 __all__ = [
     "FAINTEST",
     "IMPEDANCE_ALLOWANCE",
+    "LOADED_ALLOWANCE",
     "LOADS",
+    "MODE_MEASURES",
+    "OPEN",
     "STRAY_SHARE",
     "Baseline",
     "Measure",
+    "Mounting",
+    "Pairs",
     "Part",
     "Reading",
     "entry_errors",
     "impedance_error",
+    "impedance_matrix",
     "is_reactance",
     "level_errors",
     "load_reflections",
     "loaded_impedances",
     "loaded_waves",
     "loss_errors",
+    "mixed_mode",
+    "mode_errors",
+    "mode_mixing",
+    "mode_name",
+    "mounting_of",
     "mounting_shares",
+    "part_impedance",
     "part_rows",
+    "place_of",
     "port_impedances",
     "read_all",
     "read_band_level",
     "read_band_loss",
     "read_impedances",
     "read_level",
+    "read_loaded",
     "read_loss",
+    "read_modes",
     "read_part",
     "read_s",
     "reading_rows",

@@ -6,18 +6,53 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ora2spice._arrays import Complex, Real
-from ora2spice.measures._impedance import LOADS, loaded_impedances, sensitivity
+from ora2spice._arrays import Complex, Mask, Real
+from ora2spice.measures._impedance import (
+    LOADS,
+    OPEN,
+    impedance_matrix,
+    loaded_impedances,
+    matrix_sensitivity,
+    sensitivity,
+)
+from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing
 
 # Entries count down to -100 dB, and so does loss: a Q of some 100,000.
 FAINTEST = 1e-5
 # An impedance may be off by this many times the tolerance: 0.8% by default.
 IMPEDANCE_ALLOWANCE = 8.0
+# Under a user's own loads it is the worst port that counts, and 1% is allowed.
+LOADED_ALLOWANCE = 10.0
 # A null counts down to this share of the peak within this share of the samples. Its very depth
 # hangs on a cancellation that no two boards repeat.
 _NULL_DEPTH, _NULL_REACH = 0.1, 0.01
 # No model is held closer than this to a lossless open or short, so their impedance has no meaning.
 _FINEST = 1e-8
+# A transfer impedance counts down to this share of its two ports' own.
+_FAINT_TRANSFER = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """The impedances under a user's loads, all (frequencies, ports, ports).
+
+    Attributes:
+        ohms: The data's.
+        scale: What an error in each is a share of; infinite where it is not judged.
+        sensitivity: That share for a unit error in every entry of S.
+        blur: That share for the data's own faults.
+        watched: (ports,): those left open, where the user will draw current and probe.
+    """
+
+    ohms: Complex
+    scale: Real
+    sensitivity: Real
+    blur: Real
+    watched: Mask
+
+    def errors(self, ohms: Complex) -> Real:
+        """Return the relative errors of a model's impedances, less the blur."""
+        return np.maximum(np.abs(ohms - self.ohms) / self.scale - self.blur, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +67,8 @@ class Baseline:
         excess: Like `s`: what it has beyond the nearest passive matrix; None if nothing, or if
             the gain is meant.
         tolerance: On the RMS error in S. The other measures' aims are in proportion to it.
+        pairs: The differential pairs, whose modes are measured too.
+        loads: (frequencies, ports) in ohm: what the user will connect, in place of `LOADS`.
     """
 
     hertz: Real
@@ -41,13 +78,37 @@ class Baseline:
     blur: Real
     excess: Complex | None
     tolerance: float
+    pairs: Pairs = ()
+    loads: Complex | None = None
 
     @cached_property
     def least_levels(self) -> Real:
         """Like `s`: the magnitude under which an entry is not told from zero."""
-        reach = max(2, round(_NULL_REACH * len(self.hertz)))
-        shoulders = maximum_filter1d(np.abs(self.s), 2 * reach + 1, axis=0, mode="nearest")
-        return np.maximum(_NULL_DEPTH * shoulders, np.maximum(self.blur, FAINTEST))
+        return np.maximum(_null_depths(self.s), np.maximum(self.blur, FAINTEST))
+
+    @cached_property
+    def modes(self) -> "Baseline":
+        """The pairs' mixed-mode S as a yardstick of its own."""
+        shares = mode_mixing(self.pairs, len(self.references)) ** 2
+        noise, blur = (np.sqrt(shares @ x**2 @ shares.T) for x in (self.noise, self.blur))
+        s = mixed_mode(self.s, self.pairs)
+        return Baseline(self.hertz, s, shares @ self.references, noise, blur, None, self.tolerance)
+
+    @cached_property
+    def loaded(self) -> Loaded:
+        """The impedances under `loads`: each port's own, and transfers among those left open."""
+        assert self.loads is not None
+        ohms = impedance_matrix(self.s, self.references, self.loads)
+        own = np.sqrt(np.abs(np.einsum("kii->ki", ohms)))
+        least = np.maximum(_null_depths(ohms), _FAINT_TRANSFER * own[:, :, None] * own[:, None, :])
+        watched = np.abs(self.loads).min(axis=0) >= OPEN
+        ends = watched | (watched.sum() < 2)
+        judged = np.outer(ends, ends) | np.eye(len(watched), dtype=bool)
+        scale = np.where(np.eye(len(watched)), np.abs(ohms), np.maximum(np.abs(ohms), least))
+        scale = np.where(judged & (self.hertz > 0)[:, None, None] & (scale > 0), scale, np.inf)
+        shares = matrix_sensitivity(self.s, self.references, self.loads) / scale
+        blur = np.maximum(np.sqrt(np.mean(self.blur**2, axis=(1, 2), keepdims=True)), _FINEST)
+        return Loaded(ohms, scale, shares, shares * blur, watched)
 
     @cached_property
     def loss_blur(self) -> Real:
@@ -80,4 +141,12 @@ class Baseline:
     @property
     def hidden_impedances(self) -> float:
         """The share of the impedances above DC that noise hides."""
+        if self.loads is not None:
+            blur = self.loaded.blur[np.isfinite(self.loaded.scale)]
+            return float(np.mean(blur > IMPEDANCE_ALLOWANCE * self.tolerance))
         return float(np.isnan(self.impedances[:, self.hertz > 0]).mean())
+
+
+def _null_depths(values: Complex) -> Real:
+    reach = max(2, round(_NULL_REACH * len(values)))
+    return _NULL_DEPTH * maximum_filter1d(np.abs(values), 2 * reach + 1, axis=0, mode="nearest")

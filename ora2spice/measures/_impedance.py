@@ -7,6 +7,8 @@ from ora2spice._threads import over_stack
 
 # A regulator or capacitor that all but shorts a port, and a port left all but open; in ohm.
 LOADS = (1e-3, 1e3)
+# An open circuit, in ohm: it reflects exactly 1, and is safe in any arithmetic.
+OPEN = 1e30
 
 
 def port_impedances(s: Complex, references: Real, load: float) -> Complex:
@@ -18,18 +20,34 @@ def port_impedances(s: Complex, references: Real, load: float) -> Complex:
         return references * (1 + seen) / (1 - seen)
 
 
-def load_reflections(references: Real, load: float) -> Real:
-    """Return the reflection coefficient of `load` at each port."""
+def load_reflections(references: Real, load: float | Complex) -> Complex:
+    """Return the reflection coefficient at each port of a load, or of (frequencies, ports) ohms."""
     return (load - references) / (load + references)
 
 
-def loaded_waves(s: Complex, references: Real, load: float) -> Complex:
+def loaded_waves(s: Complex, references: Real, load: float | Complex) -> Complex:
     """Return the waves that leave the network per wave sent in, with `load` on every port."""
-    loop = np.eye(len(references)) - s * load_reflections(references, load)
+    loop = np.eye(len(references)) - s * load_reflections(references, load)[..., None, :]
     try:
         return over_stack(np.linalg.solve, loop, s)
     except np.linalg.LinAlgError:  # data with gain can resonate exactly with the loads
         return np.linalg.pinv(loop) @ s
+
+
+def impedance_matrix(s: Complex, references: Real, loads: Complex) -> Complex:
+    """Return the self and transfer impedances with `loads`, (frequencies, ports) in ohm, all on."""
+    # Volts per wave, which is also twice the wave that an ampere launches.
+    volts = np.sqrt(references) * 2 * loads / (loads + references)
+    direct = (volts * np.sqrt(references))[:, :, None] * np.eye(len(references))
+    return (volts[:, :, None] * loaded_waves(s, references, loads) * volts[:, None, :] + direct) / 2
+
+
+def matrix_sensitivity(s: Complex, references: Real, loads: Complex) -> Real:
+    """Return the change in `impedance_matrix`, in ohm, for a unit error in every entry of S."""
+    volts = np.sqrt(references) * 2 * np.abs(loads / (loads + references))
+    waves, reflections = loaded_waves(s, references, loads), load_reflections(references, loads)
+    leaving, entering = _reach(waves, reflections)
+    return (volts * leaving)[:, :, None] * (volts * entering)[:, None, :] / 2
 
 
 def loaded_impedances(s: Complex, references: Real) -> Complex:
@@ -40,7 +58,14 @@ def loaded_impedances(s: Complex, references: Real) -> Complex:
 def sensitivity(s: Complex, references: Real, load: float) -> Real:
     """Return |dZ / Z| of each port, (frequencies, ports), for a unit error in every entry of S."""
     waves, loads = loaded_waves(s, references, load), load_reflections(references, load)
-    eye, own = np.eye(len(references)), np.einsum("kii->ki", waves)
-    leaving = np.linalg.norm(eye + waves * loads, axis=2)
-    entering = np.linalg.norm(eye + loads[:, None] * waves, axis=1)
+    (leaving, entering), own = _reach(waves, loads), np.einsum("kii->ki", waves)
     return 2 * leaving * entering / (np.abs((1 + own * loads) ** 2 - own**2) + 1e-100)
+
+
+def _reach(waves: Complex, reflections: Complex) -> tuple[Real, Real]:
+    """Return how much the loads magnify an error on its way to each port, and from it."""
+    eye = np.eye(waves.shape[-1])
+    return (
+        np.linalg.norm(eye + waves * reflections[..., None, :], axis=2),
+        np.linalg.norm(eye + reflections[..., :, None] * waves, axis=1),
+    )

@@ -62,11 +62,13 @@ def read_part(
 ) -> Part | None:
     """Return the figures of data that is one part, beside those of a model's S if that is given."""
     above = baseline.hertz > 0
-    hertz, mounting = baseline.hertz[above], _mounting(baseline)
+    hertz, mounting = baseline.hertz[above], mounting_of(baseline)
     if mounting is None or len(hertz) < 3:
         return None
-    data = _impedance(baseline.s[above], baseline.references, mounting)
-    model = None if response is None else _impedance(response[above], baseline.references, mounting)
+    data = part_impedance(baseline.s[above], baseline.references, mounting)
+    model = (
+        None if response is None else part_impedance(response[above], baseline.references, mounting)
+    )
     if not np.isfinite(data).all() or np.all(np.abs(data.imag) < STRAY_SHARE * data.real):
         return None
     resonance, capacitive = _resonance(hertz, data), bool(data[:3].imag.sum() < 0)
@@ -101,7 +103,8 @@ def read_part(
     return Part(kind, mounting, tuple(figures))  # type: ignore[arg-type]
 
 
-def _mounting(baseline: Baseline) -> Mounting | None:
+def mounting_of(baseline: Baseline) -> Mounting | None:
+    """Return how the data's one part is mounted; None if it is not one part."""
     s = baseline.s
     if s.shape[1] == 1:
         return "one-port" if is_reactance(s[:, 0, 0]) else None
@@ -111,7 +114,7 @@ def _mounting(baseline: Baseline) -> Mounting | None:
     return None if max(series, shunt) < _LUMPED_SHARE else "series" if series > shunt else "shunt"
 
 
-def _impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
+def part_impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
     """Return the branch's impedance in ohm, without the strays that stand the other way."""
     ohms = np.exp(np.log(references).mean())
     with np.errstate(all="ignore"):
@@ -124,7 +127,7 @@ def _impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
 
 
 def _resistance(s: Real, references: Real, mounting: Mounting) -> float:
-    ohms = abs(float(_impedance(s[None], references, mounting)[0]))
+    ohms = abs(float(part_impedance(s[None], references, mounting)[0]))
     return ohms if ohms < _OPEN * references.min() else np.inf
 
 

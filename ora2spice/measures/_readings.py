@@ -7,10 +7,14 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import power_matrix
-from ora2spice.measures._baseline import IMPEDANCE_ALLOWANCE, Baseline
-from ora2spice.measures._impedance import LOADS, loaded_impedances
+from ora2spice._words import entry_name
+from ora2spice.measures._baseline import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline
+from ora2spice.measures._impedance import LOADS, impedance_matrix, loaded_impedances
+from ora2spice.measures._modes import mixed_mode, mode_name
 
-Measure = Literal["s", "level", "loss", "impedance"]
+Measure = Literal[
+    "s", "level", "loss", "impedance", "transfer", "differential", "common", "conversion"
+]
 
 # What is not noticed at the default tolerance: a decibel, and a twentieth of a Q or of ohms.
 _DEFAULT_TOLERANCE, _LEVEL_LIMIT, _LOSS_LIMIT, _IMPEDANCE_LIMIT = 1e-3, 1.0, 0.05, 0.05
@@ -24,15 +28,19 @@ class Reading:
         measure: "s" is the RMS error of the worst entry. "level" is the largest error of any
             entry in dB, down to -100 dB. "loss" is the largest relative error in the power that is
             absorbed, and so in ESR and Q. "impedance" is the RMS relative error of each port's
-            impedance with `load` on the others. "level" and "loss" leave out what the data's own
-            noise and gain explain.
+            impedance with `load` on the others. Under a user's own loads it is that of the worst
+            port: the largest error at an open port, and the RMS at a loaded one. "transfer" is then
+            the largest relative error of a transfer impedance. "differential", "common" and
+            "conversion" are levels of Sdd, of Scc, and of Sdc and Scd. Largest errors leave out
+            what the data's own noise and gain explain.
         value: The error.
         limit: Beyond this the measure is off.
         entry: The row and column where it is worst, counted from 1; for a port, that port twice.
-            For a loss, two ports that differ are driven together.
+            For a loss, two ports that differ are driven together. For a mode, pairs are counted.
         hertz: The frequency at which it is worst there.
         data, model: The magnitude of S, the share of power or the impedance in ohm, at that place.
         load: In ohm, for an impedance.
+        name: Such as "Sdd21" for a mode, or "Z21" under a user's loads; else empty.
     """
 
     measure: Measure
@@ -43,6 +51,7 @@ class Reading:
     data: float
     model: float
     load: float | None = None
+    name: str = ""
 
     @property
     def off(self) -> bool:
@@ -62,6 +71,7 @@ def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Rea
         read_level(baseline, response),
         read_loss(baseline, response),
         *(reading if power else replace(reading, limit=limit) for reading in impedances),
+        *read_modes(baseline, response),
     )
 
 
@@ -97,7 +107,32 @@ def level_errors(baseline: Baseline, response: Complex) -> Real:
 
 def read_level(baseline: Baseline, response: Complex) -> Reading:
     """Return the largest error in dB, which is that of a stop band, crosstalk or a good match."""
-    errors = level_errors(baseline, response)
+    return _worst_level(baseline, response, level_errors(baseline, response))
+
+
+def mode_errors(baseline: Baseline, response: Complex) -> Real:
+    """Return `level_errors` of the mixed-mode S."""
+    return level_errors(baseline.modes, mixed_mode(response, baseline.pairs))
+
+
+def read_modes(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
+    """Return the largest error in dB of Sdd, of Scc and of the conversions, if there are pairs."""
+    if not baseline.pairs:
+        return ()
+    pairs, modes = baseline.pairs, mixed_mode(response, baseline.pairs)
+    errors, common = mode_errors(baseline, response), np.repeat([0, 1], len(pairs))
+    kinds: tuple[Measure, ...] = ("differential", "conversion", "common")
+    readings = []
+    for kind in (0, 2, 1):
+        own = np.where(common[:, None] + common == kind, errors, -1)
+        worst = _worst_level(baseline.modes, modes, own)
+        row, column = worst.entry[0] - 1, worst.entry[1] - 1
+        entry, name = (row % len(pairs) + 1, column % len(pairs) + 1), mode_name(row, column, pairs)
+        readings.append(replace(worst, measure=kinds[kind], entry=entry, name=name))
+    return tuple(readings)
+
+
+def _worst_level(baseline: Baseline, response: Complex, errors: Real) -> Reading:
     place = at, row, column = place_of(errors)
     return Reading(
         measure="level",
@@ -147,6 +182,8 @@ def read_loss(baseline: Baseline, response: Complex) -> Reading:
 
 def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
     """Return the error in impedance for each load that the data resolves; one for a one-port."""
+    if baseline.loads is not None:
+        return read_loaded(baseline, response)
     wanted, found = baseline.impedances, loaded_impedances(response, baseline.references)
     errors, readings = _impedance_errors(wanted, found), []
     loads = LOADS[: len(baseline.references)]
@@ -171,10 +208,46 @@ def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...
 
 
 def impedance_error(baseline: Baseline, response: Complex) -> float:
-    """Return the RMS relative error in impedance over both loads together."""
+    """Return the RMS relative error in impedance over both loads together.
+
+    Under a user's own loads it is that of the worst port.
+    """
+    if baseline.loads is not None:
+        return read_loaded(baseline, response)[0].value
     found = loaded_impedances(response, baseline.references)
     errors = _impedance_errors(baseline.impedances, found)
     return 0.0 if np.isnan(errors).all() else float(np.sqrt(np.nanmean(errors**2)))
+
+
+def read_loaded(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
+    """Return the errors in self impedance and, between ports, in transfer impedance."""
+    assert baseline.loads is not None
+    wanted, found = baseline.loaded, impedance_matrix(response, baseline.references, baseline.loads)
+    errors = np.where(np.isinf(wanted.scale), -np.finfo(float).tiny, wanted.errors(found))
+
+    def reading(measure: Measure, value: float, limit: float, place: tuple[int, ...]) -> Reading:
+        at, row, column = place
+        return Reading(
+            measure=measure,
+            value=max(float(value), 0.0),
+            limit=limit,
+            entry=(row + 1, column + 1),
+            hertz=float(baseline.hertz[at]),
+            data=float(abs(wanted.ohms[place])),
+            model=float(abs(found[place])),
+            name="Z" + entry_name(row + 1, column + 1)[1:],
+        )
+
+    own = np.einsum("kii->ki", errors)
+    by_port = np.where(wanted.watched, own.max(axis=0), np.sqrt(np.mean(own**2, axis=0)))
+    port = int(by_port.argmax())
+    place = (int(own[:, port].argmax()), port, port)
+    first = reading("impedance", by_port[port], LOADED_ALLOWANCE * baseline.tolerance, place)
+    if len(by_port) == 1:
+        return (first,)
+    between = np.where(np.eye(len(by_port)), -1, errors)
+    limit = _IMPEDANCE_LIMIT * _leniency(baseline)
+    return first, reading("transfer", between.max(), limit, place_of(between))
 
 
 def _impedance_errors(wanted: Complex, found: Complex) -> Real:

@@ -6,6 +6,9 @@ from ora2spice._words import entry_name, percent, quantity
 from ora2spice.measures._part import Figure, Part
 from ora2spice.measures._readings import Reading
 
+MODE_MEASURES = ("differential", "common", "conversion")
+_LABELS = {"level": "Levels", "loss": "Loss", "impedance": "Impedance", "transfer": "Transfer"}
+_LABELS |= {"differential": "Sdd", "common": "Scc", "conversion": "Sdc, Scd"}
 _MOUNTINGS = {"series": "in series", "shunt": "in shunt", "one-port": "at one port"}
 
 
@@ -13,10 +16,12 @@ def where(reading: Reading) -> str:
     """Return the entry or port, the frequency and the load, and both values there."""
     hertz, port = quantity(reading.hertz, "Hz"), f"port {reading.entry[0]}"
     values = (reading.data, reading.model)
-    if reading.measure == "impedance":
+    if reading.measure in ("impedance", "transfer"):
         load = (
             "" if reading.load is None else f" with {quantity(reading.load, 'ohm')} on the others"
         )
+        if reading.name:
+            port, load = reading.name, " under the given loads"
         data, model = (quantity(value, "ohm", 3) for value in values)
         return f"{port} at {hertz}{load}: {data} in the data, {model} in the model"
     if reading.measure == "loss":
@@ -25,30 +30,31 @@ def where(reading: Reading) -> str:
             port = "ports {} and {}, driven together,".format(*reading.entry)
         return f"{port} at {hertz}: the data absorbs {data}, the model {model}"
     data, model = (f"{20 * math.log10(value):.1f} dB" if value else "nothing" for value in values)
-    return f"{entry_name(*reading.entry)} at {hertz}: {data} in the data, {model} in the model"
+    entry = reading.name or entry_name(*reading.entry)
+    return f"{entry} at {hertz}: {data} in the data, {model} in the model"
 
 
 def amount(reading: Reading) -> str:
     """Return the size of the error, with its unit."""
-    if reading.measure == "level":
+    if reading.measure in ("level", *MODE_MEASURES):
         return f"{reading.value:.2f} dB" if reading.value < 1 else f"{reading.value:.1f} dB"
     return f"{reading.value:.2e} RMS" if reading.measure == "s" else percent(reading.value)
 
 
 def reading_rows(readings: tuple[Reading, ...], *, power: bool) -> list[tuple[str, str]]:
     """Return (label, text) for each measure but S: brief if it is right, in full if it is off."""
-    labels, rows = {"level": "Levels", "loss": "Loss", "impedance": "Impedance"}, []
+    rows = []
     for reading in readings:
         # Impedance is news only where it was required, or is off.
-        if reading.measure in labels and (power or reading.off or reading.measure != "impedance"):
-            size = amount(reading) + " RMS" * (reading.measure == "impedance")
+        if reading.measure in _LABELS and (power or reading.off or reading.measure != "impedance"):
+            size = amount(reading) + " RMS" * (reading.measure == "impedance" and not reading.name)
             place = where(reading)
             text = f"within {size}; worst in {place.partition(':')[0]}"
             if reading.off:
                 text = f"OFF by {size}; worst in {place}"
             elif reading.value == 0:
                 text = "as near as the data resolves"
-            rows.append((labels[reading.measure], text.replace("worst in port", "worst at port")))
+            rows.append((_LABELS[reading.measure], text.replace("worst in port", "worst at port")))
     return rows
 
 

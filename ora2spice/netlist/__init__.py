@@ -1,6 +1,17 @@
-"""A model as the text of a subcircuit, through the jinja2 templates."""
+"""A model as text: a subcircuit through the jinja2 templates, or Touchstone data."""
 
 from ora2spice.netlist._names import check_name, default_name
-from ora2spice.netlist._write import check_options, leaves_a_mark, write_netlist
+from ora2spice.netlist._sweep import sweep
+from ora2spice.netlist._touchstone import write_touchstone
+from ora2spice.netlist._write import check_options, leaves_a_mark, netlist_text, write_netlist
 
-__all__ = ["check_name", "check_options", "default_name", "leaves_a_mark", "write_netlist"]
+__all__ = [
+    "check_name",
+    "check_options",
+    "default_name",
+    "leaves_a_mark",
+    "netlist_text",
+    "sweep",
+    "write_netlist",
+    "write_touchstone",
+]

@@ -19,19 +19,31 @@ _LONG_STEPS = (
 
 def header_lines(model: Model, circuit: Circuit) -> tuple[str, ...]:
     """Return the lines, without comment marks."""
-    facts = model.provenance
     rows = [
-        ("Source", facts.source or "not recorded"),
-        *([("Digest", facts.digest)] if facts.digest else []),
-        ("Band", " to ".join(map(_hertz, facts.band)) if facts.band else "not recorded"),
-        ("Order", _order(model, circuit)),
-        ("Error", _error(facts)),
-        ("Passivity", _passivity(facts)),
-        *(("Note", note) for note in facts.notes),
+        *fact_rows(model, _order(model, circuit)),
         ("Transient", _LONG_STEPS),
         ("Pins", " ".join(circuit.pins)),
         *map(_port_row, circuit.ports, model.port_names),
     ]
+    return titled_lines(model, rows)
+
+
+def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
+    """Return (label, text) for what holds of a model in any form."""
+    facts = model.provenance
+    return [
+        ("Source", facts.source or "not recorded"),
+        *([("Digest", facts.digest)] if facts.digest else []),
+        ("Band", " to ".join(map(_hertz, facts.band)) if facts.band else "not recorded"),
+        ("Order", order),
+        ("Error", _error(facts)),
+        ("Passivity", _passivity(facts)),
+        *(("Note", note) for note in facts.notes),
+    ]
+
+
+def titled_lines(model: Model, rows: list[tuple[str, str]]) -> tuple[str, ...]:
+    """Return our mark, and then the rows as plain text."""
     lines = [f"{model.ports}-port S-parameter model, written by ora2spice {__version__}"]
     for label, text in rows:
         lines += textwrap.wrap(

@@ -77,6 +77,13 @@ def write_netlist(
             _stream(files, symbol, built_in("ltspice_symbol"), drawing)
 
 
+def netlist_text(model: Model, name: str) -> str:
+    """Return a small model as an ngspice subcircuit."""
+    return "".join(
+        render(built_in("ngspice"), template_context(model, realize(model), name, "ngspice"))
+    )
+
+
 def check_options(
     *,
     dialect: str = "ngspice",

@@ -1,7 +1,26 @@
-"""Network to Network: a part of the data, or the whole of a half-measured one."""
+"""Network to Network: choose ports and a band, close ports, mirror a half-measured one."""
 
 from ora2spice.networks._dropped import dropped_ports, loading
+from ora2spice.networks._loads import Load, closed, load_impedances
 from ora2spice.networks._mirror import mirrored, one_path
+from ora2spice.networks._ports import Ports, find_ports, named, port_names
 from ora2spice.networks._selection import Selection, select
+from ora2spice.networks._subject import Subject, resampled
 
-__all__ = ["Selection", "dropped_ports", "loading", "mirrored", "one_path", "select"]
+__all__ = [
+    "Load",
+    "Ports",
+    "Selection",
+    "Subject",
+    "closed",
+    "dropped_ports",
+    "find_ports",
+    "load_impedances",
+    "loading",
+    "mirrored",
+    "named",
+    "one_path",
+    "port_names",
+    "resampled",
+    "select",
+]

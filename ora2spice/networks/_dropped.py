@@ -8,6 +8,7 @@ import skrf
 
 from ora2spice._arrays import Indices
 from ora2spice._words import quantity
+from ora2spice.networks._ports import named, port_names
 from ora2spice.networks._selection import Selection
 
 # An ending loads the network if it sees this share of a kept port's voltage at the lowest
@@ -17,23 +18,23 @@ _LOADING = 0.1
 _NO_PATH = 1e-6
 
 
-def dropped_ports(network: skrf.Network, part: Selection) -> list[str]:
-    """Return a sentence for each reference that ends ports which the selection leaves out."""
+def dropped_ports(network: skrf.Network, dropped: Iterable[int]) -> list[str]:
+    """Return a sentence for each reference that ends some of these ports, counted from 0."""
     references, sentences = network.z0[0].real, []
-    by_reference = sorted(_dropped(network, part), key=references.__getitem__)
+    by_reference = sorted(dropped, key=references.__getitem__)
     for ohms, group in groupby(by_reference, key=references.__getitem__):
         ports = list(group)
         ending = "is left out, and ends" if len(ports) == 1 else "are left out, and each ends"
         sentences.append(
-            f"The data's {_named(network, ports)} {ending} in {ohms:g} ohm to ground "
+            f"The data's {named(ports, port_names(network))} {ending} in {ohms:g} ohm to ground "
             "inside the model."
         )
     return sentences
 
 
-def loading(network: skrf.Network, part: Selection) -> str | None:
+def loading(network: skrf.Network, part: Selection, dropped: Indices) -> str | None:
     """Say how the endings load the ports that are kept, if they do."""
-    dropped, references = _dropped(network, part), network.z0[0].real
+    references = network.z0[0].real
     s = network.s[np.ix_(part.samples, dropped, part.ports)]
     own = network.s[part.samples[0], part.ports, part.ports]
     root = np.sqrt(references[dropped, None] / references[part.ports])
@@ -53,17 +54,7 @@ def loading(network: skrf.Network, part: Selection) -> str | None:
         size = f"that of port {ended} takes {effect.max():.0%} of the power sent into port {kept}"
     loads = dropped[(at_lowest | in_band).any(axis=1)]
     return (
-        f"The ending of {_named(network, loads)} loads the network: {size}, "
-        f"{references[ended - 1]:g} ohm. If that is not your circuit, keep the port and load it "
-        "in your deck."
+        f"The ending of {named(loads, port_names(network))} loads the network: {size}, "
+        f"{references[ended - 1]:g} ohm. If that is not your circuit, keep the port, or say "
+        "what ends it with --terminate."
     )
-
-
-def _dropped(network: skrf.Network, part: Selection) -> Indices:
-    return np.setdiff1d(np.arange(network.nports), part.ports)
-
-
-def _named(network: skrf.Network, ports: Iterable[int]) -> str:
-    names = network.port_names or [""] * network.nports
-    labels = [f"{port + 1} ({names[port]})" if names[port] else f"{port + 1}" for port in ports]
-    return f"port{'s' * (len(labels) > 1)} {', '.join(labels)}"

@@ -1,8 +1,7 @@
 """A part of a network: a band of its frequencies, and some of its ports."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ from numpy.typing import NDArray
 
 from ora2spice._arrays import Indices
 from ora2spice.errors import OptionError
+from ora2spice.networks._ports import Ports, find_ports, port_names
+from ora2spice.networks._subject import resampled
 
 # A limit that was typed in other units must still take in the sample that it names.
 _ROUNDING = 1e-12
@@ -31,15 +32,9 @@ class Selection:
         """Cut a network; the whole of one is returned as it is."""
         if len(self.samples) == len(network.f) and self.ports.tolist() == [*range(network.nports)]:
             return network
-        part = skrf.Network(
-            frequency=skrf.Frequency.from_f(network.f[self.samples], unit="Hz"),
-            s=self.of_array(network.s),
-            z0=network.z0[np.ix_(self.samples, self.ports)],
-            name=network.name,
+        return resampled(
+            network, network.f[self.samples], self.of_array(network.s), self.ports.tolist()
         )
-        if network.port_names is not None:
-            part.port_names = [network.port_names[port] for port in self.ports]
-        return part
 
 
 def select(
@@ -47,9 +42,9 @@ def select(
     name: str,
     fmin: float | None,
     fmax: float | None,
-    ports: Sequence[int] | None,
+    ports: Ports | None,
 ) -> Selection:
-    """Check a band in Hz and ports counted from 1 against the network called `name`."""
+    """Check a band in Hz and a choice of ports against the network called `name`."""
     for option, hertz in (("fmin", fmin), ("fmax", fmax)):
         if hertz is not None and not (isinstance(hertz, Real) and hertz >= 0):
             raise OptionError(f"{option} must be a frequency in Hz from 0 up, not {hertz!r}.")
@@ -58,11 +53,9 @@ def select(
         raise OptionError(f"fmin ({low:g} Hz) must be below fmax ({high:g} Hz).")
     inside = (network.f >= low * (1 - _ROUNDING)) & (network.f <= high * (1 + _ROUNDING))
 
-    known = range(1, network.nports + 1)
-    chosen = list(known) if ports is None else list(ports) if np.iterable(ports) else []
-    valid = all(isinstance(port, Integral) and port in known for port in chosen)
-    if not (chosen and valid and len(set(chosen)) == len(chosen)):
-        raise OptionError(
-            f"{name}: ports must be distinct numbers from 1 to {len(known)}, not {ports!r}."
-        )
-    return Selection(np.flatnonzero(inside), np.array(chosen, np.intp) - 1)
+    chosen = find_ports(
+        range(1, network.nports + 1) if ports is None else ports,
+        port_names(network),
+        f"{name}: --ports",
+    )
+    return Selection(np.flatnonzero(inside), np.array(chosen, np.intp))

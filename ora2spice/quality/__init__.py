@@ -1,9 +1,9 @@
 """What is wrong with the data: one module a measurement, and `_findings` to judge them."""
 
-from ora2spice.quality._advance import reflection_advance
-from ora2spice.quality._baseline import baseline_of, is_noise
-from ora2spice.quality._check import check, diagnose
-from ora2spice.quality._kind import amplifier_gain, hides_milliohms, is_power_network
+from ora2spice.quality._advance import port_advances, reflection_advance
+from ora2spice.quality._baseline import baseline_of, is_noise, subject_baseline
+from ora2spice.quality._check import diagnose, diagnose_subject
+from ora2spice.quality._kind import amplifier_gain, channel_pairs, hides_milliohms, is_power_network
 from ora2spice.quality._matrices import largest_singular_values
 from ora2spice.quality._noise import ever_present_noise, noise_floor
 from ora2spice.quality._result import Diagnosis, Finding, Worst
@@ -15,8 +15,9 @@ __all__ = [
     "Worst",
     "amplifier_gain",
     "baseline_of",
-    "check",
+    "channel_pairs",
     "diagnose",
+    "diagnose_subject",
     "diagnosis_rows",
     "ever_present_noise",
     "hides_milliohms",
@@ -24,6 +25,8 @@ __all__ = [
     "is_power_network",
     "largest_singular_values",
     "noise_floor",
+    "port_advances",
     "reflection_advance",
+    "subject_baseline",
     "verdict",
 ]

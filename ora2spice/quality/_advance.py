@@ -10,6 +10,8 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.ora import approximate
+from ora2spice.quality._causality import precursors
+from ora2spice.quality._noise import noise_floor
 
 # Delays are tried from this many radians at the top frequency, in steps of this ratio, up to this.
 _LEAST_TURN, _RATIO, _MOST_TURN = 0.1, 2.0, 220.0
@@ -18,6 +20,10 @@ _ORDER, _MOST_SAMPLES = 16, 400
 # A delay must divide the error by this much to count, and is enough within this of the best.
 _TELLING, _ENOUGH = 4.0, 1.5
 _BISECTIONS = 4
+# The time axis wraps round, so an advance of over this share of its period looks like a late echo.
+_LONGEST_SHARE = 0.25
+# The transform cannot see the last cycles of the top frequency before time zero.
+_UNSEEN_CYCLES = 1.5
 
 
 @dataclass(frozen=True)
@@ -26,6 +32,49 @@ class Advance:
 
     seconds: float
     after: float
+
+
+def port_advances(hertz: Real, s: Complex, ports: list[int], least_error: float) -> Real:
+    """Return the least delay at each of `ports`, one way and in seconds, that makes S causal.
+
+    The reflections tell it. What a port's strongest transfer is early beyond that is shared out.
+    """
+    least = np.maximum(least_error, noise_floor(hertz, s) / 2)
+    delays = np.zeros(s.shape[1])
+    for port in ports:
+        delays[port] = _advance(hertz, s[:, port, port], least[port, port]) / 2
+    sizes = np.abs(s).max(axis=0) * (1 - np.eye(len(delays)))
+    for one, other in sorted(
+        {tuple(sorted((port, int(sizes[:, port].argmax())))) for port in ports}
+    ):
+        movable = [port for port in (one, other) if port in ports]
+        moved = s[:, other, one] * np.exp(-2j * np.pi * hertz * (delays[one] + delays[other]))
+        if one != other:
+            delays[movable] += _advance(hertz, moved, least[other, one]) / len(movable)
+    return delays[ports]
+
+
+def _advance(hertz: Real, entry: Complex, least_error: float) -> float:
+    """Return how early an entry is in seconds: by a rational fit, or if it is too long, in time."""
+    if found := reflection_advance(hertz, entry, least_error):
+        return found.seconds
+
+    def early(seconds: float) -> float:
+        sizes = precursors(hertz, (entry * np.exp(-2j * np.pi * hertz * seconds))[:, None, None])
+        return 0.0 if sizes is None else float(sizes[0, 0])
+
+    enough = max(least_error, early(0.0) / _TELLING**2)
+    if early(0.0) < _TELLING * least_error:
+        return 0.0
+    low, high, longest = 0.0, 1 / float(hertz[-1]), _LONGEST_SHARE / np.diff(hertz).max()
+    while early(high) > enough:
+        low, high = high, _RATIO * high
+        if low > longest:
+            return 0.0
+    for _ in range(2 * _BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if early(middle) <= enough else (middle, high)
+    return high + _UNSEEN_CYCLES / float(hertz[-1])
 
 
 def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> Advance | None:

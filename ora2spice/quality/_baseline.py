@@ -1,11 +1,14 @@
 """Data with the measure of its own faults, so that no model is blamed for those."""
 
+from dataclasses import replace
+
 import numpy as np
 import skrf
 from scipy.ndimage import maximum_filter1d
 
 from ora2spice._singular import excess_gain
 from ora2spice.measures import Baseline
+from ora2spice.networks import Subject
 from ora2spice.quality._kind import amplifier_gain
 from ora2spice.quality._noise import local_noise
 
@@ -31,6 +34,14 @@ def baseline_of(
         nearby = maximum_filter1d(np.abs(excess), _GAIN_REACH, axis=0, mode="nearest")
         blur = np.maximum(blur, _GAIN_SPREAD * nearby)
     return Baseline(hertz, s, network.z0[0].real, noise, blur, excess, tolerance)
+
+
+def subject_baseline(
+    subject: Subject, tolerance: float = 1e-3, *, passive: bool = True
+) -> Baseline:
+    """Return the same with the pairs and the loads that the user has."""
+    data = baseline_of(subject.network, tolerance, passive=passive)
+    return replace(data, pairs=subject.pairs, loads=subject.load_ohms)
 
 
 def is_noise(data: Baseline, row: int, column: int) -> bool:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import skrf
 
-from ora2spice._files import StrPath
-from ora2spice.measures import read_part
-from ora2spice.networks import mirrored
+from ora2spice._arrays import Real
+from ora2spice.measures import impedance_matrix, mixed_mode, read_part
+from ora2spice.networks import Subject
 from ora2spice.quality._baseline import baseline_of
 from ora2spice.quality._causality import precursors
 from ora2spice.quality._findings import LARGEST_PHASE_STEP, judge
@@ -21,21 +21,39 @@ from ora2spice.quality._sampling import (
     worst_jump,
     worst_phase_step,
 )
-from ora2spice.touchstone import as_network
+
+# A peak is this many times the lowest value on either side of it.
+_STANDS_OUT = 1.1
 
 
-def check(source: StrPath | skrf.Network, *, mirror: bool = False) -> Diagnosis:
-    """Tell whether data is fit to model, and what is wrong with it.
+def diagnose_subject(subject: Subject) -> Diagnosis:
+    """Check data, and read what its user's pairs and loads make of it."""
+    found = diagnose(subject.network, subject.name)
+    hertz, s, count = subject.network.f, subject.network.s, len(subject.pairs)
+    if count:
+        modes = np.abs(mixed_mode(s, subject.pairs))
+        converted = np.maximum(modes[:, count:, :count], modes[:, :count, count:].mT)
+        found = replace(found, conversion=_largest(converted, hertz))
+    if (loads := subject.load_ohms) is not None and hertz[-1] > 0:
+        own = impedance_matrix(s, subject.references, loads) * np.eye(len(subject.references))
+        found = replace(
+            found, peak_impedance=_highest_peak(np.abs(own[hertz > 0]), hertz[hertz > 0])
+        )
+    part = None if subject.assembled else found.part
+    return replace(found, notes=subject.notes, pairs=subject.pairs, part=part)
 
-    Args:
-        source: A Touchstone file or a network.
-        mirror: Complete a one-path sweep of a symmetric part first, as for `fit`.
 
-    Raises:
-        TouchstoneError: If the data cannot be read at all.
-    """
-    network, name = as_network(source)
-    return diagnose(mirrored(network, name) if mirror else network, name)
+def _largest(values: Real, hertz: Real) -> Worst:
+    return Worst.of_entries(values.max(axis=0), hertz[values.argmax(axis=0)])
+
+
+def _highest_peak(values: Real, hertz: Real) -> Worst:
+    """An impedance may rise toward either end of the band, so a peak inside it comes first."""
+    inner = values[1:-1]
+    before, after = np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1]
+    stands_out = inner > _STANDS_OUT * np.maximum(before, after)[1:-1]
+    peaks = inner * (stands_out & (inner >= np.maximum(values[:-2], values[2:])))
+    return _largest(peaks, hertz[1:-1]) if peaks.any() else _largest(values, hertz)
 
 
 def diagnose(network: skrf.Network, name: str) -> Diagnosis:

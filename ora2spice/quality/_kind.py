@@ -7,6 +7,7 @@ from ora2spice._singular import largest_singular, power_matrix
 from ora2spice.measures import (
     LOADS,
     STRAY_SHARE,
+    Pairs,
     is_reactance,
     loaded_impedances,
     mounting_shares,
@@ -28,6 +29,9 @@ _LOW_IMPEDANCE = 0.1
 _HIGHEST_START, _HIGHEST_ONE_PORT_START = 0.1, 0.003
 # Enough for a median, and quick at any port count.
 _SAMPLES_EXAMINED = 100
+# At the low end a channel's two lines pass at least this much, and this many times what any other
+# path does. They differ by less than this share.
+_THROUGH, _APART, _ALIKE = 0.3, 2.0, 0.2
 
 
 def amplifier_gain(s: Complex) -> float | None:
@@ -72,3 +76,23 @@ def hides_milliohms(hertz: Real, s: Complex, references: Real) -> bool:
         return False
     shorted, opened = np.abs(loaded_impedances(s, references))
     return bool(np.mean(shorted < _LOW_IMPEDANCE * np.minimum(references, opened)) > 0.5)
+
+
+def channel_pairs(hertz: Real, s: Complex, references: Real) -> Pairs:
+    """Return the pairs of a four-port that is two like lines, in either usual numbering."""
+    if len(references) != 4 or np.ptp(references) or hertz[0] > _HIGHEST_START * hertz[-1]:
+        return ()
+    if references[0] <= _POWER_REFERENCE:
+        return ()
+    # Take the strongest of the lowest samples: a channel may have blocking capacitors.
+    low = s[: max(2, round(_HIGHEST_START * len(s)))]
+    for near, far in (([0, 2], [1, 3]), ([0, 1], [2, 3])):
+        at = low[np.abs(low[:, far, near]).sum(axis=1).argmax()]
+        lines, others = at[far, near], np.abs(at[[near[1], far[1]], 0])
+        weakest = np.abs(lines).min()
+        if (
+            weakest > max(_THROUGH, _APART * others.max())
+            and abs(np.diff(lines)[0]) < _ALIKE * weakest
+        ):
+            return (near[0] + 1, near[1] + 1), (far[0] + 1, far[1] + 1)
+    return ()

@@ -7,7 +7,7 @@ import numpy as np
 import skrf
 
 from ora2spice._arrays import Real
-from ora2spice.measures import Part
+from ora2spice.measures import Pairs, Part
 
 Topic = Literal["samples", "passivity", "reciprocity", "causality", "noise", "sampling", "dc"]
 
@@ -78,6 +78,10 @@ class Diagnosis:
         ieee370: Scores for "passivity", "reciprocity" and "causality", where they apply.
         fastest_edge: The shortest 10-90% rise time that the band supports, in seconds.
         part: For a single capacitor, inductor or resonator, its figures.
+        notes: Sentences on what was done to the data first, such as closing ports.
+        pairs: The differential pairs, each as its plus and minus port.
+        conversion: Their largest |Scd| or |Sdc|; its entry counts pairs, the common mode's first.
+        peak_impedance: The highest peak of a port's impedance under the given loads, in ohm.
     """
 
     source: str
@@ -96,6 +100,10 @@ class Diagnosis:
     ieee370: dict[str, Score]
     fastest_edge: float | None
     part: Part | None = None
+    notes: tuple[str, ...] = ()
+    pairs: Pairs = ()
+    conversion: Worst | None = None
+    peak_impedance: Worst | None = None
 
     @property
     def serious(self) -> bool:

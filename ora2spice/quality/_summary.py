@@ -3,7 +3,7 @@
 import numpy as np
 
 from ora2spice._words import quantity
-from ora2spice.measures import part_rows
+from ora2spice.measures import FAINTEST, part_rows
 from ora2spice.quality._findings import judge
 from ora2spice.quality._result import Diagnosis, Finding
 
@@ -26,7 +26,21 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
             rows.append((_label(topic), outcome))
     scores = diagnosis.ieee370.items()
     ieee370 = ", ".join(f"{name} {score.percent:.2f}% ({score.rating})" for name, score in scores)
-    return [*rows, ("IEEE 370", ieee370), ("Edge", _edge(diagnosis))]
+    return [*rows, ("IEEE 370", ieee370), ("Edge", _edge(diagnosis)), *_surroundings(diagnosis)]
+
+
+def _surroundings(diagnosis: Diagnosis) -> list[tuple[str, str]]:
+    rows = []
+    if (worst := diagnosis.conversion) and worst.entry:
+        size = f"up to {20 * np.log10(max(worst.value, FAINTEST)):.1f} dB"
+        place = (
+            f"from pair {worst.entry[1]} to {worst.entry[0]} at {quantity(worst.hertz or 0, 'Hz')}"
+        )
+        rows.append(("Conversion", f"{size}, {place}" if worst.value > FAINTEST else "none"))
+    if (peak := diagnosis.peak_impedance) and peak.entry:
+        place = f"at port {peak.entry[0]} and {quantity(peak.hertz or 0, 'Hz')}"
+        rows.append(("Loaded", f"the impedance peaks at {quantity(peak.value, 'ohm', 3)}, {place}"))
+    return rows + [("Note", note) for note in diagnosis.notes]
 
 
 def _label(topic: str) -> str:

@@ -4,7 +4,7 @@ import math
 
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting import FitResult
-from ora2spice.measures import IMPEDANCE_ALLOWANCE, part_rows, reading_rows
+from ora2spice.measures import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, part_rows, reading_rows
 from ora2spice.simulation import Check, Verification
 
 Row = tuple[str, str]
@@ -67,11 +67,15 @@ def _verdict(result: FitResult) -> str:
     tolerance = f"{result.tolerance:g}"
     if result.tolerance_met:
         names = {"level": "levels are", "loss": "loss is", "impedance": "impedance is"}
-        off = dict.fromkeys(names[one.measure] for one in result.readings[1:] if one.off)
+        names["transfer"] = "transfer impedance is"
+        off = dict.fromkeys(
+            names.get(one.measure, "modes are") for one in result.readings[1:] if one.off
+        )
         return f"{tolerance}: met" + (f" in S, but {' and '.join(off)} off" if off else "")
     if result.worst_rms > result.tolerance or result.weight == "custom":
         return f"{tolerance}: MISSED"
-    goal = percent(IMPEDANCE_ALLOWANCE * result.tolerance)
+    loaded = any(one.measure == "impedance" and one.name for one in result.readings)
+    goal = percent((LOADED_ALLOWANCE if loaded else IMPEDANCE_ALLOWANCE) * result.tolerance)
     what = "in impedance" if result.weight == "impedance" else "in relative error"
     return f"{tolerance} holds in S, but its goal of {goal} {what} is MISSED"
 

@@ -2,13 +2,19 @@
 
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
+from ora2spice.netlist import netlist_text
+from ora2spice.networks import Load, load_impedances
 from ora2spice.simulation._engines import NETLIST_COPY
 from ora2spice.simulation._subcircuit import Subcircuit
+
+# ngspice takes a resistor of zero for a milliohm.
+_LEAST_OHMS = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,30 +24,59 @@ class Bench:
     Attributes:
         ohms: (ports,) the resistors.
         amperes: (ports,) what each source delivers per unit of the stimulus.
+        loads: Any that stand beside the resistors, by port from 0.
     """
 
     ohms: Real
     amperes: Real
+    loads: dict[int, Load] = field(default_factory=dict)
 
-    def voltages(self, s: Complex, references: Real) -> Complex:
+    def voltages(self, hertz: Real, s: Complex, references: Real) -> Complex:
         """Return the port voltages per unit of stimulus, (frequencies, ports), of a network S."""
-        root = np.sqrt(references)
-        reflection = (self.ohms - references) / (self.ohms + references)
-        launched = self.amperes * self.ohms * root / (self.ohms + references)
-        leaving = s @ launched
+        root, ohms = np.sqrt(references), self.ohms
+        if self.loads:
+            ohms = 1 / (1 / ohms + 1 / load_impedances(self.loads, hertz, references))
+        reflection = (ohms - references) / (ohms + references)
+        launched = self.amperes * ohms * root / (ohms + references)
+        leaving = s @ launched[..., None]
         if reflection.any():
-            loop = np.eye(len(references)) - s * reflection
-            leaving = np.linalg.solve(loop, leaving[..., None])[..., 0]
-        return root * ((1 + reflection) * leaving + launched)
+            leaving = np.linalg.solve(
+                np.eye(len(references)) - s * reflection[..., None, :], leaving
+            )
+        return root * ((1 + reflection) * leaving[..., 0] + launched)
 
-    def cards(self) -> list[str]:
+    def cards(self, references: Real) -> list[str]:
         """Return the elements, with sources that follow the voltage on the node `stimulus`."""
         sources = [
             f"g{port} 0 p{port} stimulus 0 {amperes:.17g}"
             for port, amperes in enumerate(self.amperes, 1)
             if amperes
         ]
-        return [*resistors(self.ohms), *sources]
+        return [*resistors(self.ohms), *sources, *_load_cards(self.loads, references)]
+
+
+def _load_cards(loads: dict[int, Load], references: Real) -> list[str]:
+    """Return each load as a chain from its port to ground, and the parts' subcircuits."""
+    parts = {id(load.part): load.part for load in loads.values() if load.part is not None}
+    names = {key: f"ora2spice_part{number}" for number, key in enumerate(parts, 1)}
+    cards = [netlist_text(part, names[key]) for key, part in parts.items()]
+    for port, load in loads.items():
+        if not load.farads:
+            continue
+        values = {
+            "r": max(load.resistance(references[port]), _LEAST_OHMS),
+            "l": load.henries,
+            "c": load.farads,
+        }
+        chain = {kind: value for kind, value in values.items() if 0 < value < np.inf}
+        nodes = [f"p{port + 1}", *(f"load{port + 1}_{kind}" for kind in chain)]
+        if load.part is None:
+            nodes[-1] = "0"
+        else:
+            cards.append(f"xload{port + 1} {nodes[-1]} {names[id(load.part)]}")
+        for (kind, value), ends in zip(chain.items(), pairwise(nodes), strict=True):
+            cards.append(f"{kind}load{port + 1} {' '.join(ends)} {value:.17g}")
+    return cards
 
 
 def resistors(ohms: Real) -> list[str]:

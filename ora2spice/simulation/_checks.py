@@ -1,6 +1,7 @@
 """Turn what was simulated into checks, and say what a reader of them should know."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ora2spice._arrays import Complex, Real
 from ora2spice._words import entry_name, quantity
 from ora2spice.measures import (
     Baseline,
+    mixed_mode,
+    mode_name,
     read_band_level,
     read_band_loss,
     read_impedances,
@@ -17,9 +20,10 @@ from ora2spice.measures import (
 from ora2spice.quality import largest_singular_values
 from ora2spice.simulation._comparison import Comparison, Trial
 from ora2spice.simulation._defects import Defects
-from ora2spice.simulation._experiments import Outcome, Settings
+from ora2spice.simulation._experiments import Outcome
 from ora2spice.simulation._limits import RULES, judge
 from ora2spice.simulation._result import Check
+from ora2spice.simulation._settings import Settings
 
 # An eye's width swings with the slightest error once its height is under this many times its
 # own limit.
@@ -41,12 +45,17 @@ def frequency_checks(
     level = read_band_level(data, s, RULES["level"].base)
     allowance = {"bad data": level.limit} if defects.serious else {}
     yield judge("level", level.value, limits, allowance, where(level))
+    if data.pairs:
+        mode = read_band_level(data.modes, mixed_mode(s, data.pairs), RULES["modes"].base)
+        mode = replace(mode, name=mode_name(mode.entry[0] - 1, mode.entry[1] - 1, data.pairs))
+        yield judge("modes", mode.value, limits, allowance, where(mode))
     # What is left of the power says nothing where the data makes power, by design or by fault.
     if "loss" in limits or (defects.gain is None and "passivity" not in defects.serious):
         loss = read_band_loss(data, s, RULES["loss"].base)
         yield judge("loss", loss.value, limits, {}, where(loss))
     if defects.impedance and (readings := read_impedances(data, s)):
-        worst = max(readings, key=lambda reading: reading.value)
+        own = (reading for reading in readings if reading.measure == "impedance")
+        worst = max(own, key=lambda reading: reading.value)
         yield judge("impedance", worst.value, limits, defects.impedance, where(worst))
 
 
@@ -115,13 +124,11 @@ def notes(trial: Trial, outcome: Outcome, defects: Defects) -> Iterator[str]:
         )
 
 
-def unused(
-    settings: Settings, limits: Iterable[str], checks: Iterable[Check], power: bool
-) -> Iterator[str]:
+def unused(settings: Settings, limits: Iterable[str], checks: Iterable[Check]) -> Iterator[str]:
     """Yield a sentence for each of the user's choices that had no effect."""
-    if power and settings.bit_rate:
+    if settings.power and settings.chosen.bit_rate:
         yield "--bit-rate was not used: this is judged as a power network. See --kind."
-    if not power and settings.regulator:
+    if not settings.power and settings.chosen.regulator is not None:
         yield "--regulator was not used: this is judged as a signal path. See --kind."
     for name in sorted(set(limits) - {check.name for check in checks}):
         yield f"The limit on {name} was not used: that check does not apply to this data."

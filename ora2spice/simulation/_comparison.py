@@ -93,7 +93,7 @@ class Trial:
 
     def transfer(self, bench: Bench, probe: Probe) -> Complex:
         """Return the probe's voltage per unit of stimulus, (frequencies,), from the data."""
-        return probe.read(bench.voltages(self.network.s, self.references))
+        return probe.read(bench.voltages(self.network.f, self.network.s, self.references))
 
     def compare(
         self, bench: Bench, stimulus: Stimulus, probes: Sequence[Probe]
@@ -103,12 +103,12 @@ class Trial:
         obstacle = _obstacle(hertz, self.undersampled)
         references: dict[Probe, _Reference] = {}
         if not obstacle:
-            measured = Plot(hertz, bench.voltages(self.network.s, self.references))
+            measured = Plot(hertz, bench.voltages(self.network.f, self.network.s, self.references))
             found = {probe: _reference(measured, probe, stimulus) for probe in probes}
             references = {p: item for p, item in found.items() if item.doubt <= _MOST_UNCERTAINTY}
         lacking = [probe for probe in probes if probe not in references]
 
-        sweep = Plot(hertz, bench.voltages(self.simulated, self.references))
+        sweep = Plot(hertz, bench.voltages(self.network.f, self.simulated, self.references))
         for density in _DENSITIES if lacking else ():
             sweep = self._own_sweep(name, bench, stimulus, density)
             references |= {probe: _reference(sweep, probe, stimulus) for probe in lacking}
@@ -126,7 +126,7 @@ class Trial:
 
     def _transient(self, name: str, bench: Bench, stimulus: Stimulus, step: float) -> Real:
         """Return the port voltages at the stimulus's times; NaN from where the run gave up."""
-        cards = [*bench.cards(), *stimulus.cards()]
+        cards = [*bench.cards(self.references), *stimulus.cards()]
         commands = recorded(
             name, [transient(self.simulator.subcircuit, stimulus.duration + step, step)]
         )
@@ -145,7 +145,7 @@ class Trial:
             f"ac lin {round((top - knee) / spacing)} {knee + 2 * spacing:.6g} {top:.6g}",
         ]
         name += "_ac"
-        cards = [*bench.cards(), "v1 stimulus 0 dc 0 ac 1"]
+        cards = [*bench.cards(self.references), "v1 stimulus 0 dc 0 ac 1"]
         text = deck(name, self.simulator.subcircuit, cards, recorded(name, analyses))
         low, high = self.simulator.run(name, text, plots=2)
         volts = np.concatenate([low.volts, high.volts])

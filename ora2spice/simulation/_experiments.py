@@ -9,13 +9,14 @@ from scipy.signal import find_peaks
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import OptionError
 from ora2spice.measures import LOADS
+from ora2spice.networks import Load
 from ora2spice.simulation._benches import Bench
 from ora2spice.simulation._comparison import Comparison, Probe, Trial
 from ora2spice.simulation._eye import measure_eye
-from ora2spice.simulation._limits import check_positive
 from ora2spice.simulation._reference import mean_delay
 from ora2spice.simulation._result import Eye, Waveform
 from ora2spice.simulation._route import Terminal, far_end, worst_victim
+from ora2spice.simulation._settings import Settings
 from ora2spice.simulation._stimulus import (
     RISE_PER_SIGMA,
     Stimulus,
@@ -40,25 +41,6 @@ _FAINT_CROSSTALK, _FAINT_DROOP = 1e-3, 1e-15
 _CROSSTALK_LEEWAY = 10.0
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    """What the user chose of the experiments; None leaves a choice to the data."""
-
-    drive: Terminal
-    observe: Terminal | None = None
-    regulator: Terminal | None = None
-    rise_time: float | None = None
-    duration: float | None = None
-    bit_rate: float | None = None
-
-    def __post_init__(self) -> None:
-        for option in ("rise_time", "duration", "bit_rate"):
-            if getattr(self, option) is not None:
-                check_positive(option.replace("_", "-"), getattr(self, option))
-        if self.regulator and self.regulator.ports[0] in self.drive.ports:
-            raise OptionError("--regulator would short the load. Give --drive another port.")
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Outcome:
     """What the experiments gave.
@@ -80,9 +62,11 @@ def signal_experiments(trial: Trial, settings: Settings) -> Outcome:
     outcome = step_experiment(trial, settings)
     bench, probe = _through(trial, settings, "prbs", "PRBS7 of 1 V from peak to peak")
     sigma = outcome.rise_time / RISE_PER_SIGMA
-    rate = settings.bit_rate or _open_eye_rate(trial.network.f, trial.transfer(bench, probe), sigma)
+    rate = settings.chosen.bit_rate or _open_eye_rate(
+        trial.network.f, trial.transfer(bench, probe), sigma
+    )
     bits, bit_time = prbs7(), 1 / rate
-    if settings.rise_time is None:
+    if settings.chosen.rise_time is None:
         sigma = min(max(sigma, bit_time / _SIGMAS_PER_BIT), bit_time / _FEWEST_SIGMAS_PER_BIT)
     pattern = _affordable(bit_pattern(bits, bit_time, sigma, 1.5 * outcome.delay + 4 * bit_time))
     (sent,) = trial.compare(bench, pattern, [probe])
@@ -103,17 +87,13 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
     probes = [through, echo]
     observe = settings.observe or far_end(trial.network.s, drive)
     if victim := worst_victim(trial.network.s, drive, observe):
-        title = f"Crosstalk from {drive} to {victim}"
-        probes.append(
-            Probe(
-                "crosstalk",
-                title,
-                victim.signs,
-                least_peak=_FAINT_CROSSTALK,
-                leeway=_CROSSTALK_LEEWAY,
-            )
-        )
+        probes.append(_crosstalk(drive, victim))
     comparisons = trial.compare(bench, step, probes)
+    if victim is None and len(drive.ports) == 2:  # a lone pair's lines are each other's victims
+        line = Terminal(drive.ports[:1], drive.count)
+        if victim := worst_victim(trial.network.s, line, far_end(trial.network.s, line)):
+            alone = matched_bench(trial.references, line)
+            comparisons += trial.compare(alone, step, [_crosstalk(line, victim)])
     return Outcome(
         rise_time=step.sigma * RISE_PER_SIGMA,
         delay=delay,
@@ -122,19 +102,18 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
     )
 
 
-def power_experiment(trial: Trial, settings: Settings) -> Outcome:
-    """Draw 1 A from one port, with a regulator on another and the rest all but open."""
-    load = settings.drive
+def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -> Outcome:
+    """Draw 1 A from one port, with a regulator and any `loads` on, and the rest all but open."""
+    load, regulator = settings.drive, settings.regulator
     observe = settings.observe or load
-    spare = [port for port in range(1, load.count + 1) if port not in load.ports + observe.ports]
-    regulator = settings.regulator or (Terminal((spare[-1],), load.count) if spare else None)
     shorted, unloaded = LOADS
     ohms = np.full(load.count, unloaded)
     title = f"Voltage change at {observe} after a 1 A load step at {load}"
     if regulator is not None:
         ohms[regulator.signs != 0] = shorted
         title += f", with a regulator at {regulator}"
-    bench = Bench(ohms, -load.signs)
+    title += ", under the given loads" * bool(loads)
+    bench = Bench(ohms, -load.signs, loads)
     probe = Probe("load_step", title, observe.signs, least_peak=_FAINT_DROOP)
 
     hertz = trial.network.f
@@ -149,6 +128,13 @@ def matched_bench(references: Real, drive: Terminal) -> Bench:
     return Bench(references, 2 * drive.signs / len(drive.ports) / references)
 
 
+def _crosstalk(drive: Terminal, victim: Terminal) -> Probe:
+    title = f"Crosstalk from {drive} to {victim}"
+    return Probe(
+        "crosstalk", title, victim.signs, least_peak=_FAINT_CROSSTALK, leeway=_CROSSTALK_LEEWAY
+    )
+
+
 def _through(trial: Trial, settings: Settings, name: str, what: str) -> tuple[Bench, Probe]:
     observe = settings.observe or far_end(trial.network.s, settings.drive)
     probe = Probe(name, f"{what} from {settings.drive} to {observe}", observe.signs)
@@ -157,10 +143,10 @@ def _through(trial: Trial, settings: Settings, name: str, what: str) -> tuple[Be
 
 def _step(settings: Settings, fastest: float, span: float, most_sigmas: float) -> Stimulus:
     """Return the step that was asked for, or one that shows `span` seconds of the response."""
-    sigma = max(fastest, (settings.duration or span) / most_sigmas)
-    if settings.rise_time:
-        sigma = settings.rise_time / RISE_PER_SIGMA
-    return _affordable(unit_step(sigma, settings.duration or span + _SETTLING * sigma))
+    sigma = max(fastest, (settings.chosen.duration or span) / most_sigmas)
+    if settings.chosen.rise_time:
+        sigma = settings.chosen.rise_time / RISE_PER_SIGMA
+    return _affordable(unit_step(sigma, settings.chosen.duration or span + _SETTLING * sigma))
 
 
 def _affordable(stimulus: Stimulus) -> Stimulus:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.measures import Part, Reading
+from ora2spice.measures import Pairs, Part, Reading
 
 if TYPE_CHECKING:
     import skrf
@@ -104,7 +104,7 @@ class Verification:
         rise_time: The step's edge from 10% to 90%, in seconds.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
-        readings, part: The netlist against the data in every measure, as in a `FitResult`.
+        readings, part, pairs: The netlist against the data in every measure, as in a `FitResult`.
     """
 
     netlist: str
@@ -126,6 +126,7 @@ class Verification:
     eye: Eye | None
     readings: tuple[Reading, ...] = ()
     part: Part | None = None
+    pairs: Pairs = ()
 
     @property
     def passed(self) -> bool:

@@ -1,14 +1,18 @@
 """Which port, or differential pair, is driven, and which is watched."""
 
-from collections.abc import Sequence
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import OptionError
+from ora2spice.networks import Ports, Subject, find_ports, port_names
 
-PortChoice = int | Sequence[int] | None
+# What layout tools and their users call the port of a supply.
+_REGULATOR = re.compile(
+    r"vrm|pmic|regulator|dc_?dc|smps|(?<![a-z])(vr|v?reg|ldo|buck)(?![a-z])", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -29,22 +33,21 @@ class Terminal:
         return signs
 
 
-def terminal(choice: PortChoice, count: int, option: str, most: int = 2) -> Terminal | None:
+def terminal(choice: Ports | None, subject: Subject, option: str, most: int = 2) -> Terminal | None:
     """Return the terminal that a user chose with `option`, of at most `most` ports."""
-    return None if choice is None else Terminal(distinct_ports(choice, count, option, most), count)
+    if choice is None:
+        return None
+    names = port_names(subject.network)
+    ports = find_ports(choice, names, f"{subject.name}: --{option}")
+    if len(ports) > most:
+        wanted = "one port" if most == 1 else "one port or a pair"
+        raise OptionError(f"{subject.name}: --{option} must be {wanted}, not {len(ports)} ports.")
+    return Terminal(tuple(port + 1 for port in ports), len(names))
 
 
-def distinct_ports(
-    choice: int | Sequence[int], count: int, option: str, most: int
-) -> tuple[int, ...]:
-    """Return the ports that a user chose with `option`, or raise OptionError."""
-    ports = tuple(np.atleast_1d(choice).tolist())
-    exist = all(isinstance(port, int) and 1 <= port <= count for port in ports)
-    if not exist or not 1 <= len(set(ports)) == len(ports) <= most:
-        wanted = "one port" if most == 1 else f"up to {most} different ports"
-        given = ",".join(map(str, ports))
-        raise OptionError(f"--{option} must be {wanted} from 1 to {count}, not {given}.")
-    return ports
+def named_regulators(subject: Subject) -> list[int]:
+    """Return the ports, counted from 1, whose names say that a regulator sits there."""
+    return [k for k, name in enumerate(port_names(subject.network), 1) if _REGULATOR.search(name)]
 
 
 def far_end(s: Complex, drive: Terminal) -> Terminal:

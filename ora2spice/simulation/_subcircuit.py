@@ -83,7 +83,7 @@ def read_subcircuit(path: StrPath, ports: int, name: str | None = None) -> Subci
         need = " or ".join(map(str, sorted(layouts)))
         raise SimulationError(
             f"{path}: {ports}-port data needs {need} pins, but {have}. Check that the files "
-            "belong together; for a model of some of the ports, give --ports."
+            "belong together; for a model of some of the ports, give --ports or --terminate."
         )
     pins = layouts[pin_counts[fitting[0]]]
     return Subcircuit(file=Path(path).name, text=text, name=fitting[0], ports=ports, pins=pins)

@@ -1,6 +1,7 @@
 """Simulate a netlist, and judge it against data."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -9,30 +10,30 @@ import skrf
 from ora2spice._files import StrPath, guard_outputs
 from ora2spice.errors import OptionError
 from ora2spice.measures import entry_errors, read_all, read_part
-from ora2spice.networks import mirrored, select
+from ora2spice.networks import Ports, Subject
+from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.quality import (
     amplifier_gain,
-    baseline_of,
     diagnose,
     hides_milliohms,
-    is_power_network,
+    subject_baseline,
 )
 from ora2spice.simulation._checks import frequency_checks, gain_check, notes, time_checks, unused
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
-from ora2spice.simulation._experiments import Settings, power_experiment, signal_experiments
+from ora2spice.simulation._experiments import power_experiment, signal_experiments
 from ora2spice.simulation._limits import check_limits, check_positive, judge
 from ora2spice.simulation._result import Verification
-from ora2spice.simulation._route import PortChoice, Terminal, terminal
 from ora2spice.simulation._scattering import simulate_scattering, widened
+from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, stress
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.touchstone import as_network
 
-_TIMED = ("step", "prbs", "load_step")
+_TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = ("ac", *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
 
 
@@ -44,12 +45,16 @@ def verify(
     name: str | None = None,
     fmin: float | None = None,
     fmax: float | None = None,
-    ports: Sequence[int] | None = None,
+    ports: Ports | None = None,
     mirror: bool = False,
+    terminate: Attachments = None,
+    load: Attachments = None,
+    diff_pair: PairChoice = None,
+    extend: Extensions = None,
     kind: Literal["auto", "signal", "power"] = "auto",
-    drive: PortChoice = None,
-    observe: PortChoice = None,
-    regulator: int | None = None,
+    drive: Ports | None = None,
+    observe: Ports | None = None,
+    regulator: int | str | None = None,
     rise_time: float | None = None,
     duration: float | None = None,
     bit_rate: float | None = None,
@@ -67,16 +72,16 @@ def verify(
         source: A Touchstone file or a network.
         engine: The "ngspice" program, or its library through "pyspice".
         name: The subcircuit, where the file leaves a choice.
-        fmin, fmax, ports, mirror: The data that the netlist models, as for `fit`. The
-            options below count the chosen ports.
+        fmin, fmax, ports, mirror, terminate, load, diff_pair, extend: The network that the
+            netlist models, as for `fit`. The options below count its ports, or name them.
         kind: A "signal" path gets a step, TDR and a bit pattern. A "power" network is judged by
             its impedance and a load step. "auto" decides as `fit` does.
         drive: The port, counted from 1, or the (plus, minus) pair that gets the step; by
-            default port 1.
+            default the first pair, or the first port that is no regulator's.
         observe: The port or pair to watch; by default the one that receives most, or for a power
             network the driven one.
-        regulator: The port of a power network that is held by 1 milliohm; by default the last
-            that is neither driven nor watched.
+        regulator: The port of a power network that is held by 1 milliohm; by default one
+            that is named like a regulator, or else the last that is free.
         rise_time: From 10% to 90%, in seconds; by default as fast as the band supports.
         duration: How long to watch the step, in seconds.
         bit_rate: In bits a second; by default one that leaves the eye open.
@@ -93,34 +98,61 @@ def verify(
         OptionError: An option has a value that cannot be used.
         TouchstoneError: The data cannot be read.
     """
-    limits = limits or {}
-    check_limits(limits)
+    choices = Choices(
+        kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,
+        duration=duration, bit_rate=bit_rate,
+    )  # fmt: skip
+    setup = Setup(
+        fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
+        diff_pair=diff_pair, extend=extend,
+    )  # fmt: skip
+    check_limits(limits or {})
     check_positive("timeout", timeout)
-    if kind not in ("auto", "signal", "power"):
-        raise OptionError(f"--kind must be auto, signal or power, not {kind!r}.")
     if keep is not None:
         inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
         guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))
-
-    network, source_name = as_network(source)
-    network = mirrored(network, source_name) if mirror else network
-    network = _chosen_part(network, source_name, fmin, fmax, ports)
-    hertz, references, count = network.f, network.z0[0].real, network.nports
-    subcircuit = read_subcircuit(netlist, count, name)
-    settings = Settings(
-        drive=terminal(drive, count, "drive") or Terminal((1,), count),
-        observe=terminal(observe, count, "observe"),
-        regulator=terminal(regulator, count, "regulator", most=1),
-        rise_time=rise_time,
-        duration=duration,
-        bit_rate=bit_rate,
+    subject = prepare(*as_network(source), setup)[0]
+    found = verify_subject(
+        netlist,
+        subject,
+        choices,
+        limits or {},
+        engine=engine,
+        name=name,
+        timeout=timeout,
+        keep=keep,
     )
-    power = is_power_network(hertz, network.s, references) if kind == "auto" else kind == "power"
+    return replace(found, notes=(*subject.notes, *found.notes))
+
+
+def verify_subject(
+    netlist: StrPath,
+    subject: Subject,
+    choices: Choices,
+    limits: Mapping[str, float],
+    *,
+    engine: Engine = "ngspice",
+    name: str | None = None,
+    timeout: float = 900.0,
+    keep: StrPath | None = None,
+) -> Verification:
+    """Do the work of `verify` on data that has been set up."""
+    network, source_name = subject.network, subject.name
+    hertz, references, count = network.f, subject.references, network.nports
+    if not hertz.any():
+        raise OptionError(
+            f"{source_name}: has no frequency above 0 Hz to compare with in that band."
+        )
+    subcircuit = read_subcircuit(netlist, count, name)
+    settings = settle(choices, subject)
+    power = settings.power
     diagnosis = diagnose(network, source_name)
-    data, amplifier = baseline_of(network), bool(amplifier_gain(network.s))
+    data, amplifier = subject_baseline(subject), bool(amplifier_gain(network.s))
     # A bare board carries a step like any signal path, but is loaded like a power network.
-    loaded = power or (
-        kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references)
+    loaded = (
+        power
+        or bool(subject.loads)
+        or (choices.kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references))
     )
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
     wide, band = widened(hertz)
@@ -129,7 +161,11 @@ def verify(
         everywhere, operating_point = simulate_scattering(simulator, wide, references)
         simulated = everywhere[band]
         trial = Trial(simulator, network, simulated, defects.undersampled)
-        outcome = (power_experiment if power else signal_experiments)(trial, settings)
+        outcome = (
+            power_experiment(trial, settings, subject.loads)
+            if power
+            else signal_experiments(trial, settings)
+        )
         sigma = supported_sigma(hertz[-1])
         stressed, growth, loads = stress(
             simulator, references, sigma=sigma, delay=outcome.delay, gain=defects.gain
@@ -152,7 +188,7 @@ def verify(
         engine=engine,
         kind="power" if power else "signal",
         checks=checks,
-        notes=(*notes(trial, outcome, defects), *unused(settings, limits, checks, power)),
+        notes=(*notes(trial, outcome, defects), *unused(settings, limits, checks)),
         network=network,
         simulated=simulated,
         operating_point=operating_point,
@@ -163,19 +199,6 @@ def verify(
         waveforms=tuple(wave for wave in (*compared, outcome.tdr, *stressed) if wave is not None),
         eye=outcome.eye,
         readings=read_all(data, simulated, power=loaded),
-        part=read_part(data, simulated, operating_point),
+        pairs=subject.pairs,
+        part=None if subject.assembled else read_part(data, simulated, operating_point),
     )
-
-
-def _chosen_part(
-    network: skrf.Network,
-    name: str,
-    fmin: float | None,
-    fmax: float | None,
-    ports: Sequence[int] | None,
-) -> skrf.Network:
-    """Return the band and the ports that were chosen; the other ports are matched."""
-    part = select(network, name, fmin, fmax, ports)
-    if not network.f[part.samples].any():
-        raise OptionError(f"{name}: has no frequency above 0 Hz to compare with in that band.")
-    return part.of_network(network)

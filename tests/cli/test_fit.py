@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 import ora2spice
+from ora2spice.fitting import Options
+from ora2spice.jobs import fit_source
+from ora2spice.preparation import Setup
 from tests.cli.running import HERTZ, Terminal, files_in, lowpass, noisy, run, write_data
 
 
@@ -18,7 +21,7 @@ def data(tmp_path, monkeypatch):
 @pytest.fixture
 def no_fit(monkeypatch):
     """Fail the test if the command gets as far as fitting."""
-    monkeypatch.setattr("ora2spice.fitting.fit", lambda *_, **__: pytest.fail("the fit began"))
+    monkeypatch.setattr("ora2spice.jobs._fit.fit_subject", lambda *_: pytest.fail("the fit began"))
 
 
 def test_one_command_writes_a_netlist_and_a_summary(data):
@@ -55,28 +58,22 @@ def test_fit_and_export_give_the_same_bytes_wherever_they_write(data):
 
 
 def test_every_fitting_flag_reaches_the_fit(data, monkeypatch):
-    asked, real_fit = {}, ora2spice.fit
+    asked = []
 
-    def spy(source, progress, **options):
-        asked.update(options)
-        return real_fit(source, order=2)
+    def spy(source, setup, options, *others):
+        asked.extend([setup, options])
+        return fit_source(source, Setup(), Options(order=2), None)
 
-    monkeypatch.setattr("ora2spice.fitting.fit", spy)
+    monkeypatch.setattr("ora2spice.cli._conversion.fit_source", spy)
     flags = "--order 6 --tolerance .01% --max-order 50 --passivity off --dc free --weight relative"
     run("fit", data, *f"{flags} --fmin 1e8 --fmax 2GHz --ports 2,1 --mirror --delays".split())
-    assert asked == {
-        "order": 6,
-        "tolerance": 1e-4,
-        "max_order": 50,
-        "passivity": "off",
-        "dc": "free",
-        "weight": "relative",
-        "fmin": 1e8,
-        "fmax": 2e9,
-        "ports": (2, 1),
-        "mirror": True,
-        "delays": True,
-    }
+    assert asked == [
+        Setup(fmin=1e8, fmax=2e9, ports="2,1", mirror=True, terminate=(), load=()),
+        Options(
+            order=6, tolerance=1e-4, max_order=50, passivity="off", dc="free", weight="relative",
+            delays=True,
+        ),
+    ]  # fmt: skip
 
 
 def test_a_part_of_the_data(data):
@@ -131,7 +128,7 @@ def test_a_notice_on_the_data_goes_to_stderr_and_into_json():
         ("--jobs 0", "--jobs"),
         ("--fmin 2GHz --fmax 1GHz", "above --fmin"),
         ("--fmax fast", "not a frequency"),
-        ("--ports 0,1", "Count from 1"),
+        ("--ports 0,1", "numbers from 1"),
         ("--dialect eldo", "hspice"),
         ("--name 2x", "cannot name a subcircuit"),
         ("--template absent.j2", "absent.j2"),

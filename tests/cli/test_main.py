@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import ora2spice
 from ora2spice.cli._console import print_json, printable
-from ora2spice.cli._options import parse_hertz, parse_ports
+from ora2spice.cli._values import parse_hertz
 from tests.cli.running import Run, run
 
 HEAVY = {"numpy", "scipy", "skrf", "pandas", "matplotlib", "plotly", "joblib", "dask", "PySpice"}
@@ -77,18 +77,6 @@ def test_a_frequency_with_a_unit_is_the_same_number_as_without(gigahertz):
 def test_what_is_no_frequency(text):
     with pytest.raises(typer.BadParameter):
         parse_hertz(text)
-
-
-def test_port_lists_keep_their_order():
-    assert parse_ports("1,3") == (1, 3)
-    assert parse_ports("1-4") == (1, 2, 3, 4)
-    assert parse_ports("7, 2 - 3,1") == (7, 2, 3, 1)
-
-
-@pytest.mark.parametrize("text", ["", "0", "1,", "4-1", "1,1", "1-3,2", "a", "1.5", "1-999999999"])
-def test_what_is_no_port_list(text):
-    with pytest.raises(typer.BadParameter):
-        parse_ports(text)
 
 
 @given(st.text(st.characters(exclude_categories=())))

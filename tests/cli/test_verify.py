@@ -82,8 +82,8 @@ def test_the_pyspice_engine_gives_the_same_verdict(files, pyspice):
     [
         (["--limit", "step"], "--limit takes a check and a number"),
         (["--limit", "speed=1"], "no limit called 'speed'"),
-        (["--drive", "a"], "--drive takes a port"),
-        (["--observe", "3"], "from 1 to 2, not 3"),
+        (["--drive", "a"], "--drive: 'a' matches no port"),
+        (["--observe", "3"], "names port 3. Give numbers from 1 to 2"),
         (["--rise-time", "fast"], "is not a time"),
         (["--bit-rate", "fast"], "is not a bit rate"),
         (["--timeout", "1e-6"], "time limit"),

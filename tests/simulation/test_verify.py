@@ -221,12 +221,12 @@ def test_an_amplifier_is_stressed_only_as_far_as_its_gain_allows(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"drive": 3}, "--drive must be up to 2 different ports from 1 to 2"),
-        ({"observe": (1, 1)}, "--observe must be"),
-        ({"drive": 1.5}, "--drive must be"),
-        ({"ports": [1, 3]}, "ports must be distinct numbers from 1 to 2"),
-        ({"fmin": 2e10}, "no frequency above 0 Hz"),
-        ({"regulator": 1}, "would short the load"),
+        ({"drive": 3}, "--drive names port 3. Give numbers from 1 to 2"),
+        ({"observe": (1, 1)}, "--observe names port 1 twice"),
+        ({"drive": 1.5}, "--drive takes port numbers or names"),
+        ({"ports": [1, 3]}, "--ports names port 3"),
+        ({"fmin": 2e10}, "too few samples between fmin and fmax"),
+        ({"regulator": 1, "drive": 1}, "would short the load"),
         ({"rise_time": 0}, "--rise-time must be a positive number"),
         ({"bit_rate": float("nan")}, "--bit-rate must be a positive number"),
         ({"rise_time": 1e-12, "duration": 1.0}, "too many time steps"),

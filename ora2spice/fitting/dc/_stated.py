@@ -8,14 +8,15 @@ from ora2spice._arrays import Real
 from ora2spice._words import read_quantity
 from ora2spice.errors import OptionError
 from ora2spice.fitting.dc._low_end import cayley
+from ora2spice.networks import Subject, find_ports, port_names
 
 # What "short" stands for, in ohm: under any joint, and far above rounding.
 _SHORT = 1e-6
-_PATH = re.compile(r"\s*(\d{1,4})\s*:\s*(\d{1,4})\s*=(.+)")
+_PATH = re.compile(r"\s*([^:=\s][^:=]*?)\s*:\s*([^:=\s][^:=]*?)\s*=(.+)")
 _ALIASES = {"open": "", "through": "1:2=short"}
 
 
-def read_paths(text: str) -> dict[tuple[int, int], float]:
+def read_paths(text: str) -> dict[tuple[str, str], float]:
     """Read "open", "through" or "1:2=50m,3:0=short" as ohms by pair of ports; 0 is ground."""
     paths = {}
     for item in filter(None, _ALIASES.get(text.lower(), text or " ").split(",")):
@@ -23,23 +24,24 @@ def read_paths(text: str) -> dict[tuple[int, int], float]:
         words = found[3].strip() if found else ""
         named = {"short": _SHORT, "open": np.inf}.get(words.lower())
         ohms = named or read_quantity(words, "ohms?|\N{GREEK CAPITAL LETTER OMEGA}")
-        if found is None or ohms is None or int(found[1]) == int(found[2]):
+        if found is None or ohms is None or found[1] == found[2]:
             raise OptionError(
                 "dc must be auto, free, open, through, or the paths that conduct, such as "
                 f"1:2=50m,3:0=short with 0 for ground; not {text!r}."
             )
-        paths[int(found[1]), int(found[2])] = max(ohms, _SHORT)
+        paths[found[1], found[2]] = max(ohms, _SHORT)
     return paths
 
 
-def stated_dc(text: str, references: Real, name: str) -> Real:
-    """Return S at DC of the network called `name`, in which every path but those given is open."""
+def stated_dc(text: str, subject: Subject) -> Real:
+    """Return S at DC of a network in which every path but those given is open."""
+    references, names = subject.references, port_names(subject.network)
     siemens = np.zeros((len(references) + 1,) * 2)
-    for pair, ohms in read_paths(text).items():
-        if max(pair) > len(references):
-            raise OptionError(
-                f"{name}: dc names port {max(pair)}, but the model has {len(references)}."
-            )
+    for ends, ohms in read_paths(text).items():
+        ports = find_ports([end for end in ends if end != "0"], names, f"{subject.name}: --dc")
+        pair = [port + 1 for port in ports] + [0] * ("0" in ends)
+        if len(pair) != 2:
+            raise OptionError(f"{subject.name}: --dc: {':'.join(ends)} names more than two ports.")
         siemens[np.ix_(pair, pair)] += np.array([[1, -1], [-1, 1]]) / ohms
     root = np.sqrt(references)
     return cayley(siemens[1:, 1:] * np.outer(root, root))

@@ -12,7 +12,7 @@ from ora2spice._singular import largest_singular
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting._options import Options
 from ora2spice.fitting.search import Outcome, supported_order
-from ora2spice.measures import Baseline, Reading, entry_errors
+from ora2spice.measures import MODE_MEASURES, Baseline, Reading, entry_errors
 from ora2spice.ora import spread_poles
 from ora2spice.quality import diagnose, is_noise, reflection_advance
 
@@ -31,6 +31,10 @@ _MENDING = {
     "level": "--weight relative",
     "loss": "a lower --tolerance",
     "impedance": "--weight impedance",
+    "transfer": "a lower --tolerance",
+    "differential": "--weight relative",
+    "common": "--weight relative",
+    "conversion": "a lower --tolerance",
 }
 
 
@@ -100,7 +104,9 @@ def causes(
     if stop == "fixed" or (stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling):
         return [_our_bound(replace(outcome, stop=stop))]
     if stop == "limit" and not required:
-        return [f"Mending what is off would take a larger netlist. To pay for it, try {mend}."]
+        pursued = [_levelled(outcome, response, one) for one in off if one.measure == "transfer"]
+        larger = f"Mending what is off would take a larger netlist. To pay for it, try {mend}."
+        return pursued + [larger] * (len(off) > len(pursued))
     if stop == "met":
         return [f"Passivity cost this, after the order was chosen. Try {mend}."]
     return list(dict.fromkeys(_levelled(outcome, response, reading) for reading in off))
@@ -118,8 +124,8 @@ def _advances(data: Baseline, response: Complex) -> list[str]:
                 f"The reference plane of port {port + 1} lies beyond the part, so the data is not "
                 f"causal: {entry_name(port + 1, port + 1)} comes back about "
                 f"{quantity(advance.seconds, 's', 2)} early. Delayed by that, it fits to "
-                f"{advance.after:.0e}. Take {quantity(advance.seconds / 2, 's', 2)} off that "
-                "port's extension or de-embedding."
+                f"{advance.after:.0e}. --extend {port + 1}=auto does that; or take "
+                f"{quantity(advance.seconds / 2, 's', 2)} off that port's de-embedding."
             )
     return found
 
@@ -141,8 +147,10 @@ def _gain(data: Baseline, worst: Reading) -> list[str]:
 
 def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
     """Say what is left where more poles gain nothing, and the data is not rough."""
-    data, name = outcome.target.data, entry_name(*reading.entry)
+    data, name = outcome.target.data, reading.name or entry_name(*reading.entry)
     row, column = reading.entry[0] - 1, reading.entry[1] - 1
+    if reading.measure in MODE_MEASURES:  # look at the path between the pairs' plus ports
+        row, column = data.pairs[row][0] - 1, data.pairs[column][0] - 1
     at = int(np.abs(data.hertz - reading.hertz).argmin())
     error = data.s[:, row, column] - response[:, row, column]
     near = f"near {quantity(reading.hertz, 'Hz')}"

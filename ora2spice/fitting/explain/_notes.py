@@ -38,9 +38,10 @@ def notes(
             "them and still be far off between them."
         )
     if "impedance" in required.limits and data.hidden_impedances > _NOTABLE_SHARE:
+        left_out = "those" if data.loads is None else "that roughness"
         found.append(
             f"The data is too rough to tell {data.hidden_impedances:.0%} of the port impedances; "
-            "the impedance error leaves those out."
+            f"the impedance error leaves {left_out} out."
         )
     if candidate.shrunk:
         found.append(

@@ -12,6 +12,8 @@ from ora2spice.measures import (
     impedance_error,
     level_errors,
     loss_errors,
+    mode_errors,
+    read_loaded,
 )
 
 # In ranking, the RMS over all entries counts for more than the worst entry's, as it is steadier.
@@ -89,6 +91,8 @@ def judge(goal: Goal, response: Complex) -> Accuracy:
 
 _MEASURES: dict[str, Callable[[Baseline, Complex], float]] = {
     "impedance": impedance_error,
+    "transfer": lambda data, response: read_loaded(data, response)[-1].value,
     "level": lambda data, response: level_errors(data, response).max(),
+    "modes": lambda data, response: mode_errors(data, response).max(),
     "loss": lambda data, response: loss_errors(data, response).max(),
 }

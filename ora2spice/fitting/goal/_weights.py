@@ -1,13 +1,14 @@
 """The error that each sample is allowed: the least that any measure of the goal leaves it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Complex, Real
 from ora2spice.fitting.goal._goal import Accuracy, Goal
-from ora2spice.measures import IMPEDANCE_ALLOWANCE, Baseline
+from ora2spice.measures import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline, impedance_matrix
 from ora2spice.quality import noise_floor
 
 # What is aimed at beside the tolerance, in proportion to it. By default that is a quarter of a
@@ -19,6 +20,8 @@ _LEVEL_ALLOWANCE, _LOSS_ALLOWANCE = 10.0, 3.0
 _WITHIN_BLUR = 0.4
 # An error that misses its limit anyway may grow by this factor for the sake of the others.
 _GIVE = 1.05
+# A sample whose error is at its limit is then given this much more of its weight.
+_PRESSURE = 3.0
 # Relative weights stop growing at -120 dB, or at 30 times the noise.
 _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
 # A weight of zero is raised to this share of the largest, which keeps the basis well defined.
@@ -35,9 +38,20 @@ def required_goal(data: Baseline, weight: str | Real) -> Goal:
     relative = IMPEDANCE_ALLOWANCE * tolerance
     if weight == "relative":
         return Goal(data, {"s": tolerance, "weighted": relative}, _relative_weights(data))
+    if weight == "impedance" and data.loads is not None:
+        # Loads bring out errors along few directions of S, and a full weight would press on all.
+        limits = {"s": tolerance, "impedance": LOADED_ALLOWANCE * tolerance}
+        return Goal(data, limits, np.sqrt(_impedance_weights(data)))
     if weight == "impedance":
         return Goal(data, {"s": tolerance, "impedance": relative}, _impedance_weights(data))
     return Goal(data, {"s": tolerance}, np.ones((len(data.hertz), 1, 1)))
+
+
+def loaded_goal(required: Goal, reached: Accuracy) -> Goal:
+    """Return the goal that also has the transfer impedances under a user's loads."""
+    data = required.data
+    limits = _kept_limits(required, reached) | {"transfer": LOADED_ALLOWANCE * data.tolerance}
+    return Goal(data, limits, _impedance_weights(data, transfers=True))
 
 
 def whole_goal(required: Goal, reached: Accuracy) -> Goal:
@@ -48,9 +62,11 @@ def whole_goal(required: Goal, reached: Accuracy) -> Goal:
         "level": _LEVEL_AIM * tolerance,
         "loss": _LOSS_AIM * tolerance,
     }
-    for name, limit in required.limits.items():
-        error = reached.errors[name]
-        limits[name] = limit if error <= limit else _GIVE * error
+    if data.pairs:
+        limits["modes"] = limits["level"]
+    if data.loads is not None:
+        limits["transfer"] = LOADED_ALLOWANCE * tolerance
+    limits |= _kept_limits(required, reached)
     root = np.sqrt(data.losses)
     for_loss = _weights_for(data, _LOSS_ALLOWANCE * root[:, :, None] * root[:, None, :])
     return Goal(data, limits, np.maximum(for_loss, weights_but_for_loss(data)))
@@ -58,8 +74,9 @@ def whole_goal(required: Goal, reached: Accuracy) -> Goal:
 
 def weights_but_for_loss(data: Baseline) -> Real:
     """Return the weights, (frequencies, ports, ports), for all the other measures."""
-    levels = np.maximum(np.abs(data.s), data.least_levels)
-    weights = np.maximum(_weights_for(data, _LEVEL_ALLOWANCE * levels), _impedance_weights(data))
+    levels = _least_of_modes(data, lambda own: np.maximum(np.abs(own.s), own.least_levels))
+    weights = _weights_for(data, _LEVEL_ALLOWANCE * levels)
+    weights = np.maximum(weights, _impedance_weights(data, transfers=True))
     # Samples whose noise is over the tolerance must not drown out the quiet ones.
     return weights / np.maximum(1, data.noise / data.tolerance)
 
@@ -67,6 +84,26 @@ def weights_but_for_loss(data: Baseline) -> Real:
 def gentler(goal: Goal, power: float) -> Goal:
     """Return the goal with weights nearer to 1. They assume the worst direction of error."""
     return replace(goal, weights=goal.weights**power)
+
+
+def pressed(goal: Goal, response: Complex) -> Goal:
+    """Return the goal with more weight where a response's peak error under the loads is.
+
+    Least squares leaves peaks. This is one step of Lawson's iteration toward the least peak.
+    """
+    data = goal.data
+    assert data.loads is not None
+    errors = data.loaded.errors(impedance_matrix(response, data.references, data.loads))
+    peaks = np.einsum("kii->ki", errors)[:, data.loaded.watched].max(axis=1, initial=0)
+    ratios = np.minimum(peaks / goal.limits["impedance"], 1)[:, None, None]
+    return replace(goal, weights=goal.weights * (1 + _PRESSURE * ratios**2))
+
+
+def _kept_limits(required: Goal, reached: Accuracy) -> dict[str, float]:
+    return {
+        name: limit if reached.errors[name] <= limit else _GIVE * reached.errors[name]
+        for name, limit in required.limits.items()
+    }
 
 
 def _weights_for(data: Baseline, allowance: Real) -> Real:
@@ -77,16 +114,40 @@ def _weights_for(data: Baseline, allowance: Real) -> Real:
     return weights
 
 
-def _impedance_weights(data: Baseline) -> Real:
+def _impedance_weights(data: Baseline, *, transfers: bool = False) -> Real:
     """Weigh the error in S together with the error that it could bring to the impedances."""
-    ratios = np.minimum(data.sensitivities, data.most_sensitivity) / IMPEDANCE_ALLOWANCE
+    if data.loads is None:
+        ratios = np.minimum(data.sensitivities, data.most_sensitivity) / IMPEDANCE_ALLOWANCE
+    else:
+        allowed = LOADED_ALLOWANCE + _WITHIN_BLUR * data.loaded.blur / data.tolerance
+        ratios = data.loaded.sensitivity / allowed
+        ratios = ratios.max(axis=2) if transfers else np.einsum("kii->ki", ratios)
+        ratios = ratios[None].copy()
     if data.hertz[0] == 0:
         ratios[:, 0] = ratios[:, 1]
     return np.sqrt(1 + np.mean(ratios**2, axis=(0, 2)))[:, None, None]
 
 
 def _relative_weights(data: Baseline) -> Real:
-    # Averaging over neighbours keeps one sample in a deep null from outweighing all others.
-    local = np.sqrt(np.abs(uniform_filter1d(np.abs(data.s) ** 2, 3, axis=0, mode="nearest")))
-    least = np.maximum(_NOISE_MARGIN * noise_floor(data.hertz, data.s), _SMALLEST_SIZE)
-    return 1 / np.maximum(local, least)
+    def sizes(own: Baseline) -> Real:
+        # Averaging over neighbours keeps one sample in a deep null from outweighing all others.
+        local = np.sqrt(np.abs(uniform_filter1d(np.abs(own.s) ** 2, 3, axis=0, mode="nearest")))
+        least = np.maximum(_NOISE_MARGIN * noise_floor(own.hertz, own.s), _SMALLEST_SIZE)
+        return np.maximum(local, least)
+
+    return 1 / _least_of_modes(data, sizes)
+
+
+def _least_of_modes(data: Baseline, sizes: Callable[[Baseline], Real]) -> Real:
+    """Return each entry's size, or that of its pairs' Sdd or Scc where that is smaller.
+
+    A conversion needs no weight of its own: the two lines of a pair err alike, and that cancels.
+    """
+    least, count = sizes(data), len(data.pairs)
+    if count:
+        modes = sizes(data.modes)
+        either = np.minimum(modes[:, :count, :count], modes[:, count:, count:])
+        ports = np.ravel(data.pairs) - 1
+        block = (slice(None), ports[:, None], ports)
+        least[block] = np.minimum(least[block], either.repeat(2, axis=1).repeat(2, axis=2))
+    return least

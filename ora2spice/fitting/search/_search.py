@@ -149,7 +149,7 @@ def _climb(ladder: Ladder, rungs: list[int]) -> tuple[list[int], Stop]:
         if order >= supported_order(rung.target) or (stalled and rung.rings and chosen < order):
             few = gaining or rung.rings or order < _PATIENT_POLES
             return climbed, "samples" if few else "plateau"
-        patient = order < _PATIENCE * chosen + _PATIENT_POLES
+        patient = order < _PATIENCE * chosen + _PATIENT_POLES * (not rung.target.is_heavy)
         floored = misfit.white > WHITE or rung.is_at_floor
         if stalled and chosen < order and (floored or not patient):
             return climbed, "plateau"

@@ -17,7 +17,9 @@ from ora2spice.fitting.goal import (
     Target,
     gentler,
     judge,
+    loaded_goal,
     make_target,
+    pressed,
     whole_goal,
 )
 from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh
@@ -39,7 +41,8 @@ _CHEAP = 0.2
 _LARGE = 4
 # Between goals that are missed, an error counts by this power. One at this share of its limit is
 # as good as none. A model must gain the last factor to displace an earlier one.
-_POWERS = {"s": 1.0, "impedance": 0.75, "weighted": 1.0, "level": 0.3, "loss": 0.5}
+_POWERS = {"s": 1.0, "impedance": 0.75, "weighted": 1.0, "level": 0.3, "loss": 0.5, "modes": 0.3}
+_POWERS["transfer"] = 0.5
 _MET, _DISPLACES = 0.7, 1.2
 # The resonances of a single part are among the poles of the first of these orders that will do.
 _PART_ORDERS = (12, 16)
@@ -113,6 +116,11 @@ def _for_required(job: _Job, goal: Goal, binding: bool) -> Outcome:
         other = job.fit(job.target(goal, symmetric=False), best, 2 * best.order + 2)
         best = other if asymmetry_pays(best, other) else best
 
+    if goal.data.loads is not None and "impedance" in goal.limits and best.stop != "met":
+        harder = pressed(goal, best.candidate.model.response(goal.data.hertz))
+        other = job.fit(_like(job, harder, best), high=2 * best.order)
+        best = other if _displaces(goal, other.candidate, best.candidate) else best
+
     for power in _GENTLER[: 1 if binding else 2] if "impedance" in goal.limits else ():
         ratios = {
             name: best.candidate.accuracy.errors[name] / goal.limits[name] for name in goal.limits
@@ -130,18 +138,21 @@ def _for_required(job: _Job, goal: Goal, binding: bool) -> Outcome:
 
 def _for_whole(job: _Job, required: Goal, first: Outcome) -> Outcome:
     """Pursue the other measures, as far as the size allows and at no cost to what is required."""
-    goal, free = whole_goal(required, first.candidate.accuracy), free_order(first.target)
-    if first.order > _LARGE * free:
+    reached, free = first.candidate.accuracy, free_order(first.target)
+    loaded, large = required.data.loads is not None, first.order > _LARGE * free
+    if large and not loaded:
         return replace(first, pursuit="limit")
+    goal = (loaded_goal if large else whole_goal)(required, reached)
     if first.is_spoiled or _judged(goal, first.candidate).met:
-        return first
+        return replace(first, pursuit="limit") if large else first
     pursuit = first.stop
-    high = max(free, first.order + round(_CHEAP * first.order))
-    for attempt in _attempts(goal, required, first):
+    # Whoever names the loads has asked for their transfer impedances, at any size.
+    high = max(free, first.order + round((1 if loaded else _CHEAP) * first.order))
+    for attempt in [goal] if large else _attempts(goal, required, first):
         guide = first if first.target.delays else None
         ladder = job.ladder(_like(job, attempt, first), guide)
         choice = job.choose(ladder, first.order if guide else 0, high)
-        pursuit = "plateau" if choice.stop == "met" else choice.stop
+        pursuit = "limit" if large else "plateau" if choice.stop == "met" else choice.stop
         hoped, before = ladder.fit(choice.order).accuracy, _judged(attempt, first.candidate)
         if not (_keeps(required, attempt, hoped) and _is_better(attempt, hoped, before)):
             continue  # Finishing is dear, and would only add to the error.
@@ -150,7 +161,7 @@ def _for_whole(job: _Job, required: Goal, first: Outcome) -> Outcome:
             attempt, other.candidate, first.candidate
         ):
             # What was required may have been missed, for the first search's reason.
-            return replace(other, stop=first.stop, pursuit=other.stop)
+            return replace(other, stop=first.stop, pursuit="limit" if large else other.stop)
     return replace(first, pursuit=pursuit)
 
 

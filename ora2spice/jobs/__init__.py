@@ -1,0 +1,6 @@
+"""The public `fit` and `check`: read the data, set it up as the user says, and hand it over."""
+
+from ora2spice.jobs._check import check
+from ora2spice.jobs._fit import fit, fit_source
+
+__all__ = ["check", "fit", "fit_source"]

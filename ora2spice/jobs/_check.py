@@ -1,0 +1,39 @@
+"""Data to Diagnosis."""
+
+import skrf
+
+from ora2spice._files import StrPath
+from ora2spice.networks import Ports
+from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
+from ora2spice.quality import Diagnosis, diagnose_subject
+from ora2spice.touchstone import as_network
+
+
+def check(
+    source: StrPath | skrf.Network,
+    *,
+    mirror: bool = False,
+    fmin: float | None = None,
+    fmax: float | None = None,
+    ports: Ports | None = None,
+    terminate: Attachments = None,
+    load: Attachments = None,
+    diff_pair: PairChoice = None,
+    extend: Extensions = None,
+) -> Diagnosis:
+    """Tell whether data is good enough to model, and what is wrong with it.
+
+    Args:
+        source: A Touchstone file or a network.
+        mirror, fmin, fmax, ports, terminate, load, diff_pair, extend: Which network is meant, as
+            for `fit`.
+
+    Raises:
+        TouchstoneError: The data cannot be read at all.
+        OptionError: An option cannot be used.
+    """
+    setup = Setup(
+        mirror=mirror, fmin=fmin, fmax=fmax, ports=ports, terminate=terminate, load=load,
+        diff_pair=diff_pair, extend=extend,
+    )  # fmt: skip
+    return diagnose_subject(prepare(*as_network(source), setup)[0])
