@@ -169,6 +169,8 @@ def _figures(result: FitResult) -> dict[str, Any]:
         "samples": len(hertz),
         "band": (float(hertz[0]), float(hertz[-1])),
         "order": model.order,
+        "states": result.states,
+        "elements": result.elements,
         "delays": [part.delay for part in model.delayed],
         "rms": result.rms,
         "worst_rms": result.worst_rms,

@@ -78,6 +78,15 @@ def fit(
     max_order: Annotated[
         int, _option("--max-order", "Search no further than N poles.", metavar="N", min=1)
     ] = 1000,
+    max_elements: Annotated[
+        int | None,
+        _option(
+            "--max-elements", "Give the best netlist of at most N elements.", metavar="N", min=1
+        ),
+    ] = None,
+    full_rank: Annotated[
+        bool, _option("--full-rank", "Give every pole a state at every port: no reduction.")
+    ] = False,
     passivity: Annotated[
         Literal["auto", "enforce", "off"],
         _option("--passivity", "auto: enforce it, but leave an amplifier active."),
@@ -149,7 +158,7 @@ def fit(
 
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
-        weight=weight, delays=delays,
+        weight=weight, delays=delays, full_rank=full_rank, max_elements=max_elements,
     )  # fmt: skip
     choices = Choices(
         kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,

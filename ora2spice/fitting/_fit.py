@@ -12,10 +12,11 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting._verdict import chosen_weight, fit_result
+from ora2spice.fitting.compacting import smallest_outcome
 from ora2spice.fitting.dc import choose_dc, stated_dc
 from ora2spice.fitting.finishing import assessed, bounded, thinned
 from ora2spice.fitting.goal import required_goal
-from ora2spice.fitting.search import best_outcome
+from ora2spice.fitting.search import Outcome, best_outcome
 from ora2spice.networks import Subject
 from ora2spice.quality import amplifier_gain, baseline_of, subject_baseline
 
@@ -36,13 +37,16 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
         weight = options.weight if isinstance(options.weight, str) else np.asarray(options.weight)
         choice, binding = chosen_weight(data, weight)
         required = required_goal(data, choice)
-        outcome = best_outcome(required, options, stated, stages, passive=passive, binding=binding)
-        found = outcome.candidate
-        if gain is not None:
-            found = bounded(found, gain, report)
-        if options.order is None:
-            found = thinned(found)
 
+        def full_rank(most_poles: int) -> Outcome:
+            bounds = replace(options, max_order=min(options.max_order, most_poles))
+            best = best_outcome(required, bounds, stated, stages, passive=passive, binding=binding)
+            found = best.candidate if gain is None else bounded(best.candidate, gain, report)
+            return replace(best, candidate=thinned(found) if options.order is None else found)
+
+        outcome = smallest_outcome(full_rank, required, options, stages, subject.name)
+
+    found = outcome.candidate
     assessment = None
     if options.passivity != "off":
         with stages.during("certify"):

@@ -21,10 +21,15 @@ class Options:
     dc: str = "auto"
     weight: str | ArrayLike = "auto"
     delays: bool = False
+    full_rank: bool = False
+    max_elements: int | None = None
 
     def __post_init__(self) -> None:
-        order = 0 if self.order is None else self.order
-        for name, count in (("order", order), ("max_order", self.max_order)):
+        counts = {"order": self.order, "max_elements": self.max_elements}
+        given = {name: count for name, count in counts.items() if count is not None}
+        if len(given) > 1:
+            raise OptionError("--order and --max-elements both set the size. Give one of them.")
+        for name, count in {**given, "max_order": self.max_order}.items():
             if isinstance(count, bool) or not (isinstance(count, Integral) and count >= 0):
                 raise OptionError(f"{name} must be a whole number from 0 up, not {count!r}.")
         if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < np.inf):

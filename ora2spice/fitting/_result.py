@@ -11,7 +11,7 @@ from ora2spice.passivity import Passivity
 if TYPE_CHECKING:
     import skrf
 
-# Called with the stage ("read", "poles", "passivity", "certify") and a few words on its state.
+# Called with the stage ("read", "poles", "passivity", "reduce", "certify") and a few words.
 Progress = Callable[[str, str], None]
 Weight = Literal["uniform", "impedance", "relative", "custom"]
 
@@ -22,6 +22,7 @@ class FitResult:
 
     Attributes:
         model: The model.
+        states, elements: The capacitors, and all elements, of its netlist for ngspice.
         network: The data that it was fitted to, after any choice of band, ports and terminations.
         rms: RMS error in S over all entries and frequencies.
         worst_rms: The same for the worst entry.
@@ -46,6 +47,8 @@ class FitResult:
     """
 
     model: Model
+    states: int = 0
+    elements: int = 0
     network: "skrf.Network" = field(repr=False)
     rms: float
     worst_rms: float

@@ -15,6 +15,7 @@ from ora2spice.model import Provenance, sealed
 from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity, certified
 from ora2spice.quality import hides_milliohms, is_power_network
+from ora2spice.realization import realize
 
 # Impedance is not required of data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9
@@ -78,11 +79,13 @@ def fit_result(
         notes=remarks,
     )
     model = replace(model, port_names=tuple(network.port_names or ()))
-    dc_error = None
+    circuit, dc_error = realize(model), None
     if data.hertz[0] == 0:
         dc_error = float(np.abs(response[0] - data.s[0].real).max())
     return FitResult(
         model=sealed(model, record) if assessment is None else certified(model, record, assessment),
+        states=circuit.states,
+        elements=circuit.elements,
         network=network,
         rms=errors["rms"],
         worst_rms=errors["s"],

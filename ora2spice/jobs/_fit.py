@@ -36,6 +36,8 @@ def fit(
     diff_pair: PairChoice = None,
     extend: Extensions = None,
     delays: bool = False,
+    full_rank: bool = False,
+    max_elements: int | None = None,
     progress: Progress | None = None,
 ) -> FitResult:
     """Fit a stable, passive model with common poles to S-parameters.
@@ -70,6 +72,9 @@ def fit(
         extend: One-way delays in seconds to add at ports, as in ``{1: 50e-12}``. A negative one
             is taken off, and "auto" finds the least that makes the data causal.
         delays: Take the delay of a long channel out into ideal lines.
+        full_rank: Keep a state for every pole at every port, as `order` does too. By default
+            more poles with one state each are taken, if they meet the goal with fewer elements.
+        max_elements: Return the best model whose netlist has no more elements than this.
         progress: Called with the stage's name and a few words whenever there is news.
 
     Warns:
@@ -84,7 +89,7 @@ def fit(
     """
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
-        weight=weight, delays=delays,
+        weight=weight, delays=delays, full_rank=full_rank, max_elements=max_elements,
     )  # fmt: skip
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,

@@ -9,5 +9,16 @@ from ora2spice.model._model import (
     sealed,
     voided,
 )
+from ora2spice.model._rank_one import rank_one_factors, snapped
 
-__all__ = ["DelayedPart", "Model", "Provenance", "part_values", "require_model", "sealed", "voided"]
+__all__ = [
+    "DelayedPart",
+    "Model",
+    "Provenance",
+    "part_values",
+    "rank_one_factors",
+    "require_model",
+    "sealed",
+    "snapped",
+    "voided",
+]

@@ -10,6 +10,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._files import StrPath, atomic_text, guard_outputs
 from ora2spice.errors import ModelError
+from ora2spice.model._rank_one import from_crosses, rank_one_factors
 
 FORMAT_NAME = "ora2spice model"
 FORMAT_VERSION = 2
@@ -94,11 +95,32 @@ def _migrated(document: dict[str, Any]) -> dict[str, Any]:
 
 
 def _part_fields(part: Any) -> dict[str, Any]:
-    return {"constant": part.constant.tolist(), "residues": _split(part.residues)}
+    return {"constant": part.constant.tolist(), "residues": _residue_fields(part.residues)}
+
+
+def _residue_fields(residues: Complex) -> dict[str, Any]:
+    if (factors := rank_one_factors(residues)) is None:
+        return _split(residues)
+    pivots, columns, rows = factors
+    own_rows = None if np.array_equal(rows, columns) else _split(rows)
+    return {"pivots": pivots.tolist(), "columns": _split(columns), "rows": own_rows}
+
+
+def _read_residues(found: dict[str, Any], shape: tuple[int, int, int]) -> Complex:
+    if "pivots" not in found:
+        return _join(found)
+    pivots, columns = np.array(found["pivots"]), _join(found["columns"])
+    rows = columns if found["rows"] is None else _join(found["rows"])
+    if not (columns.shape == rows.shape == shape[:2] and pivots.shape == (shape[0], 2)):
+        raise ValueError("the residues' rows and columns do not fit the poles and ports")
+    if pivots.dtype.kind != "i" or not 0 <= pivots.min() <= pivots.max() < shape[1]:
+        raise ValueError("a pivot is no port")
+    with np.errstate(all="ignore"):
+        return from_crosses(pivots, columns, rows)
 
 
 def _read_part(found: dict[str, Any], shape: tuple[int, int, int]) -> dict[str, Any]:
-    residues = _join(found["residues"])
+    residues = _read_residues(found["residues"], shape)
     return {
         "constant": _numbers(found["constant"]),
         # An empty list has lost its shape.

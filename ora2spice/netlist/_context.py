@@ -17,7 +17,7 @@ def template_context(model: Model, circuit: Circuit, name: str, dialect: str) ->
         "name": name,
         "dialect": dialect,
         "version": __version__,
-        "header": header_lines(model, circuit),
+        "header": header_lines(model, circuit, dialect),
         "order": model.order,
         "provenance": replace(
             facts,

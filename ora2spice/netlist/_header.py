@@ -17,10 +17,11 @@ _LONG_STEPS = (
 )
 
 
-def header_lines(model: Model, circuit: Circuit) -> tuple[str, ...]:
+def header_lines(model: Model, circuit: Circuit, dialect: str) -> tuple[str, ...]:
     """Return the lines, without comment marks."""
     rows = [
         *fact_rows(model, _order(model, circuit)),
+        ("Size", f"{circuit.states} states, {_elements(circuit, dialect)} elements"),
         ("Transient", _LONG_STEPS),
         ("Pins", " ".join(circuit.pins)),
         *map(_port_row, circuit.ports, model.port_names),
@@ -66,6 +67,14 @@ def _order(model: Model, circuit: Circuit) -> str:
     if not delays:
         return str(model.order)
     return f"{model.order}; delay lines: {len(delays)}, {min(delays):.4g} to {max(delays):.4g} ns"
+
+
+def _elements(circuit: Circuit, dialect: str) -> int:
+    """Count as the dialect's own template writes."""
+    if dialect in ("spectre", "veriloga"):
+        return len(circuit)
+    paths = len(circuit.resistors) * (dialect in ("hspice", "ltspice", "pspice"))
+    return circuit.elements + paths - (bool(circuit.lines) and dialect != "ngspice")
 
 
 def _error(facts: Provenance) -> str:

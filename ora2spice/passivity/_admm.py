@@ -4,16 +4,15 @@ ADMM alternates between a linear least-squares step and clipping singular values
 Douglas-Rachford form, as a fixed point in one array of S matrices, with Anderson acceleration.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 
-from ora2spice._arrays import Complex, Mask, Real, real_product, stack, unstack
+from ora2spice._arrays import Complex, Mask, Real, stack
 from ora2spice._singular import power_matrix
 from ora2spice._threads import over_stack
-from ora2spice.passivity._family import Family, Layout, delayed_basis
+from ora2spice.passivity._family import Layout, Points
 
 # Iterations in one run; by then a fresh look at the whole axis is worth more than another.
 _MOST_STEPS = 50
@@ -23,23 +22,6 @@ _MEMORY = 10
 _MIXING_RIDGE = 1e-9
 # A mixed step is undone if it multiplies the residual by more than this.
 _SETBACK = 1.5
-
-
-@dataclass(frozen=True)
-class Points:
-    """A family on a set of frequencies: entries are best + rows @ y, block by block.
-
-    Attributes:
-        best: (points, entries).
-        rows: For each block (2 points, terms), real parts above imaginary ones.
-        give: (points,): how far an entry moves for a unit of added error.
-        real_give: (points,): the same for its real part.
-    """
-
-    best: Complex
-    rows: tuple[Real, ...]
-    give: Real
-    real_give: Real
 
 
 @dataclass(frozen=True)
@@ -74,58 +56,48 @@ class Solution:
     lagging: Mask
 
 
-def sample_family(family: Family, omega: Real) -> Points:
-    """Evaluate a family at frequencies in the unit of its poles."""
-    best = np.zeros((len(omega), len(family.layout.counts)), complex)
-    rows = []
-    for block in family.blocks:
-        basis = delayed_basis(family.poles, block.delays, omega)
-        best[:, block.entries] = real_product(basis, block.best)
-        rows.append(stack(basis) @ block.moves)
-    squares = np.mean([np.einsum("ij,ij->i", part, part) for part in rows], axis=0)
-    real, imag = squares.reshape(2, -1) + np.finfo(float).tiny ** 0.5
-    return Points(best, tuple(rows), np.sqrt(real + imag), np.sqrt(real))
-
-
 def solve(
-    family: Family, points: Points, demands: Demands, start: Complex, forces: Complex
+    layout: Layout, points: Points, demands: Demands, start: Complex, forces: Complex
 ) -> Solution:
     """Iterate from the values `start` and the multipliers `forces`, both (points, entries)."""
-    layout, entries = family.layout, [block.entries for block in family.blocks]
+    entries, width = points.entries, points.width
     weight = np.sqrt(demands.penalties)[:, None]
     # In these units the Euclidean norm is the one in which the iteration contracts.
     metric = weight * np.sqrt(layout.counts)
-    solvers = [_least_squares_map(rows, np.tile(weight, (2, 1))) for rows in points.rows]
+    by_row = np.tile(np.repeat(weight, width, axis=0), (2, 1))
+    solvers = [_least_squares_map(rows, by_row) for rows in points.rows]
 
-    def values_at(shifts: Sequence[Real]) -> Complex:
-        values = points.best.copy()
-        for own, rows, shift in zip(entries, points.rows, shifts, strict=True):
-            values[:, own] += unstack(rows @ shift)
-        return values
+    def by_block(values: Complex) -> list[Real]:
+        return [stack(values[:, own].reshape(len(values) * width, -1)) for own in entries]
 
     def drift(gap: Complex) -> float:
-        unbalanced = stack(gap * weight * metric)
-        pulls = (
-            rows.T @ unbalanced[:, own] for own, rows in zip(entries, points.rows, strict=True)
-        )
-        return float(np.sqrt(sum(np.sum(pull**2) for pull in pulls)))
+        unbalanced = zip(points.rows, by_block(gap * weight * metric), strict=True)
+        return float(np.sqrt(sum(np.sum((rows.T @ part) ** 2) for rows, part in unbalanced)))
+
+    def limited(values: Complex) -> Complex:
+        """Return the part of S whose gain counts."""
+        return (values + values[:, layout.index.T.ravel()]) / 2 if points.mirrored else values
 
     state = start + forces / weight**2
     mixer = _Anderson(state.size * 2)
     for _ in range(_MOST_STEPS):
-        clipped = layout.pack(over_stack(_clip_gain, layout.unpack(state), 1 - demands.margins))
+        own = limited(state)
+        clipped = layout.pack(over_stack(_clip_gain, layout.unpack(own), 1 - demands.margins))
+        if points.mirrored:
+            clipped += state - own
         forces = (state - clipped) * weight**2
-        wanted = stack(2 * clipped - state - points.best)
-        shifts = [solver @ wanted[:, own] for own, solver in zip(entries, solvers, strict=True)]
-        values = values_at(shifts)
+        wanted = by_block(2 * clipped - state - points.best)
+        shifts = [solver @ part for solver, part in zip(solvers, wanted, strict=True)]
+        values = points.best + points.change(shifts)
         gap = values - clipped
         # The gap's norm bounds the excess gain; only the points that it leaves open are decomposed.
         open_ = np.sqrt(np.abs(gap) ** 2 @ layout.counts) > demands.margins / 2
-        feasible = _within(layout, values[open_], 1 - demands.margins[open_] / 2)
+        feasible = _within(layout, limited(values[open_]), 1 - demands.margins[open_] / 2)
         if feasible and drift(gap) <= demands.drift:
             break
         state = mixer.next(state * metric, gap * metric) / metric
-    cost = sum(np.sum(y**2 @ layout.counts[own]) for own, y in zip(entries, shifts, strict=True))
+    counts = (layout.counts[own[: len(own) // width]] for own in entries)
+    cost = sum(np.sum(y**2 @ own) for own, y in zip(counts, shifts, strict=True))
     return Solution(tuple(shifts), forces, float(cost), open_ & (not feasible))
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.model import Model
 from ora2spice.passivity import _admm, _newton
-from ora2spice.passivity._admm import Demands, sample_family
-from ora2spice.passivity._family import Family, scaled
+from ora2spice.passivity._admm import Demands
+from ora2spice.passivity._family import Family, LinearFamily, scaled
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._intervals import frequencies_above
 from ora2spice.passivity._scan import Scan, scan
@@ -78,7 +78,7 @@ class Enforced:
 
 
 def enforce(
-    family: Family,
+    family: LinearFamily,
     error: float,
     widest: Callable[[Real], Real],
     report: Callable[[str], None],
@@ -97,8 +97,8 @@ def enforce(
     """
     layout, model, total = family.layout, family.model(), error
     watch = Watch(np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0))
-    freedoms = (len(family.poles) + 1) * layout.ports
-    nearest, exact = (np.inf, model), _newton.is_small(family)
+    small = family if isinstance(family, Family) and _newton.is_small(family) else None
+    nearest, exact, shifts = (np.inf, model), small is not None, None
     share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
     for turn in range(_MOST_ROUNDS):
         found = scan(model)
@@ -117,13 +117,13 @@ def enforce(
         # Later costs are those of the margins themselves, which must not feed on them.
         if turn <= 1:
             typical, hopeless = (
-                total / np.sqrt(freedoms),
+                total / np.sqrt(family.states),
                 min(hopeless, _RUNAWAY * total if turn else np.inf),
             )
         added = np.setdiff1d(_worth_watching(family, found, typical * (turn == 0)), watch.omega)
         omega = np.r_[watch.omega, added]
         penalties = np.r_[watch.penalties, np.full(len(added), _FIRST_PENALTY)]
-        points = sample_family(family, omega)
+        points = family.points(omega, shifts)
         margins = np.minimum(share * typical * points.real_give, widest(omega))
         margins *= _MARGIN_GROWTH ** max(0, turn - _PATIENT_ROUNDS * (1 + exact))
         margins = np.minimum(margins, _LARGEST_MARGIN)
@@ -131,15 +131,18 @@ def enforce(
             margins[omega > _TAIL] = _TAIL_MARGIN
         demands = Demands(margins, _DRIFT * total, penalties / points.give**2)
         forces = np.pad(watch.forces, ((0, len(added)), (0, 0)))
-        if exact:
-            solution = _newton.solve(family, points, demands, forces, warm=turn > 0)
+        if small is not None:
+            solution = _newton.solve(small, points, demands, forces, warm=turn > 0)
         else:
             values = layout.pack(scattering(model, omega * family.scale))
-            solution = _admm.solve(family, points, demands, values, forces)
+            if points.mirrored and shifts is not None:
+                values = points.best + points.change(shifts)
+            solution = _admm.solve(layout, points, demands, values, forces)
 
         penalties[solution.lagging & (penalties < _LARGEST_PENALTY)] *= _PENALTY_GROWTH
         watch = Watch(omega, solution.forces, penalties, points.give)
-        model, total = family.model(solution.shifts), np.sqrt(error**2 + solution.cost)
+        shifts = solution.shifts
+        model, total = family.model(shifts), np.sqrt(error**2 + solution.cost)
     return Enforced(*last_resort(nearest[1]), total, watch)
 
 
@@ -162,7 +165,7 @@ def last_resort(model: Model) -> tuple[Model, float]:
             return _shrink(model, peak)
 
 
-def _worth_watching(family: Family, found: Scan, typical: float) -> Real:
+def _worth_watching(family: LinearFamily, found: Scan, typical: float) -> Real:
     """Return the peaks and every other sample that have gain, or are within reach of it."""
     chosen = found.peaks | (np.arange(len(found.omega)) % 2 == 0)
     chosen[[0, -1]] = True
@@ -170,7 +173,7 @@ def _worth_watching(family: Family, found: Scan, typical: float) -> Real:
     gains = found.gain[places]
     peaks_first = np.lexsort((-gains, ~(found.peaks[places] & (gains > 1))))[:_MOST_NEW_POINTS]
     omega = found.omega[places[peaks_first]] / family.scale
-    reach = _REACH * typical * sample_family(family, omega).real_give if typical else 0
+    reach = _REACH * typical * family.points(omega).real_give if typical else 0
     return omega[gains[peaks_first] + reach > 1]
 
 

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Indices, Real
+from ora2spice._arrays import Complex, Indices, Real, real_product, stack, unstack
 from ora2spice._fractions import fraction_basis, to_residues
 from ora2spice.model import DelayedPart, Model
 
@@ -52,6 +53,67 @@ class Layout:
 
 
 @dataclass(frozen=True)
+class Points:
+    """A family on a set of frequencies: entries are best + rows @ y, block by block.
+
+    Attributes:
+        best: (points, entries).
+        entries: For each block, its places in the layout's vector.
+        rows: For each block (2 points x width, terms), real parts above imaginary ones.
+        width: How many entries one column of y moves: one, or a whole column of S.
+        mirrored: Whether the model is the mean of S and its transpose.
+    """
+
+    best: Complex
+    entries: tuple[Indices, ...]
+    rows: tuple[Real, ...]
+    width: int = 1
+    mirrored: bool = False
+
+    @cached_property
+    def give(self) -> Real:
+        """(points,): how far an entry moves for a unit of added error."""
+        return np.sqrt(self._squares.sum(axis=0))
+
+    @cached_property
+    def real_give(self) -> Real:
+        """(points,): the same for its real part."""
+        return np.sqrt(self._squares[0])
+
+    def change(self, shifts: Sequence[Real]) -> Complex:
+        """Return what the y of each block adds to `best`."""
+        values = np.zeros_like(self.best)
+        for own, rows, shift in zip(self.entries, self.rows, shifts, strict=True):
+            values[:, own] = unstack(rows @ shift).reshape(len(values), len(own))
+        return values
+
+    @cached_property
+    def _squares(self) -> Real:
+        squares = np.mean([np.einsum("ij,ij->i", part, part) for part in self.rows], axis=0)
+        return squares.reshape(2, -1, self.width).mean(axis=2) + np.finfo(float).tiny ** 0.5
+
+
+class LinearFamily(Protocol):
+    """Models whose S is linear in coordinates y, or nearly so, and whose added error is |y|^2."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def scale(self) -> float:
+        """The unit of frequency, in rad/s."""
+
+    @property
+    def states(self) -> int: ...
+
+    def model(self, shifts: Sequence[Real] | None = None) -> Model:
+        """Return the member at y = `shifts`; by default the best."""
+
+    def points(self, omega: Real, shifts: Sequence[Real] | None = None) -> Points:
+        """Evaluate the family, exactly so for the member at y = `shifts`."""
+
+
+@dataclass(frozen=True)
 class Block:
     """Entries with the same delays and weights. Their coefficients are best + moves @ y.
 
@@ -85,6 +147,20 @@ class Family:
     layout: Layout
     blocks: tuple[Block, ...]
     coupled: bool = False
+
+    @property
+    def states(self) -> int:
+        return (len(self.poles) + 1) * self.layout.ports
+
+    def points(self, omega: Real, shifts: Sequence[Real] | None = None) -> Points:
+        """Evaluate the family at frequencies in the unit of its poles."""
+        best = np.zeros((len(omega), len(self.layout.counts)), complex)
+        rows = []
+        for block in self.blocks:
+            basis = delayed_basis(self.poles, block.delays, omega)
+            best[:, block.entries] = real_product(basis, block.best)
+            rows.append(stack(basis) @ block.moves)
+        return Points(best, tuple(block.entries for block in self.blocks), tuple(rows))
 
     def model(self, shifts: Sequence[Real] | None = None) -> Model:
         """Return the member at y = `shifts`, one (terms, K) array a block; by default the best."""

@@ -3,9 +3,10 @@
 import numpy as np
 import scipy.linalg
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Indices, Real
+from ora2spice._fractions import fraction_states, to_coefficients
 from ora2spice._threads import blas_threads
-from ora2spice.model import Model
+from ora2spice.model import Model, rank_one_factors
 
 # Matrix sizes at which an eigenvalue problem takes about two seconds.
 _LARGEST_MATRIX = 1500
@@ -24,7 +25,8 @@ def crossings(model: Model, level: float) -> Real | None:
         return None
     if not model.order:
         return np.zeros(0)
-    sizes, states = np.abs(model.poles), model.order * model.ports
+    sizes, factors = np.abs(model.poles), rank_one_factors(model.residues)
+    states = model.order * (model.ports if factors is None else 1)
     invertible = np.abs(scipy.linalg.svdvals(model.constant) - level).min() > _NEAR_LEVEL
     if invertible and _is_symmetric(model) and sizes.max() < _HALF_SIZE_SPAN * sizes.min():
         solve, affordable = _half_size, states <= _LARGEST_MATRIX
@@ -34,9 +36,9 @@ def crossings(model: Model, level: float) -> Real | None:
         solve, affordable = _pencil, 2 * states <= _LARGEST_PENCIL
     if not affordable:
         return None
-    a, b, c, d = model.state_space()
+    a, b, c, d = model.state_space() if factors is None else _one_state_a_pole(model, *factors)
     # Scale time by the fastest pole, and each state so that its input and output are alike.
-    balance = np.sqrt(np.tile(sizes, model.ports) / sizes.max())
+    balance = np.sqrt(np.resize(sizes, states) / sizes.max())
     c = c / (sizes.max() * level * balance)
     with blas_threads(states**3):
         values = solve(a / sizes.max(), b * balance[:, None], c, d / level)
@@ -45,6 +47,15 @@ def crossings(model: Model, level: float) -> Real | None:
         np.unique(np.abs(values.imag[np.abs(values.real) <= _NEAR_AXIS * np.abs(values)]))
         * sizes.max()
     )
+
+
+def _one_state_a_pole(
+    model: Model, pivots: Indices, columns: Complex, rows: Complex
+) -> tuple[Real, Real, Real, Real]:
+    poles, pivot = model.poles, columns[np.arange(model.order), pivots[:, 0], None]
+    b = to_coefficients(poles, (rows / pivot).conj())
+    c = to_coefficients(poles, columns).T * (1 + (poles.imag != 0))
+    return fraction_states(poles)[0], b, c, model.constant
 
 
 def _is_symmetric(model: Model) -> bool:

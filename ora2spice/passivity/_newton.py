@@ -12,11 +12,11 @@ import scipy.linalg
 
 from ora2spice._arrays import Complex, Mask, Real, stack, unstack
 from ora2spice._singular import largest_singular, singular_values
-from ora2spice.passivity._admm import Demands, Points, Solution
-from ora2spice.passivity._family import Family, Layout
+from ora2spice.passivity._admm import Demands, Solution
+from ora2spice.passivity._family import Family, Layout, Points
 
-# Up to this many free numbers a step takes about ten milliseconds.
-_MOST_UNKNOWNS = 1000
+# Up to so many free numbers, and ports, whose sixth power counts, a step takes milliseconds.
+_MOST_UNKNOWNS, _MOST_PORTS = 1000, 5
 # The penalty over the fit's stiffness at a point: at first, and its growth with each update.
 _FIRST_PENALTY, _WARM_PENALTY, _PENALTY_GROWTH, _MOST_UPDATES = 30.0, 1e3, 30.0, 6
 _MOST_STEPS, _MOST_CUTS = 20, 20
@@ -26,7 +26,8 @@ _CONVERGED = 1e-5
 
 def is_small(family: Family) -> bool:
     """Tell whether `solve` is the quicker way."""
-    return family.coupled or sum(block.best.size for block in family.blocks) <= _MOST_UNKNOWNS
+    unknowns = sum(block.best.size for block in family.blocks)
+    return family.coupled or (unknowns <= _MOST_UNKNOWNS and family.layout.ports <= _MOST_PORTS)
 
 
 @dataclass(frozen=True)

@@ -77,6 +77,22 @@ class Coupling:
     controls: Sequence[NodePair]
     gains: Real
 
+    def wiring(self, target: NodePair, control: NodePair) -> tuple[str, str, str, str]:
+        """Return a source's plus and minus node, and those of its control."""
+        return target[1], target[0], *control
+
+
+class Bridges(Coupling):
+    """Sources that each do the work of two with the same gain.
+
+    An end is a node whose voltage is read and a node that is fed. The difference between two
+    ends' voltages drives a current from one to the other. So each end is fed by the other's
+    voltage, and drained by its own.
+    """
+
+    def wiring(self, target: NodePair, control: NodePair) -> tuple[str, str, str, str]:
+        return control[1], target[1], control[0], target[0]
+
 
 @dataclass(frozen=True)
 class Sources:
@@ -90,10 +106,10 @@ class Sources:
     def __iter__(self) -> Iterator[Source]:
         numbers = count(1)
         for coupling in self._couplings:
-            for (into, back), gains in zip(coupling.targets, coupling.gains, strict=True):
-                for (plus, minus), gain in zip(coupling.controls, gains.tolist(), strict=True):
+            for target, gains in zip(coupling.targets, coupling.gains, strict=True):
+                for control, gain in zip(coupling.controls, gains.tolist(), strict=True):
                     if gain:
-                        yield Source(f"g_{next(numbers)}", back, into, plus, minus, gain)
+                        yield Source(f"g_{next(numbers)}", *coupling.wiring(target, control), gain)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,6 +126,15 @@ class Circuit:
 
     def __len__(self) -> int:
         return len(self.resistors) + len(self.capacitors) + len(self.sources) + len(self.lines)
+
+    @property
+    def states(self) -> int:
+        return len(self.capacitors)
+
+    @property
+    def elements(self) -> int:
+        """How many the ngspice dialect writes: it adds four to each line, and one to pace them."""
+        return len(self) + 4 * len(self.lines) + bool(self.lines)
 
 
 class CircuitBuilder:
@@ -142,6 +167,10 @@ class CircuitBuilder:
     ) -> None:
         """Add a source for each nonzero gain, (targets, controls) in siemens."""
         self._couplings.append(Coupling(targets, controls, gains))
+
+    def bridge(self, ends: Sequence[NodePair], others: Sequence[NodePair], gains: Real) -> None:
+        """Add one of `Bridges` for each nonzero gain, (ends, others) in siemens."""
+        self._couplings.append(Bridges(ends, others, gains))
 
     def drive(self, target: NodePair, control: NodePair, gain: float) -> None:
         """Add one source."""

@@ -5,11 +5,16 @@ the incident and the reflected wave. Each wave, state and line end is a node wit
 ground, which sums the currents of controlled sources into a voltage.
 """
 
+from collections.abc import Sequence
+from functools import partial
+from itertools import count
+
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import ModelError
-from ora2spice.model import Model
+from ora2spice.model import DelayedPart, Model
+from ora2spice.realization._cells import MOST_GAIN, add_cell, add_factor, add_mirrored_cell
 from ora2spice.realization._circuit import (
     COMMON_PIN,
     GROUND,
@@ -18,13 +23,9 @@ from ora2spice.realization._circuit import (
     NodePair,
     Port,
 )
+from ora2spice.realization._factors import Factor, factors_of
 from ora2spice.realization._terms import Tap, Terms, arrange
 
-# SPICE refuses a diagonal pivot under 1e-3 of its column, and its matrix then fills in. So a
-# state controls no gain over this many times its own conductance ...
-_MOST_GAIN = 100.0
-# ... and the gain from a pair's second node to its first is about this many times at most.
-_MOST_FEEDBACK = 10.0
 # Poles and gains within this factor of 1 give element values that double precision can hold.
 _WIDEST_RANGE = 1e100
 
@@ -35,26 +36,51 @@ def realize(model: Model, pins: str = "ground") -> Circuit:
     Raises:
         ModelError: The model's numbers are too extreme for any element values.
     """
-    with np.errstate(all="ignore"):
-        terms = arrange(model)
-    _refuse_extremes(model, terms)
+    _refuse_extremes(model)
+    factors, banked = _split(model)
+    terms = arrange(banked)
     builder = CircuitBuilder()
     pin_names, ports = _lay_out(model.references, pins)
-    incident, reflected = zip(*(_add_port(builder, port) for port in ports), strict=True)
+    scales = np.sqrt(model.references / banked.references).tolist()
+    incident, reflected = zip(*map(partial(_add_port, builder), ports, scales), strict=True)
     bank_waves, tap_waves = (reflected, incident) if terms.transposed else (incident, reflected)
     taps = [
         _add_tap(builder, number, tap, tap_waves[tap.port], terms.transposed)
         for number, tap in enumerate(terms.taps, start=1)
     ]
     for bank, wave in enumerate(bank_waves):
-        _add_bank(builder, model.poles, terms, bank, wave, taps)
+        _add_bank(builder, banked.poles, terms, bank, wave, taps)
+    if factors:
+        _add_factors(builder, factors, model.constant - banked.constant, incident, reflected)
     return builder.finish(pin_names, ports)
 
 
-def _refuse_extremes(model: Model, terms: Terms) -> None:
+def _split(model: Model) -> tuple[list[tuple[complex, Factor]], Model]:
+    """Return the terms of the residues that have a low rank, and the rest of the model."""
+    factors: list[tuple[complex, Factor]] = []
+    residues, constant = model.residues.copy(), model.constant
+    for k in () if model.delayed else np.flatnonzero(model.poles.imag >= 0):
+        if own := factors_of(residues[k]):
+            factors += [(complex(model.poles[k]), factor) for factor in own]
+            residues[k : k + 1 + (model.poles[k].imag > 0)] = 0
+    if not factors:
+        return [], model
+    # With waves on one scale at all ports, what is symmetric in S is so in the circuit.
+    level = np.full(model.ports, np.sqrt(model.references.min() * model.references.max()))
+    constant = 0 * constant if np.array_equal(constant, constant.T) else constant
+    used = residues.any(axis=(1, 2))
+    return factors, Model(
+        poles=model.poles[used], residues=residues[used], constant=constant, references=level
+    )
+
+
+def _refuse_extremes(model: Model) -> None:
     sizes = np.concatenate([-model.poles.real, abs(model.poles), model.references])
-    largest = max(sizes.max(), terms.gains.max(initial=0), -terms.gains.min(initial=0))
-    if sizes.min() < 1 / _WIDEST_RANGE or largest > _WIDEST_RANGE or np.isnan(terms.gains).any():
+    parts: list[Model | DelayedPart] = [model, *model.delayed]
+    with np.errstate(all="ignore"):
+        peaks = [abs(part.residues).max(axis=(1, 2)) / -model.poles.real for part in parts]
+    largest = np.concatenate([sizes, *peaks, [abs(part.constant).max() for part in parts]]).max()
+    if sizes.min() < 1 / _WIDEST_RANGE or largest > _WIDEST_RANGE:
         raise ModelError(
             f"{model.provenance.source or 'the model'}: a pole, residue or reference is too "
             "extreme to be built from circuit elements. Fit the data again."
@@ -72,13 +98,13 @@ def _lay_out(references: Real, layout: str) -> tuple[list[str], list[Port]]:
     return [port.plus for port in ports] + [COMMON_PIN] * (layout == "common"), ports
 
 
-def _add_port(builder: CircuitBuilder, port: Port) -> tuple[NodePair, NodePair]:
-    """Add a port's termination; return the nodes of its incident and reflected wave."""
+def _add_port(builder: CircuitBuilder, port: Port, scale: float) -> tuple[NodePair, NodePair]:
+    """Add a port's termination; return the nodes of its two waves, in volts over `scale`."""
     terminals = (port.plus, port.minus)
     builder.resistor(terminals, port.reference)
     incident, reflected = builder.node(f"a{port.number}", 1.0), builder.node(f"b{port.number}", 1.0)
-    builder.drive(terminals, reflected, 2 / port.reference)
-    builder.drive(incident, terminals, 1.0)
+    builder.drive(terminals, reflected, 2 * scale / port.reference)
+    builder.drive(incident, terminals, 1 / scale)
     builder.drive(incident, reflected, -1.0)
     return incident, reflected
 
@@ -114,14 +140,14 @@ def _add_bank(
     for k in np.flatnonzero(terms.live[bank] & (poles.imag >= 0)).tolist():
         pole = complex(poles[k])
         names = [f"x{bank + 1}_{k + 1}", f"x{bank + 1}_{k + 2}"]
-        cell, conductance = _add_cell(builder, names, pole)
+        cell, conductance = add_cell(builder, names, pole)
         own = gains[:, k : k + len(cell)]
         if terms.transposed:
             builder.drive(wave, cell[0], 1.0)
             factors = [conductance, 1.0]
         else:
             # Large residues that cancel are carried as large voltages, not as large gains.
-            boost = max(1.0, abs(own).max() / _MOST_GAIN)
+            boost = max(1.0, abs(own).max() / MOST_GAIN)
             builder.drive(cell[0], wave, conductance * boost)
             factors = [1 / boost, -1 / boost]
         nodes += cell
@@ -133,23 +159,36 @@ def _add_bank(
         builder.couple(taps, [*nodes, wave], matrix.T)
 
 
-def _add_cell(
-    builder: CircuitBuilder, names: list[str], pole: complex
-) -> tuple[list[NodePair], float]:
-    """Add the one or two states of a pole; return them, and the first one's conductance.
+def _add_factors(
+    builder: CircuitBuilder,
+    factors: list[tuple[complex, Factor]],
+    constant: Real,
+    incident: Sequence[NodePair],
+    reflected: Sequence[NodePair],
+) -> None:
+    """Add the terms of rank one, and a `constant` that is symmetric, or zero."""
+    bridged: dict[bool, dict[str, Real]] = {False: {}, True: {}}
+    numbers = count(1)
+    for pole, factor in factors:
+        names = [f"y{next(numbers)}" for _ in range(2 if pole.imag else 1)]
+        if not factor.mirrored:
+            add_factor(builder, names, pole, factor, (incident, reflected))
+            continue
+        for name, negated, gains in add_mirrored_cell(builder, names, pole, factor):
+            bridged[negated][name] = gains
 
-    With d = 1 + s / |Re p| and q = Im p / |Re p|, that conductance's worth of current into the
-    first node gives it d / (d^2 + q^2) volts and the second q / (d^2 + q^2): about 1 V at most.
-    """
-    time_constant = -1 / pole.real
-    if not pole.imag:
-        return [builder.node(names[0], 1.0, time_constant)], 1.0
-    # Scaling the first node's whole equation down makes the second an acceptable pivot, whose
-    # elimination fills in nothing and leaves the first a large one.
-    conductance = min(1.0, _MOST_FEEDBACK * -pole.real / abs(pole))
-    first = builder.node(names[0], conductance, conductance * time_constant)
-    second = builder.node(names[1], 1.0, time_constant)
-    turn = pole.imag * time_constant
-    builder.drive(second, first, turn)
-    builder.drive(first, second, -conductance * turn)
-    return [first, second], conductance
+    ports = [(a, b) for (a, _), (b, _) in zip(incident, reflected, strict=True)]
+    builder.bridge(ports, ports, np.triu(constant, 1))
+    # Each bridge also takes its gain off the reflection of the ports that it touches.
+    direct = constant.sum(axis=1)
+    for negated, states in bridged.items():
+        if not states:
+            continue
+        ends, gains = ports, np.array(list(states.values()))
+        if negated:
+            ends = [(wave, f"n{k}") for k, (wave, _) in enumerate(ports, 1)]
+            for port in np.flatnonzero(gains.any(axis=0)).tolist():
+                builder.drive(reflected[port], builder.node(ends[port][1], 1.0), -1.0)
+        builder.bridge([(name, name) for name in states], ends, gains)
+        direct = direct + (-1 if negated else 1) * gains.sum(axis=0)
+    builder.couple(reflected, incident, np.diag(direct))

@@ -15,6 +15,7 @@ def fit_rows(result: FitResult) -> list[Row]:
     worst = f"{result.worst_rms:.2e} in the worst entry ({entry_name(*result.worst_entry)})"
     rows = [
         ("Order", _order(result)),
+        ("Size", f"{counted(result.states, 'state')}, {counted(result.elements, 'element')}"),
         *part_rows(result.part),
         ("Error", f"{result.rms:.2e} RMS, {worst}"),
         *reading_rows(result.readings, power=result.weight == "impedance"),

@@ -38,8 +38,10 @@ def growth(netlist, load, duration):
     circuit.V(1, "p1", circuit.gnd, "pwl(0 0 5e-11 1 1e-10 1 1.5e-10 0)")
     analysis = simulator(circuit).transient(2e-11, duration, use_initial_condition=True)
     time = np.array(analysis.time)
-    assert time[-1] == pytest.approx(duration)
     level = np.maximum(abs(port_volts(analysis, 2)[:, 1]), 50 * abs(np.array(analysis["v1"])))
+    if level[-1] > 1e100:  # ngspice gives up on an overflow
+        return np.inf
+    assert time[-1] == pytest.approx(duration)
     return level[time > 0.9 * duration].max() / level[time < 0.1 * duration].max()
 
 

@@ -28,7 +28,7 @@ def test_a_lumped_filter_gets_exactly_its_order():
 
 def test_a_tighter_tolerance_is_met_with_more_poles():
     data = network(nets.cable(0.3e-9), HERTZ)
-    results = [ora2spice.fit(data, tolerance=tolerance) for tolerance in (1e-2, 1e-3, 1e-5)]
+    results = [ora2spice.fit(data, tolerance=x, full_rank=True) for x in (1e-2, 1e-3, 1e-5)]
     for result in results:
         assert worst_rms(result.model.response(HERTZ), data.s) <= result.tolerance
     assert results[0].model.order < results[1].model.order < results[2].model.order
@@ -150,7 +150,7 @@ def test_a_fit_repeats_exactly_and_reports_progress():
     assert first.model == ora2spice.fit(data).model
     assert (
         list(dict.fromkeys(stages))
-        == ["read", "poles", "passivity", "certify"]
+        == ["read", "poles", "passivity", "reduce", "certify"]
         == list(first.seconds)
     )
 

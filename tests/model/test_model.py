@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice import DelayedPart, Model, ModelError, OutputError, Provenance
+from ora2spice.model import snapped
 
 SAVED = Path(__file__).parent / "saved"
 HERTZ = np.array([0, 3e8, 1e9, 7e9])
@@ -194,3 +195,23 @@ def test_any_edit_of_a_file_loads_or_raises_our_error(tmp_path_factory, place, i
 def test_saving_into_a_missing_folder_says_so(tmp_path):
     with pytest.raises(OutputError, match="cannot be written"):
         random_model(0).save(tmp_path / "missing" / "m.json")
+
+
+@given(st.integers(0, 10**6), st.booleans())
+def test_residues_of_rank_one_are_saved_by_a_row_and_a_column(tmp_path_factory, seed, symmetric):
+    model = random_model(seed, ports=12, pairs=12)
+    columns, rows = model.residues[:, :, :1], model.residues[:, :1] / 1e8
+    residues = columns * (columns.mT / 2**27 if symmetric else rows)
+    residues = snapped((residues + residues.mT) / 2 if symmetric else residues)
+    thin, folder = dataclasses.replace(model, residues=residues), tmp_path_factory.mktemp("model")
+    thin.save(folder / "thin.json"), model.save(folder / "full.json")
+    assert Model.load(folder / "thin.json") == thin
+    sizes = [(folder / name).stat().st_size for name in ("thin.json", "full.json")]
+    assert sizes[0] < sizes[1] / (8 if symmetric else 4)
+
+
+def test_the_saved_sample_of_rank_one_opens_whole():
+    model = Model.load(SAVED / "version-2-rank-one.json")
+    shapes = np.array([[1, -3, 0.7], [0.3 + 1j, 2, -0.1j], [0.3 - 1j, 2, 0.1j]])
+    assert model.residues == pytest.approx(1e7 * shapes[:, :, None] * shapes[:, None], rel=1e-15)
+    assert model.provenance.rms == 1e-4 and not model.provenance.edited

@@ -7,7 +7,6 @@ import pytest
 
 import ora2spice
 from ora2spice import DelayedPart, Model
-from ora2spice.realization import _realize
 from tests.fitting import networks as nets
 from tests.netlist.support import (
     ngspice_error,
@@ -21,6 +20,7 @@ from tests.netlist.support import (
 from tests.realization.support import (
     HARD_MODELS,
     ONE_COLUMN,
+    low_rank_model,
     random_model,
     resonances,
     telling_frequencies,
@@ -51,10 +51,13 @@ def test_a_sweep_keeps_its_accuracy_on_the_pivots_of_its_first_frequency(tmp_pat
 
 @pytest.mark.parametrize("pins", ["ground", "common", "pairs"])
 @pytest.mark.parametrize("dialect", SPICE_DIALECTS)
-def test_every_spice_dialect_runs_with_references_lifted_off_ground(tmp_path, dialect, pins):
-    model, _ = HARD_MODELS["delays by row"]
+@pytest.mark.parametrize("case", ["delays by row", "symmetric, mixed ranks"])
+def test_every_spice_dialect_runs_with_references_lifted_off_ground(tmp_path, case, dialect, pins):
+    model, _ = HARD_MODELS[case]
     error = ngspice_error(tmp_path, model, [1e8, 1e9, 4e9], driven=1, dialect=dialect, pins=pins)
     assert error < 1e-11
+    text = (tmp_path / "dut.subckt").read_text()
+    assert f"states, {len(re.findall('^[a-z]', text, re.MULTILINE))} elements" in text
 
 
 @pytest.mark.parametrize("pins", ["common", "pairs"])
@@ -107,12 +110,23 @@ def test_the_matrix_hardly_fills_in(tmp_path, case, analysis):
     assert fill_in(tmp_path, model, analysis) < model.order * model.ports
 
 
+@pytest.mark.parametrize("analysis", ["op", "ac lin 3 1e8 1e10", "tran 1p 10p"])
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize(("quality", "size"), [(1e3, 1), (1e6, 1), (5, 1e5)])
+def test_terms_of_rank_one_fill_in_no_more_than_their_own_gains(
+    tmp_path, quality, size, symmetric, analysis
+):
+    model = low_rank_model([1], resonances(100, quality), symmetric=symmetric, size=size)
+    assert fill_in(tmp_path, model, analysis) < 3 * model.order * model.ports
+
+
 @pytest.mark.parametrize(
-    ("case", "guard"), [("quality 1e6", "_MOST_FEEDBACK"), ("large residues", "_MOST_GAIN")]
+    ("case", "guard"),
+    [("quality 1e6", "_cells._MOST_FEEDBACK"), ("large residues", "_realize.MOST_GAIN")],
 )
 def test_it_does_fill_in_without_the_scaling(tmp_path, monkeypatch, case, guard):
     model = CLIFF_MODELS[case]
-    monkeypatch.setattr(_realize, guard, np.inf)
+    monkeypatch.setattr(f"ora2spice.realization.{guard}", np.inf)
     assert fill_in(tmp_path, model) > 3 * model.order * model.ports
 
 

@@ -49,7 +49,7 @@ def text(tmp_path_factory):
 
 
 def test_the_header_says_what_the_model_is(text):
-    assert text(FITTED, pins="common").splitlines()[1:16] == [
+    assert text(FITTED, pins="common").splitlines()[1:17] == [
         "* Source:    My Board-v2.s2p",
         "* Digest:    sha256:0123456789abcdef",
         "* Band:      0 Hz to 26.5 GHz",
@@ -58,6 +58,7 @@ def test_the_header_says_what_the_model_is(text):
         "*            in loaded impedance",
         "* Passivity: passive (Hamiltonian eigenvalues, cross-checked by sampling)",
         "* Note:      DC is extrapolated.",
+        "* Size:      12 states, 80 elements",
         "* Transient: At time steps too long to follow the band, the trapezoidal rule",
         "*            leaves fast poles ringing. Use Gear's method then (.option",
         "*            method=gear).",

@@ -31,6 +31,21 @@ def random_model(poles=ORDINARY_POLES, references=(50.0, 75.0), *, size=1.0, del
     return Model(poles=poles, references=references, delayed=late, **part(1))
 
 
+def low_rank_model(ranks, poles=ORDINARY_POLES, references=(50.0,) * 4, *, symmetric, size=1.0):
+    """Return a model whose upper and real poles have residues of these ranks, taken in turn."""
+    model, random = random_model(poles, references), np.random.default_rng(1)
+    residues, upper = model.residues.copy(), np.flatnonzero(model.poles.imag >= 0)
+    for k, rank in zip(upper, np.resize(ranks, len(upper)), strict=True):
+        pole = model.poles[k]
+        left, right = random.normal(size=(2, model.ports, rank, 2)) @ [1, 1j * bool(pole.imag)]
+        residue = left @ (left * (-1) ** (k + np.arange(rank)) if symmetric else right).T
+        residue = (residue + residue.T) / 2 if symmetric else residue
+        residues[k] = residue * size * pole.real / (2 * rank * model.ports * len(upper) ** 0.5)
+        residues[k + bool(pole.imag)] = residues[k].conj()
+    constant = (model.constant + model.constant.T) / 2 if symmetric else model.constant
+    return replace(model, residues=residues, constant=constant)
+
+
 def constant_model(matrix, references=None):
     ports = len(matrix)
     return Model(
@@ -120,6 +135,11 @@ HARD_MODELS = {
     "nearly real pair": (random_model([-1e9 + 1e-3j, -1e9]), 1e-14),
     "large residues": (cancelling_model(1e6), 1e-9),
     "references far apart": (random_model(references=(0.1, 50.0, 1000.0)), 1e-13),
+    "rank one": (low_rank_model([1], symmetric=False), 1e-14),
+    "mixed ranks": (low_rank_model([1, 4, 2, 3], symmetric=False), 1e-13),
+    "symmetric, rank one": (low_rank_model([1], references=(0.1, 50, 1e3), symmetric=True), 1e-13),
+    "symmetric, mixed ranks": (low_rank_model([2, 1, 4, 3], symmetric=True), 1e-13),
+    "symmetric, quality 1e6": (low_rank_model([1], resonances(10, 1e6), symmetric=True), 1e-9),
     "order 0": (random_model([]), 1e-14),
     "open": (constant_model([[1.0]]), 1e-14),
     "short": (constant_model([[-1.0]], [0.1]), 1e-14),

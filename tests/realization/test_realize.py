@@ -13,6 +13,7 @@ from tests.realization.support import (
     HARD_MODELS,
     ONE_COLUMN,
     constant_model,
+    low_rank_model,
     nodal_scattering,
     random_model,
     resonances,
@@ -164,3 +165,17 @@ def test_names_are_unique_and_sources_can_be_read_twice():
 def test_numbers_too_extreme_for_elements_are_refused(changes):
     with pytest.raises(ModelError, match="too extreme"):
         realize(replace(random_model([-1e-3], [50.0]), **changes))
+
+
+@given(st.lists(st.integers(1, 4), min_size=4, max_size=4), st.booleans())
+def test_a_pole_gets_as_many_states_as_its_residue_has_rank(ranks, symmetric):
+    model = low_rank_model(ranks, symmetric=symmetric)
+    circuit, hertz = realize(model), telling_frequencies(model)
+    assert circuit.states == np.dot(ranks, [1, 1, 2, 2])
+    assert abs(nodal_scattering(circuit, hertz) - model.response(hertz)).max() < 1e-12
+    assert min(element[-1] for element in (*circuit.resistors, *circuit.capacitors)) > 0
+
+
+def test_a_symmetric_state_takes_one_source_a_port():
+    few, many = (low_rank_model([1], resonances(n, 5), [50] * 8, symmetric=True) for n in (3, 13))
+    assert len(realize(many)) - len(realize(few)) == 20 * (8 + 3)

@@ -61,7 +61,12 @@ def reasons(
     findings = [f for f in diagnose(network, name).findings if f.topic in topics and f.serious]
     found += [finding.message for finding in findings]
     free = candidate.free.errors["s"]
-    if outcome.target.passive and worst.value > _COSTLY * free and not advances:
+    if (
+        outcome.target.passive
+        and worst.value > _COSTLY * free
+        and not advances
+        and outcome.stop != "budget"
+    ):
         found.append(
             f"Passivity raised the worst entry's error from {free:.1e} to {worst.value:.1e}; "
             "--passivity off shows the fit without it."
@@ -101,7 +106,9 @@ def causes(
         return [f"This --weight does not pursue the rest. Leave the flag out, or try {mend}."]
     stop = outcome.stop if required else outcome.pursuit
     ceiling = options.max_order if stop == "limit" else supported_order(outcome.target)
-    if stop == "fixed" or (stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling):
+    if stop in ("fixed", "budget") or (
+        stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling
+    ):
         return [_our_bound(replace(outcome, stop=stop))]
     if stop == "limit" and not required:
         pursued = [_levelled(outcome, response, one) for one in off if one.measure == "transfer"]
@@ -194,6 +201,8 @@ def _our_bound(outcome: Outcome) -> str:
             f"Too few samples: with {len(outcome.target.data.hertz)}, a higher order would ring "
             "between them. Sample the band more finely."
         )
+    if outcome.stop == "budget":
+        return "This is the best model within --max-elements. Allow more."
     if outcome.stop == "limit":
         return "The limit on the order was reached. Raise --max-order."
     return "The tolerance was met until the last resort for passivity."

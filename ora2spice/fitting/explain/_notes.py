@@ -32,7 +32,7 @@ def notes(
         found.append(
             f"The samples are sparse for this order: between them the error may be {between:.0e}."
         )
-    elif model.order > supported_order(target):
+    elif outcome.order > supported_order(target):
         found.append(
             f"The samples support no order above {supported_order(target)}: this model may match "
             "them and still be far off between them."
@@ -43,6 +43,10 @@ def notes(
             f"The data is too rough to tell {data.hidden_impedances:.0%} of the port impedances; "
             f"the impedance error leaves {left_out} out."
         )
+    if candidate.reduced:
+        found.append(
+            f"Each pole has one state, not one a port; --full-rank gives {outcome.order} poles."
+        )
     if candidate.shrunk:
         found.append(
             f"As a last resort for passivity, all of S, DC included, was scaled down by "
@@ -50,7 +54,7 @@ def notes(
         )
     if delays_tried and not model.delayed:
         found.append("Delays gained nothing here, so the model is a plain one.")
-    if not delays_tried and model.order >= _HIGH_ORDER and is_long(outcome):
+    if not delays_tried and outcome.order >= _HIGH_ORDER and is_long(outcome):
         found.append(
             "The order is high because the channel is long. "
             "Try --delays for a smaller, faster netlist."

@@ -49,6 +49,7 @@ class Candidate:
         pole_set: Its poles, with their free fit.
         free: The accuracy of the best free fit of this order, before any poles were eased.
         enforced: What enforcement did; None where there was none.
+        reduced: Whether `model` has residues of rank one, on other poles than `pole_set`.
     """
 
     model: Model
@@ -56,6 +57,7 @@ class Candidate:
     pole_set: PoleSet
     free: Accuracy
     enforced: Enforced | None
+    reduced: bool = False
 
     @property
     def target(self) -> Target:
@@ -167,7 +169,7 @@ def _within(pole_set: PoleSet, limit: float, report: Report, start: Enforced | N
     error = max(pole_set.error, least) * len(target.omega) ** 0.5 * target.layout.ports / limit
     blocks = tuple(replace(block, best=block.best / limit) for block in family.blocks)
     hopeless = _COSTLY * start.error if start else np.inf
-    margins = partial(_widest_margin, target)
+    margins = partial(widest_margin, target)
     return enforce(replace(family, blocks=blocks), error, margins, report, start, hopeless)
 
 
@@ -178,10 +180,10 @@ def coupled_model(target: Target, poles: Complex) -> Model:
 
 def _coupled(target: Target, poles: Complex, report: Report) -> Enforced:
     family, error = coupled_family(target, poles, target.tolerance)
-    return enforce(family, error, partial(_widest_margin, target), report)
+    return enforce(family, error, partial(widest_margin, target), report)
 
 
-def _widest_margin(target: Target, omega: Real) -> Real:
+def widest_margin(target: Target, omega: Real) -> Real:
     """A margin of 1e-6 at 50 ohm adds tens of microohms, which can be much of a capacitor's."""
     weights = target.common_weights[target.measured]
     if weights.max() < _TIGHT or "weighted" in target.goal.limits:

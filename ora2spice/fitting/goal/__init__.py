@@ -11,6 +11,7 @@ from ora2spice.fitting.goal._weights import (
     required_goal,
     weights_but_for_loss,
     whole_goal,
+    widened_goal,
 )
 
 __all__ = [
@@ -32,4 +33,5 @@ __all__ = [
     "required_goal",
     "weights_but_for_loss",
     "whole_goal",
+    "widened_goal",
 ]

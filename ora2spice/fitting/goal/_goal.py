@@ -14,6 +14,7 @@ from ora2spice.measures import (
     loss_errors,
     mode_errors,
     read_loaded,
+    read_modes,
 )
 
 # In ranking, the RMS over all entries counts for more than the worst entry's, as it is steadier.
@@ -94,5 +95,8 @@ _MEASURES: dict[str, Callable[[Baseline, Complex], float]] = {
     "transfer": lambda data, response: read_loaded(data, response)[-1].value,
     "level": lambda data, response: level_errors(data, response).max(),
     "modes": lambda data, response: mode_errors(data, response).max(),
+    "differential": lambda data, response: read_modes(data, response)[0].value,
+    "common": lambda data, response: read_modes(data, response)[1].value,
+    "conversion": lambda data, response: read_modes(data, response)[2].value,
     "loss": lambda data, response: loss_errors(data, response).max(),
 }

@@ -67,18 +67,28 @@ def whole_goal(required: Goal, reached: Accuracy) -> Goal:
     if data.loads is not None:
         limits["transfer"] = LOADED_ALLOWANCE * tolerance
     limits |= _kept_limits(required, reached)
-    root = np.sqrt(data.losses)
-    for_loss = _weights_for(data, _LOSS_ALLOWANCE * root[:, :, None] * root[:, None, :])
+    for_loss = _weights_for(data, _loss_allowance(data))
     return Goal(data, limits, np.maximum(for_loss, weights_but_for_loss(data)))
 
 
 def weights_but_for_loss(data: Baseline) -> Real:
     """Return the weights, (frequencies, ports, ports), for all the other measures."""
-    levels = _least_of_modes(data, lambda own: np.maximum(np.abs(own.s), own.least_levels))
-    weights = _weights_for(data, _LEVEL_ALLOWANCE * levels)
+    weights = _weights_for(data, _level_allowance(data))
     weights = np.maximum(weights, _impedance_weights(data, transfers=True))
     # Samples whose noise is over the tolerance must not drown out the quiet ones.
     return weights / np.maximum(1, data.noise / data.tolerance)
+
+
+def widened_goal(goal: Goal, limits: dict[str, float]) -> Goal:
+    """Return a goal with other limits, and with weights for any new ones on levels and loss."""
+    data, weights, new = goal.data, goal.weights, limits.keys() - goal.limits.keys()
+    if "level" in new:
+        share = limits["level"] / (_LEVEL_AIM * data.tolerance)
+        weights = np.maximum(weights, _weights_for(data, share * _level_allowance(data)))
+    if "loss" in new:
+        share = limits["loss"] / (_LOSS_AIM * data.tolerance)
+        weights = np.maximum(weights, _weights_for(data, share * _loss_allowance(data)))
+    return replace(goal, limits=limits, weights=weights)
 
 
 def gentler(goal: Goal, power: float) -> Goal:
@@ -104,6 +114,16 @@ def _kept_limits(required: Goal, reached: Accuracy) -> dict[str, float]:
         name: limit if reached.errors[name] <= limit else _GIVE * reached.errors[name]
         for name, limit in required.limits.items()
     }
+
+
+def _level_allowance(data: Baseline) -> Real:
+    levels = _least_of_modes(data, lambda own: np.maximum(np.abs(own.s), own.least_levels))
+    return _LEVEL_ALLOWANCE * levels
+
+
+def _loss_allowance(data: Baseline) -> Real:
+    root = np.sqrt(data.losses)
+    return _LOSS_ALLOWANCE * root[:, :, None] * root[:, None, :]
 
 
 def _weights_for(data: Baseline, allowance: Real) -> Real:

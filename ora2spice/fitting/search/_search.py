@@ -18,7 +18,7 @@ from ora2spice.fitting.search._ladder import STRIDE, Ladder, above, is_slow
 from ora2spice.fitting.search._ranking import cost, hoped_cost, supported_order
 from ora2spice.ora import spread_poles
 
-Stop = Literal["met", "plateau", "samples", "limit", "fixed"]
+Stop = Literal["met", "plateau", "samples", "limit", "fixed", "budget"]
 
 # Orders this near to each other count as equal: when the goal is met, and when it is not.
 _FINE, _COARSE = 0.04, 0.08
@@ -64,7 +64,8 @@ class Outcome:
 
     @property
     def order(self) -> int:
-        return self.candidate.model.order
+        """The number of poles at full rank."""
+        return self.candidate.pole_set.order
 
     @property
     def is_spoiled(self) -> bool:
@@ -110,7 +111,7 @@ def settle(choice: Choice) -> Outcome:
 
 
 def _is_spoiled(ladder: Ladder, found: Candidate) -> bool:
-    hope = ladder.fit(found.model.order).hope
+    hope = ladder.fit(found.pole_set.order).hope
     return not found.accuracy.met and found.accuracy.overall > _SPOILED * hope
 
 

@@ -1,0 +1,59 @@
+"""The choice between full and low rank, with or without a budget of elements."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ora2spice.errors import OptionError
+from ora2spice.fitting._options import Options
+from ora2spice.fitting._stages import Stages
+from ora2spice.fitting.compacting._low_rank import compacted, elements, most_states, within_budget
+from ora2spice.fitting.goal import Goal, judge
+from ora2spice.fitting.search import Outcome
+
+
+def smallest_outcome(
+    full_rank: Callable[[int], Outcome], required: Goal, options: Options, stages: Stages, name: str
+) -> Outcome:
+    """Return the model to write. `full_rank` searches up to a number of poles."""
+    budget, ports = options.max_elements, len(required.data.references)
+    most = options.max_order
+    if budget is not None:
+        if budget < (least := ports * (ports + 6)):
+            raise OptionError(
+                f"{name}: {ports} ports take {least} elements with no pole at all. "
+                "Raise --max-elements, or keep fewer ports."
+            )
+        most = min(most, most_states(ports, budget, symmetric=True) + 1)
+    full = best = full_rank(most)
+    reducing = options.order is None and not options.full_rank
+    if reducing:
+        with stages.during("reduce") as report:
+            found = compacted(full.candidate, most, report, every_measure=options.pursues_all)
+        best = replace(full, candidate=found)
+    if budget is None:
+        return best
+    if elements(best.candidate.model) <= budget:
+        return _for_budget(best) if best.stop == "limit" and most < options.max_order else best
+
+    rivals = [_fewer_poles(full_rank, full, budget)]
+    with stages.during("reduce") as report:
+        if reducing and (reduced := within_budget(full.candidate, budget, most, report)):
+            rivals.append(replace(full, candidate=reduced))
+
+    def rank(outcome: Outcome) -> tuple[bool, float]:
+        accuracy = judge(required, outcome.candidate.model.response(required.data.hertz))
+        return not accuracy.met, accuracy.overall
+
+    return _for_budget(min(rivals, key=rank))
+
+
+def _fewer_poles(full_rank: Callable[[int], Outcome], outcome: Outcome, budget: int) -> Outcome:
+    ports = outcome.candidate.model.ports
+    fixed = ports * (ports + 6)
+    while (size := elements(outcome.candidate.model)) > budget:
+        outcome = full_rank(outcome.order * (budget - fixed) // (size - fixed))
+    return outcome
+
+
+def _for_budget(outcome: Outcome) -> Outcome:
+    return replace(outcome, stop="budget", pursuit="budget")

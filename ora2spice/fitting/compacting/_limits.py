@@ -1,0 +1,45 @@
+"""What a smaller model has to keep of the one that it replaces."""
+
+from dataclasses import replace
+
+from ora2spice.fitting.finishing import Candidate
+from ora2spice.fitting.goal import Goal, widened_goal
+from ora2spice.measures import read_all
+
+# An error that misses its limit anyway may grow by this factor.
+_GIVE = 1.03
+# A largest error moves more by chance than an RMS. One that misses its aim may grow by this factor,
+# and by the second if it is reported as off anyway.
+_GIVE_LARGEST, _GIVE_OFF = 1.25, 2.0
+# One that is not pursued may also grow to this share of where it would be off. Beyond this multiple
+# of that, nobody can use it, and it is left free.
+_SHARE_OF_OFF, _FAR_OFF = 0.5, 3.0
+# With more ports, the states that keep such measures cost more time than they are worth.
+_MOST_PORTS = 48
+
+
+def goal_to_keep(full: Candidate, *, every_measure: bool) -> Goal:
+    """Return the model's own goal, as far as it was reached."""
+    goal, errors = full.target.goal, full.accuracy.errors
+    limits = {
+        name: limit if errors[name] <= limit else _GIVE * errors[name]
+        for name, limit in goal.limits.items()
+    }
+    if errors["s"] > goal.data.tolerance:
+        limits |= {"s": _GIVE * errors["s"], "rms": _GIVE * errors["rms"]}
+    if not every_measure or full.model.ports > _MOST_PORTS:
+        return replace(goal, limits=limits)
+    if errors.get("modes", 0) > goal.limits.get("modes", 0):
+        del limits["modes"]  # each kind of mode gets a limit of its own
+    reported: dict[str, float] = {}
+    for one in read_all(goal.data, full.model.response(goal.data.hertz), power=False)[1:]:
+        if one.value > _FAR_OFF * one.limit and one.measure not in goal.limits:
+            continue
+        least = 0 if one.measure in goal.limits else _SHARE_OF_OFF * one.limit
+        allowed = min(max(_GIVE_LARGEST * one.value, least), one.limit)
+        allowed = _GIVE_OFF * one.value if one.off else allowed
+        reported[one.measure] = max(reported.get(one.measure, 0), allowed)
+    for name, allowed in reported.items():
+        if name not in limits or (name != "impedance" and errors[name] > goal.limits[name]):
+            limits[name] = allowed
+    return widened_goal(goal, limits)

@@ -1,0 +1,114 @@
+"""The fewest states of rank one that do what a model of full rank does."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ora2spice.fitting.compacting._limits import goal_to_keep
+from ora2spice.fitting.compacting._reducer import Reducer
+from ora2spice.fitting.finishing import Candidate
+from ora2spice.model import Model
+from ora2spice.realization import realize
+
+# A reduction must save this share of the elements, and this many of them.
+_LEAST_SAVING, _FEWEST_SAVED = 0.1, 20
+# ngspice loads an element in the time of so many multiplications in its matrix. A netlist of far
+# fewer elements may take this many times as long.
+_LOADING, _SLOWER = 6, 1.6
+# A step costs the cube of the states. Up to this many, and two more a port, all take seconds.
+_MOST_STATES = 450
+# A line needs over one state for each pole, and a pair of them two, so a long one is not tried.
+_LINES = (1.2, 2.0)
+# Polishing does not make up for a truncation with over this many times the error allowed.
+_HOPELESS = 4.0
+# Counts of states this near to each other are equal. So many are tried at most, or until their
+# cubes add up to this.
+_FINE, _MOST_TRIES, _MOST_WORK = 0.05, 5, 4e7
+# Above so many ports a try takes seconds. So it has spare states, and the first to pass stays.
+_MANY_PORTS, _GENEROUS = 20, 1.2
+# A free fit leaves passivity this much room. If that is too little, this multiple is tried.
+_HEADROOM, _MORE_STATES, _MOST_FINISHED = 0.99, 1.15, 3
+
+
+def elements(model: Model) -> int:
+    """Return the size of the model's netlist."""
+    return realize(model).elements
+
+
+def most_states(ports: int, budget: float, *, symmetric: bool) -> int:
+    """Return how many states of rank one a netlist of so many elements can have."""
+    fixed = ports * (ports + 17) / 2 if symmetric else ports * (ports + 6)
+    return int((budget - fixed) // (ports + 3 if symmetric else 2 * ports + 3))
+
+
+def compacted(
+    full: Candidate, most_poles: int, report: Callable[[str], None], *, every_measure: bool
+) -> Candidate:
+    """Return a model with residues of rank one if that is smaller and as good; else `full`."""
+    model, size = full.model, elements(full.model)
+    most = _affordable(full, size - max(_LEAST_SAVING * size, _FEWEST_SAVED), most_poles)
+    most = min(most, _states_for_time(model, size))
+    if most < 1 or _LINES[model.ports > 2] * model.order > _MOST_STATES + 2 * model.ports:
+        return full
+    reducer = Reducer(full, goal_to_keep(full, every_measure=every_measure), report)
+    passing = _passing_counts(reducer, most)
+    more = [min(round(_MORE_STATES * states), most) for states in passing[:1]]
+    for states in sorted({*passing, *more})[:_MOST_FINISHED]:
+        found = reducer.finished(states)
+        if found is not None and found.accuracy.met:
+            return found
+    return full
+
+
+def within_budget(
+    full: Candidate, budget: int, most_poles: int, report: Callable[[str], None]
+) -> Candidate | None:
+    """Return the model with as many states of rank one as a budget of elements allows."""
+    states = _affordable(full, budget, most_poles)
+    return None if states < 1 else Reducer(full, full.target.goal, report).finished(states)
+
+
+def _affordable(full: Candidate, budget: float, most_poles: int) -> int:
+    model = full.model
+    if model.delayed or model.ports < 2 or not model.order:
+        return 0
+    states = most_states(model.ports, budget, symmetric=full.target.layout.symmetric)
+    return min(states, most_poles, _MOST_STATES + 2 * model.ports, model.order * model.ports)
+
+
+def _states_for_time(full: Model, size: int) -> int:
+    """Return the most states that are not much slower to simulate.
+
+    To eliminate a state of rank one, a simulator touches every pair of ports, as it does for a
+    whole pole of full rank. With many ports that outweighs the elements saved.
+    """
+    pairs = full.ports**2
+    before = _LOADING * size + pairs * (full.order + full.ports / 3)
+    return int(_SLOWER * before / (_LOADING * (full.ports + 3) + pairs))
+
+
+def _passing_counts(reducer: Reducer, most: int) -> list[int]:
+    """Search free fits, and return those that will do, the smallest first.
+
+    What truncation leaves out predicts how the error falls, once a try has set the scale.
+    """
+    sizes = reducer.ranking.sizes
+    tails = np.sqrt(np.r_[np.cumsum(sizes[::-1] ** 2)[::-1], 0])
+    most, aim = min(most, len(sizes)), reducer.norm(reducer.error)
+    heavy = reducer.full.model.ports > _MANY_PORTS
+    hope = 1 / _GENEROUS if heavy else _HOPELESS
+    failing, passing, work = 0, [most + 1], 0
+    for turn in range(_MOST_TRIES if tails[most] < hope * aim else 0):
+        states = round(int(np.argmax(tails <= aim)) * (_GENEROUS if heavy else 1))
+        step = max(1, round(_FINE * states))
+        step *= 1 if passing[1:] else 2 ** max(0, turn - 1)
+        if passing[0] - failing <= (step if passing[1:] else 1):
+            break
+        states = min(max(states, failing + step), passing[0] - (step if passing[1:] else 1))
+        states = max(states, failing + 1)
+        shortfall = reducer.fit(states).shortfall / _HEADROOM
+        failing, passing = (failing, [states, *passing]) if shortfall <= 1 else (states, passing)
+        aim, work = tails[states] / max(shortfall, np.finfo(float).eps), work + states**3
+        if work > _MOST_WORK or (heavy if passing[1:] else tails[most] > hope**0.5 * aim):
+            break
+    return passing[:-1]
