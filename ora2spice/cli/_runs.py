@@ -18,11 +18,9 @@ from ora2spice.cli._console import (
     print_warning,
 )
 from ora2spice.cli._conversion import Outcome, Recipe, Status, convert, noting_warnings
-from ora2spice.cli._dask import convert_on_cluster
 from ora2spice.cli._earlier import is_done, replacement
 from ora2spice.cli._plan import Job
 from ora2spice.cli._progress import file_bar, stage_bar
-from ora2spice.cli._workers import convert_in_processes, deliver
 from ora2spice.report import counted, data_words
 
 _STATUS_WORDS: dict[Status, str] = {
@@ -76,6 +74,9 @@ def run_library(
     as_json: bool,
 ) -> list[Outcome]:
     """Convert many files in parallel and print one table."""
+    from ora2spice.cli._dask import convert_on_cluster
+    from ora2spice.cli._workers import convert_in_processes, deliver
+
     outcomes = {job: Outcome(job, "skipped") for job in planned if resume and is_done(job)}
     waiting = [job for job in planned if job not in outcomes]
     if scheduler is None:

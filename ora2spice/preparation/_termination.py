@@ -9,8 +9,8 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy
 import skrf
-from scipy.interpolate import make_interp_spline
 
 from ora2spice._arrays import Complex, Indices, Real
 from ora2spice.fitting import Options, fit_subject, settled_dc
@@ -25,7 +25,7 @@ _CERTAIN = 3.0
 # Enough for a Q of some thousands on a sweep of twenty samples a decade.
 _MOST_HALVINGS = 8
 # The model of the open network. What it leaves, as of a long channel, is the spline's.
-_CARRIER = Options(tolerance=1e-5, max_order=100, passivity="off", weight="uniform")
+_CARRIER = Options(tolerance=1e-5, max_order=100, passivity="off", weight="uniform", full_rank=True)
 # Below the data there are this many samples a decade, down to this share of the lowest corner.
 _PER_DECADE, _BELOW_CORNER, _MOST_DECADES = 10, 0.1, 10
 # A cubic spline needs this many samples.
@@ -95,7 +95,7 @@ def _carrier(network: skrf.Network) -> Callable[[Real, int], Complex]:
 
 
 def _spline(hertz: Real, values: Complex, degree: int) -> Callable[[Real], Complex]:
-    return make_interp_spline(hertz[hertz > 0], values[hertz > 0], degree)
+    return scipy.interpolate.make_interp_spline(hertz[hertz > 0], values[hertz > 0], degree)
 
 
 def _below(loads: dict[int, Load], references: Real, first: float) -> Real:

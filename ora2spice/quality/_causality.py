@@ -15,8 +15,7 @@ What is left is, by Parseval's theorem, an RMS error in S that a causal model ca
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import CubicSpline, make_interp_spline
+import scipy
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.quality._entries import entry_blocks
@@ -81,13 +80,13 @@ def _views(hertz: Real) -> list[_View]:
 
 def _precursor(hertz: Real, responses: Complex, view: _View) -> Real:
     values, doubt = _resample(hertz, responses, view.hertz)
-    length = fft.next_fast_len(view.size)
+    length = scipy.fft.next_fast_len(view.size)
     earliness = np.arange(length, 0, -1) / length  # How far before time zero, in periods.
     largest = np.zeros(len(responses))
     for taper in view.tapers():
         # With a mirror image, only the window's upper half meets samples.
         weighted = values * _window(view.size, taper)[-len(view.hertz) :]
-        impulse = (fft.irfft if view.mirrored else fft.ifft)(weighted, length)
+        impulse = (scipy.fft.irfft if view.mirrored else scipy.fft.ifft)(weighted, length)
         first_late, first_early = np.searchsorted(-earliness, [-3 / 4, -1 / 4])
         quiet = impulse[:, first_late : np.searchsorted(-earliness, -_MAIN_LOBE / (taper - 1))]
         if view.mirrored:
@@ -111,6 +110,6 @@ def _resample(hertz: Real, responses: Complex, grid: Real) -> tuple[Complex, Rea
     if missing in (0, 1) and abs(grid[missing:] - hertz).max() < _EVEN * (grid[1] - grid[0]):
         return np.pad(responses, [(0, 0), (missing, 0)], "edge"), np.zeros(len(responses))
     inside = grid.clip(hertz[0], hertz[-1]) / hertz[-1]
-    cubic = CubicSpline(hertz / hertz[-1], responses, axis=1)(inside)
-    linear = make_interp_spline(hertz / hertz[-1], responses, k=1, axis=1)(inside)
+    cubic = scipy.interpolate.CubicSpline(hertz / hertz[-1], responses, axis=1)(inside)
+    linear = scipy.interpolate.make_interp_spline(hertz / hertz[-1], responses, k=1, axis=1)(inside)
     return cubic, np.sqrt(np.mean(abs(cubic - linear) ** 2, axis=1))

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.signal import find_peaks
+import scipy
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import OptionError
@@ -174,7 +174,11 @@ def _first_ringing(hertz: Real, impedance: Complex) -> float:
     """Return three periods of the lowest resonance, in seconds, as far as the sweep sees them."""
     level = np.log2(abs(impedance) + np.finfo(float).tiny)
     # A peak or a dip counts when it stands out by a factor of two.
-    turns = [place for sign in (1, -1) for place in find_peaks(sign * level, prominence=1)[0]]
+    turns = [
+        place
+        for sign in (1, -1)
+        for place in scipy.signal.find_peaks(sign * level, prominence=1)[0]
+    ]
     return float(min(3 / hertz[min(turns)], 0.1 / hertz[hertz > 0][0])) if turns else 0.0
 
 

@@ -1,9 +1,7 @@
 """Time responses from frequency samples alone: an inverse transform and a convolution."""
 
 import numpy as np
-from scipy import fft
-from scipy.interpolate import CubicHermiteSpline, CubicSpline
-from scipy.special import exp1
+import scipy
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.simulation._stimulus import LEAD, Stimulus
@@ -21,16 +19,18 @@ _SHARP_EDGE = 0.06
 def respond(hertz: Real, transfer: Complex, stimulus: Stimulus) -> Real:
     """Return the response at `stimulus.time` of a transfer function sampled on any rising grid."""
     time = stimulus.time
-    length = fft.next_fast_len(_PERIODS * len(time), real=True)
-    grid = fft.rfftfreq(length, time[1])
+    length = scipy.fft.next_fast_len(_PERIODS * len(time), real=True)
+    grid = scipy.fft.rfftfreq(length, time[1])
     if stimulus.sigma * hertz[hertz > 0][0] < _SHARP_EDGE:
         bins = _causal_bins(hertz, transfer, grid, stimulus)
     else:
         bins = _on_even_bins(hertz, transfer, grid)
     # The slope of the stimulus ends, as a periodic transform requires; the stimulus does not.
-    slope = fft.rfft(np.diff(stimulus.values(), prepend=0), length)
+    slope = scipy.fft.rfft(np.diff(stimulus.values(), prepend=0), length)
     early = int(_HEAD_START * len(time))
-    return np.cumsum(np.roll(fft.irfft(bins * slope, length), early)[: early + len(time)])[early:]
+    return np.cumsum(np.roll(scipy.fft.irfft(bins * slope, length), early)[: early + len(time)])[
+        early:
+    ]
 
 
 def uncertainty(hertz: Real, transfer: Complex, stimulus: Stimulus, response: Real) -> float:
@@ -43,7 +43,11 @@ def uncertainty(hertz: Real, transfer: Complex, stimulus: Stimulus, response: Re
     kept = np.unique([*np.flatnonzero(hertz == 0), *clear[::2], len(hertz) - 1])
     between = abs(respond(hertz[kept], transfer[kept], stimulus) - response).max()
     at_top = abs(transfer[hertz >= 0.95 * hertz[-1]]).max()
-    above = at_top * exp1(0.5 * (2 * np.pi * hertz[-1] * stimulus.sigma) ** 2) / (2 * np.pi)
+    above = (
+        at_top
+        * scipy.special.exp1(0.5 * (2 * np.pi * hertz[-1] * stimulus.sigma) ** 2)
+        / (2 * np.pi)
+    )
     return float(between + above)
 
 
@@ -85,14 +89,16 @@ def _on_even_bins(hertz: Real, values: Complex, grid: Real) -> Complex:
     """
     # The mirror image at negative frequencies carries the spline across the gap at DC.
     mirrored = np.flatnonzero(hertz > 0)[::-1]
-    spline = CubicSpline(
+    spline = scipy.interpolate.CubicSpline(
         np.concatenate([-hertz[mirrored], hertz]) / grid[1],
         np.concatenate([values[mirrored].conj(), values]),
     )
     covered = np.count_nonzero(grid < hertz[-1])
     # Integrate only where the bins are: an integral from far outside would swamp their digits.
     knots = np.concatenate([[-1], spline.x[(spline.x > -1) & (spline.x < covered)], [covered]])
-    twice = CubicHermiteSpline(knots, spline(knots), spline(knots, 1)).antiderivative(2)
+    twice = scipy.interpolate.CubicHermiteSpline(
+        knots, spline(knots), spline(knots, 1)
+    ).antiderivative(2)
     bins = np.zeros(len(grid), complex)
     bins[:covered] = np.diff(twice(np.arange(-1, covered + 1)), 2)
     return bins

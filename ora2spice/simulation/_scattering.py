@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.simulation._benches import deck, recorded, resistors
@@ -42,7 +42,9 @@ def simulate_scattering(
             if len(plot.axis) != len(wanted) or not np.isfinite(plot.volts).all():
                 raise simulator.failure("ac")
             many = len(wanted) > 1
-            pieces.append(CubicSpline(plot.axis, plot.volts)(wanted) if many else plot.volts)
+            pieces.append(
+                scipy.interpolate.CubicSpline(plot.axis, plot.volts)(wanted) if many else plot.volts
+            )
         volts[:, :, column] = np.concatenate(pieces)
     s = 2 * volts / np.sqrt(np.outer(references, references)) - np.eye(ports)
     return (s if hertz[0] == 0 else s[1:]), s[0].real

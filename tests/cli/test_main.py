@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import ora2spice
 from ora2spice.cli._console import print_json, printable
 from ora2spice.cli._values import parse_hertz
-from tests.cli.running import Run, run
+from tests.cli.running import Run, run, write_data
 
 HEAVY = {"numpy", "scipy", "skrf", "pandas", "matplotlib", "plotly", "joblib", "dask", "PySpice"}
 
@@ -90,3 +90,14 @@ def test_json_is_strict(capsys):
     print_json({"peak": np.inf, "values": np.array([1.0, np.nan]), "count": np.int64(3)})
     printed = Run(0, capsys.readouterr().out, "").json
     assert printed == {"peak": None, "values": [1.0, None], "count": 3}
+
+
+def test_a_plain_fit_loads_nothing_that_it_does_not_need(tmp_path):
+    script = "import sys, ora2spice.cli as c\ntry: c.main(['fit', 'a.s2p'])\n"
+    script += "finally: print(*sys.modules)"
+    write_data(tmp_path / "a.s2p")
+    done = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
+    slow = {"scipy.signal", "scipy.stats", "scipy.optimize", "plotly", "joblib"}
+    assert not slow & set(done.stdout.split())

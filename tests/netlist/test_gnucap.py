@@ -48,7 +48,7 @@ def ac_error(folder, model, pins):
 @pytest.mark.parametrize("pins", ["ground", "common", "pairs"])
 @pytest.mark.parametrize("dialect", ["ngspice", "hspice", "ltspice", "pspice", "xyce"])
 def test_ac_and_operating_point(tmp_path, dialect, pins):
-    model, _ = HARD_MODELS["ordinary"]
+    model, _ = HARD_MODELS["symmetric, mixed ranks"]
     write_dut(tmp_path, model, dialect=dialect, pins=pins)
     error, complaints = ac_error(tmp_path, model, pins)
     assert error < 1e-6

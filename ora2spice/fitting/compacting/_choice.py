@@ -8,7 +8,7 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.compacting._low_rank import compacted, elements, most_states, within_budget
 from ora2spice.fitting.goal import Goal, judge
-from ora2spice.fitting.search import Outcome
+from ora2spice.fitting.search import Outcome, free_order
 
 
 def smallest_outcome(
@@ -26,7 +26,7 @@ def smallest_outcome(
         most = min(most, most_states(ports, budget, symmetric=True) + 1)
     full = best = full_rank(most)
     reducing = options.order is None and not options.full_rank
-    if reducing:
+    if reducing and _may_pay(full, required):
         with stages.during("reduce") as report:
             found = compacted(full.candidate, most, report, every_measure=options.pursues_all)
         best = replace(full, candidate=found)
@@ -45,6 +45,13 @@ def smallest_outcome(
         return not accuracy.met, accuracy.overall
 
     return _for_budget(min(rivals, key=rank))
+
+
+def _may_pay(full: Outcome, required: Goal) -> bool:
+    """Where a goal is missed the error is flat, and chance picks the states. So only size pays."""
+    errors = full.candidate.accuracy.errors
+    missed = {name for name, limit in required.limits.items() if errors[name] > limit}
+    return not missed or ("impedance" not in missed and full.order > free_order(full.target))
 
 
 def _fewer_poles(full_rank: Callable[[int], Outcome], outcome: Outcome, budget: int) -> Outcome:

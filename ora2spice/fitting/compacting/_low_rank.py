@@ -22,12 +22,12 @@ _LINES = (1.2, 2.0)
 # Polishing does not make up for a truncation with over this many times the error allowed.
 _HOPELESS = 4.0
 # Counts of states this near to each other are equal. So many are tried at most, or until their
-# cubes add up to this.
-_FINE, _MOST_TRIES, _MOST_WORK = 0.05, 5, 4e7
+# cubes add up to this. After the first few the range that is left is halved.
+_FINE, _MOST_TRIES, _MOST_WORK, _PREDICTED_TRIES = 0.05, 7, 1e7, 3
 # Above so many ports a try takes seconds. So it has spare states, and the first to pass stays.
 _MANY_PORTS, _GENEROUS = 20, 1.2
-# A free fit leaves passivity this much room. If that is too little, this multiple is tried.
-_HEADROOM, _MORE_STATES, _MOST_FINISHED = 0.99, 1.15, 3
+# A free fit leaves passivity this much room. If that is too little, these multiples are tried.
+_HEADROOM, _MORE_STATES = 0.99, (1.0, 1.08, 1.2, 1.4)
 
 
 def elements(model: Model) -> int:
@@ -51,9 +51,11 @@ def compacted(
     if most < 1 or _LINES[model.ports > 2] * model.order > _MOST_STATES + 2 * model.ports:
         return full
     reducer = Reducer(full, goal_to_keep(full, every_measure=every_measure), report)
-    passing = _passing_counts(reducer, most)
-    more = [min(round(_MORE_STATES * states), most) for states in passing[:1]]
-    for states in sorted({*passing, *more})[:_MOST_FINISHED]:
+    fewest = _fewest_states(reducer, most)
+    if fewest is None:
+        return full
+    multiples = _MORE_STATES[:: 1 if len(_MORE_STATES) * fewest**3 < _MOST_WORK else 2]
+    for states in sorted({min(round(x * fewest), most) for x in multiples}):
         found = reducer.finished(states)
         if found is not None and found.accuracy.met:
             return found
@@ -87,28 +89,30 @@ def _states_for_time(full: Model, size: int) -> int:
     return int(_SLOWER * before / (_LOADING * (full.ports + 3) + pairs))
 
 
-def _passing_counts(reducer: Reducer, most: int) -> list[int]:
-    """Search free fits, and return those that will do, the smallest first.
-
-    What truncation leaves out predicts how the error falls, once a try has set the scale.
-    """
+def _fewest_states(reducer: Reducer, most: int) -> int | None:
+    """Search free fits. What truncation leaves out predicts their error, scaled by the last try."""
     sizes = reducer.ranking.sizes
     tails = np.sqrt(np.r_[np.cumsum(sizes[::-1] ** 2)[::-1], 0])
     most, aim = min(most, len(sizes)), reducer.norm(reducer.error)
     heavy = reducer.full.model.ports > _MANY_PORTS
     hope = 1 / _GENEROUS if heavy else _HOPELESS
-    failing, passing, work = 0, [most + 1], 0
+    failing, passing, work = 0, None, 0
     for turn in range(_MOST_TRIES if tails[most] < hope * aim else 0):
         states = round(int(np.argmax(tails <= aim)) * (_GENEROUS if heavy else 1))
         step = max(1, round(_FINE * states))
-        step *= 1 if passing[1:] else 2 ** max(0, turn - 1)
-        if passing[0] - failing <= (step if passing[1:] else 1):
+        if passing is None:
+            states = min(max(states, failing + step * 2 ** max(0, turn - 1)), most)
+        elif turn < _PREDICTED_TRIES or not failing:
+            states = min(max(states, failing + step), passing - step * max(1, turn - 1))
+        else:
+            states = (failing + passing) // 2
+        if states <= failing or (passing and passing - failing <= step):
             break
-        states = min(max(states, failing + step), passing[0] - (step if passing[1:] else 1))
-        states = max(states, failing + 1)
         shortfall = reducer.fit(states).shortfall / _HEADROOM
-        failing, passing = (failing, [states, *passing]) if shortfall <= 1 else (states, passing)
+        failing, passing = (failing, states) if shortfall <= 1 else (states, passing)
         aim, work = tails[states] / max(shortfall, np.finfo(float).eps), work + states**3
-        if work > _MOST_WORK or (heavy if passing[1:] else tails[most] > hope**0.5 * aim):
+        if passing and (heavy or work > _MOST_WORK):
             break
-    return passing[:-1]
+        if not passing and (work > _MOST_STATES**3 or tails[most] > hope**0.5 * aim):
+            break
+    return passing

@@ -27,7 +27,7 @@ from ora2spice.reduction import (
 # Steps from a truncation, and then after each change of the weights; fewer for many ports.
 _STEPS, _HEAVY_STEPS = (12, 4, 4), (8, 3)
 # Up to so many ports, and states at full rank, each entry has its own weights, which is slower.
-_FEW_PORTS, _FEW_STATES = 10, 350
+_FEW_PORTS, _FEW_STATES = 8, 350
 # Weights are raised where an error is over this share of its limit, by this factor at most.
 _NEAR_LIMIT, _MOST_PRESSURE = 0.6, 3.0
 # That is no use once the error as a whole is this many times what the goal allows.
@@ -85,7 +85,8 @@ class Reducer:
 
     def finished(self, states: int) -> Candidate | None:
         """Return the passive model; None if only the last resort would make it so."""
-        fit, target, enforced = self.fit(states), self.full.target, None
+        fit = self.fit(min(states, len(self.ranking.sizes)))
+        target, enforced = self.full.target, None
         model = fit.samples.model(fit.terms)
         if target.passive:
             error = max(fit.error, self.norm(_LEAST_ERROR_SHARE * self.error))

@@ -156,7 +156,8 @@ def _for_whole(job: _Job, required: Goal, first: Outcome) -> Outcome:
         hoped, before = ladder.fit(choice.order).accuracy, _judged(attempt, first.candidate)
         if not (_keeps(required, attempt, hoped) and _is_better(attempt, hoped, before)):
             continue  # Finishing is dear, and would only add to the error.
-        other = settle(choice)
+        # Spare poles make up for what passivity costs a fit, but not for the data's own gain.
+        other = settle(choice if first.target.may_be_met else replace(choice, high=choice.order))
         if _keeps(required, attempt, other.candidate.accuracy) and _displaces(
             attempt, other.candidate, first.candidate
         ):
