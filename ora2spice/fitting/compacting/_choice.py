@@ -10,6 +10,10 @@ from ora2spice.fitting.compacting._low_rank import compacted, elements, most_sta
 from ora2spice.fitting.goal import Goal, judge
 from ora2spice.fitting.search import Outcome, free_order
 
+# A small two-port has little to gain, so it is reduced only at about its own order, which repeats
+# on any machine.
+_SPARE_POLES = 2
+
 
 def smallest_outcome(
     full_rank: Callable[[int], Outcome], required: Goal, options: Options, stages: Stages, name: str
@@ -28,7 +32,9 @@ def smallest_outcome(
     reducing = options.order is None and not options.full_rank
     if reducing and _may_pay(full, required):
         with stages.during("reduce") as report:
-            found = compacted(full.candidate, most, report, every_measure=options.pursues_all)
+            small = ports == 2 and budget is None and full.order <= free_order(full.target)
+            poles = min(most, full.order + _SPARE_POLES) if small else most
+            found = compacted(full.candidate, poles, report, every_measure=options.pursues_all)
         best = replace(full, candidate=found)
     if budget is None:
         return best

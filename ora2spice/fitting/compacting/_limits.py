@@ -11,8 +11,8 @@ _GIVE = 1.03
 # A largest error moves more by chance than an RMS. One that misses its aim may grow by this factor,
 # and by the second if it is reported as off anyway.
 _GIVE_LARGEST, _GIVE_OFF = 1.25, 2.0
-# One that is not pursued may also grow to this share of where it would be off. Beyond this multiple
-# of that, nobody can use it, and it is left free.
+# It may also grow to this share of where it would be off. One that is not pursued and lies beyond
+# this multiple of that is of no use to anybody, and is left free.
 _SHARE_OF_OFF, _FAR_OFF = 0.5, 3.0
 # With more ports, the states that keep such measures cost more time than they are worth.
 _MOST_PORTS = 48
@@ -35,8 +35,7 @@ def goal_to_keep(full: Candidate, *, every_measure: bool) -> Goal:
     for one in read_all(goal.data, full.model.response(goal.data.hertz), power=False)[1:]:
         if one.value > _FAR_OFF * one.limit and one.measure not in goal.limits:
             continue
-        least = 0 if one.measure in goal.limits else _SHARE_OF_OFF * one.limit
-        allowed = min(max(_GIVE_LARGEST * one.value, least), one.limit)
+        allowed = min(max(_GIVE_LARGEST * one.value, _SHARE_OF_OFF * one.limit), one.limit)
         allowed = _GIVE_OFF * one.value if one.off else allowed
         reported[one.measure] = max(reported.get(one.measure, 0), allowed)
     for name, allowed in reported.items():
