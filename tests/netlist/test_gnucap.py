@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from tests.netlist.support import scattering_column, terminated, write_dut
-from tests.realization.support import HARD_MODELS
+from tests.realization.support import HARD_MODELS, low_rank_model
 
 pytestmark = pytest.mark.skipif(not shutil.which("gnucap"), reason="gnucap is not installed")
 
@@ -47,8 +47,10 @@ def ac_error(folder, model, pins):
 
 @pytest.mark.parametrize("pins", ["ground", "common", "pairs"])
 @pytest.mark.parametrize("dialect", ["ngspice", "hspice", "ltspice", "pspice", "xyce"])
-def test_ac_and_operating_point(tmp_path, dialect, pins):
-    model, _ = HARD_MODELS["symmetric, mixed ranks"]
+@pytest.mark.parametrize("ranks", [None, [1, 2]])
+def test_ac_and_operating_point(tmp_path, ranks, dialect, pins):
+    model, _ = HARD_MODELS["ordinary"]
+    model = low_rank_model(ranks, references=(50, 75), symmetric=True) if ranks else model
     write_dut(tmp_path, model, dialect=dialect, pins=pins)
     error, complaints = ac_error(tmp_path, model, pins)
     assert error < 1e-6
