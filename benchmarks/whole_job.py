@@ -21,7 +21,7 @@ from common import print_heading, print_row, timed
 import ora2spice
 from examples import make_data
 
-STAGES = ("read", "poles", "passivity", "certify", "write")
+STAGES = ("read", "poles", "passivity", "reduce", "certify", "write")
 
 
 def run(path: Path, folder: Path) -> list[str]:
@@ -49,7 +49,7 @@ def run(path: Path, folder: Path) -> list[str]:
     seconds = {**result.seconds, "write": writing}
     met = result.tolerance_met and result.passivity.passive
     return [
-        *(result.model.ports, len(result.network.f), result.model.order, "yes" if met else "no"),
+        *(result.model.ports, len(result.network.f), result.elements, "yes" if met else "no"),
         *(f"{seconds.get(name, 0):.1f} s, {peaks[name] / 1e9:.2f} GB" for name in STAGES),
         f"{total + writing:.1f} s, {max(peaks.values()) / 1e9:.2f} GB",
     ]
@@ -61,7 +61,7 @@ def main() -> None:
     parser.add_argument("--ports", nargs="+", type=int, default=[32])
     parser.add_argument("--samples", nargs="+", type=int, default=[600])
     arguments = parser.parse_args()
-    print_heading("ports", "samples", "order", "passive, tolerance met", *STAGES, "all")
+    print_heading("ports", "samples", "elements", "passive, tolerance met", *STAGES, "all")
     with tempfile.TemporaryDirectory() as scratch:
         folder, files = Path(scratch), list(arguments.files)
         for ports, samples in [] if files else product(arguments.ports, arguments.samples):

@@ -4,7 +4,13 @@ import math
 
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting import FitResult
-from ora2spice.measures import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, part_rows, reading_rows
+from ora2spice.measures import (
+    IMPEDANCE_ALLOWANCE,
+    LOADED_ALLOWANCE,
+    MODE_MEASURES,
+    part_rows,
+    reading_rows,
+)
 from ora2spice.simulation import Check, Verification
 
 Row = tuple[str, str]
@@ -67,12 +73,16 @@ def _verdict(result: FitResult) -> str:
     """Say which of the tolerance's goals is missed, and that "met" does not cover what is off."""
     tolerance = f"{result.tolerance:g}"
     if result.tolerance_met:
-        names = {"level": "levels are", "loss": "loss is", "impedance": "impedance is"}
-        names["transfer"] = "transfer impedance is"
-        off = dict.fromkeys(
-            names.get(one.measure, "modes are") for one in result.readings[1:] if one.off
-        )
-        return f"{tolerance}: met" + (f" in S, but {' and '.join(off)} off" if off else "")
+        names = {"level": "levels", "transfer": "transfer impedance"}
+        names |= dict.fromkeys(MODE_MEASURES, "modes")
+        off = [
+            *dict.fromkeys(names.get(x.measure, x.measure) for x in result.readings[1:] if x.off)
+        ]
+        if not off:
+            return f"{tolerance}: met"
+        listed = " and ".join(filter(None, [", ".join(off[:-1]), off[-1]]))
+        verb = "are" if off[1:] or off[0] in ("levels", "modes") else "is"
+        return f"{tolerance}: met in S, but {listed} {verb} off"
     if result.worst_rms > result.tolerance or result.weight == "custom":
         return f"{tolerance}: MISSED"
     loaded = any(one.measure == "impedance" and one.name for one in result.readings)

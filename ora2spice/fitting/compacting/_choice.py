@@ -1,7 +1,10 @@
 """The choice between full and low rank, with or without a budget of elements."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from ora2spice.errors import OptionError
 from ora2spice.fitting._options import Options
@@ -31,18 +34,19 @@ def smallest_outcome(
     full = best = full_rank(most)
     reducing = options.order is None and not options.full_rank
     if reducing and _may_pay(full, required):
-        with stages.during("reduce") as report:
-            small = ports == 2 and budget is None and full.order <= free_order(full.target)
-            poles = min(most, full.order + _SPARE_POLES) if small else most
+        small = ports == 2 and budget is None and full.order <= free_order(full.target)
+        poles = min(most, full.order + _SPARE_POLES) if small else most
+        # A truncation with a repeated pole has no terms of rank one, and the full model stays.
+        with stages.during("reduce") as report, suppress(np.linalg.LinAlgError):
             found = compacted(full.candidate, poles, report, every_measure=options.pursues_all)
-        best = replace(full, candidate=found)
+            best = replace(full, candidate=found)
     if budget is None:
         return best
     if elements(best.candidate.model) <= budget:
         return _for_budget(best) if best.stop == "limit" and most < options.max_order else best
 
     rivals = [_fewer_poles(full_rank, full, budget)]
-    with stages.during("reduce") as report:
+    with stages.during("reduce") as report, suppress(np.linalg.LinAlgError):
         if reducing and (reduced := within_budget(full.candidate, budget, most, report)):
             rivals.append(replace(full, candidate=reduced))
 

@@ -14,9 +14,10 @@ from ora2spice.realization import realize
 _LEAST_SAVING, _FEWEST_SAVED = 0.1, 20
 # ngspice loads an element in the time of so many multiplications in its matrix. A netlist of far
 # fewer elements may take this many times as long.
-_LOADING, _SLOWER = 6, 1.6
-# A step costs the cube of the states. Up to this many, and two more a port, all take seconds.
-_MOST_STATES = 450
+_LOADING, _SLOWER = 6, 1.9
+# A step costs the cube of the states, and their square times the ports. Up to these, a reduction
+# takes seconds, or less than the fit did.
+_MOST_STATES, _MOST_SQUARES = 460, 7e6
 # A line needs over one state for each pole, and a pair of them two, so a long one is not tried.
 _LINES = (1.2, 2.0)
 # Polishing does not make up for a truncation with over this many times the error allowed.
@@ -48,7 +49,7 @@ def compacted(
     model, size = full.model, elements(full.model)
     most = _affordable(full, size - max(_LEAST_SAVING * size, _FEWEST_SAVED), most_poles)
     most = min(most, _states_for_time(model, size))
-    if most < 1 or _LINES[model.ports > 2] * model.order > _MOST_STATES + 2 * model.ports:
+    if most < 1 or _LINES[model.ports > 2] * model.order > _MOST_STATES:
         return full
     reducer = Reducer(full, goal_to_keep(full, every_measure=every_measure), report)
     fewest = _fewest_states(reducer, most)
@@ -75,7 +76,8 @@ def _affordable(full: Candidate, budget: float, most_poles: int) -> int:
     if model.delayed or model.ports < 2 or not model.order:
         return 0
     states = most_states(model.ports, budget, symmetric=full.target.layout.symmetric)
-    return min(states, most_poles, _MOST_STATES + 2 * model.ports, model.order * model.ports)
+    quick = min(_MOST_STATES, int((_MOST_SQUARES / model.ports) ** 0.5))
+    return min(states, most_poles, quick, model.order * model.ports)
 
 
 def _states_for_time(full: Model, size: int) -> int:
