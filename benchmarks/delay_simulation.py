@@ -19,12 +19,14 @@ import numpy as np
 import skrf
 
 import ora2spice
+from ora2spice.networks import Subject
 from ora2spice.simulation._benches import Bench, deck, recorded
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._engines import Simulator, open_simulator
-from ora2spice.simulation._experiments import Settings, matched_bench, step_experiment
+from ora2spice.simulation._experiments import matched_bench, step_experiment
 from ora2spice.simulation._result import Waveform
 from ora2spice.simulation._route import Terminal
+from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._stimulus import prbs7
 from ora2spice.simulation._subcircuit import read_subcircuit
 
@@ -74,7 +76,7 @@ def measure(model: ora2spice.Model, network: skrf.Network, options: argparse.Nam
     drive = Terminal((options.drive,), network.nports)
     with open_simulator(subcircuit, engine="ngspice", timeout=options.timeout) as simulator:
         trial = Trial(simulator, network, model.response(network.f), undersampled=False)
-        outcome = step_experiment(trial, Settings(drive=drive))
+        outcome = step_experiment(trial, settle(Choices(drive=options.drive), Subject(network, "")))
         step = outcome.comparisons[0]
         if step.waveform.origin != "data":
             sys.exit(f"{options.file}: the data {step.note}, and gives no reference.")
