@@ -54,7 +54,7 @@ def prbs_run(simulator: Simulator, bench: Bench, bits: int, bit_time: float, del
         f"{(k + 1 + EDGE_IN_BITS) * bit_time:.9e} {levels[k + 1]}"
         for k in np.flatnonzero(np.diff(levels))
     ]
-    cards = [*bench.cards(), "v1 stimulus 0 pwl(0 0", *corners, "+ )"]
+    cards = [*bench.cards(bench.ohms), "v1 stimulus 0 pwl(0 0", *corners, "+ )"]
     stop = (bits + 2) * bit_time + delay
     commands = recorded("bits", [f"tran {bit_time / STEPS_PER_BIT:.9e} {stop:.9e}"])
     (plot,) = simulator.run("bits", deck("bits", simulator.subcircuit, cards, commands))
