@@ -1,7 +1,7 @@
 """Passivity: assessing a model, and enforcing it during a fit."""
 
 from ora2spice.passivity._assess import assess_passivity, certified, vouched
-from ora2spice.passivity._axis import axis_grid, pole_distance
+from ora2spice.passivity._axis import axis_grid, pole_distance, unseen_by
 from ora2spice.passivity._enforce import HARMLESS_SHRINK, Enforced, Watch, enforce, without_gain
 from ora2spice.passivity._family import (
     Block,
@@ -38,6 +38,7 @@ __all__ = [
     "scaled",
     "scan",
     "scattering",
+    "unseen_by",
     "vouched",
     "without_gain",
 ]

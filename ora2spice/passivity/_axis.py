@@ -44,6 +44,13 @@ def axis_grid(poles: Complex, step: float) -> Real:
     return np.r_[cut_axis(poles, step), tail, np.inf]
 
 
+def unseen_by(omega: Real, poles: Complex, grid: Real) -> Real:
+    """Return the points of a finite grid at which no sample of the rising `omega` holds a model."""
+    after = np.clip(np.searchsorted(omega, grid), 1, len(omega) - 1)
+    to_sample = np.minimum(np.abs(grid - omega[after - 1]), np.abs(grid - omega[after]))
+    return grid[to_sample > pole_distance(poles, grid) / 2]
+
+
 def subdivide(low: Real, high: Real, width: float) -> tuple[Real, Real]:
     """Split each piece evenly into parts no wider than `width`; return their ends."""
     counts = np.maximum(1, np.ceil((high - low) / width)).astype(int)

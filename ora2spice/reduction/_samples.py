@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ora2spice._arrays import Complex, Mask, Real
 from ora2spice.model import Model
-from ora2spice.passivity import axis_grid, pole_distance, scattering
+from ora2spice.passivity import axis_grid, pole_distance, scattering, unseen_by
 from ora2spice.reduction._terms import Terms, like_poles, summed
 
 # Samples are pooled over this share of their distance to the full model's nearest pole.
@@ -142,10 +142,7 @@ def samples_for(
     pooled = np.add.reduceat(common**2 * omega, starts) / squares
     misfit = np.add.reduceat((s - full.response(hertz)) * weights**2, starts) / own_squares
 
-    grid = np.minimum(axis_grid(poles, 1.0), FAR)
-    after = np.clip(np.searchsorted(omega, grid), 1, len(omega) - 1)
-    to_sample = np.minimum(np.abs(grid - omega[after - 1]), np.abs(grid - omega[after]))
-    unseen = np.unique(grid[to_sample > pole_distance(poles, grid) / 2])
+    unseen = np.unique(unseen_by(omega, poles, np.minimum(axis_grid(poles, 1.0), FAR)))
     extra = np.interp(unseen, omega, common) * np.where(unseen < omega[0], _LOW_WEIGHT, _GAP_WEIGHT)
     high = unseen > 1
     extra[high] = error * np.sqrt(_HIGH_SHARE * len(omega) * full.ports / high.sum())

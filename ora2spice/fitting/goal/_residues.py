@@ -8,7 +8,7 @@ from ora2spice._fractions import fraction_basis
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.goal._target import EntryGroup, Target
 from ora2spice.ora import DELAY_RIDGE
-from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, pole_distance
+from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, unseen_by
 
 # A term that peaks this high costs as much as |S| = 1 at one unseen point: large terms that cancel
 # lose digits in a simulator.
@@ -64,10 +64,7 @@ def coupled_family(target: Target, poles: Complex, damping: float) -> tuple[Fami
 
 def _prior_rows(omega: Real, poles: Complex) -> Real:
     """Return a triangle (terms, terms) that measures a model where no sample holds it."""
-    grid = axis_grid(poles, 1.0)[:-1]
-    after = np.clip(np.searchsorted(omega, grid), 1, len(omega) - 1)
-    to_sample = np.minimum(np.abs(grid - omega[after - 1]), np.abs(grid - omega[after]))
-    unseen = np.r_[grid[to_sample > pole_distance(poles, grid) / 2], np.inf]
+    unseen = np.r_[unseen_by(omega, poles, axis_grid(poles, 1.0)[:-1]), np.inf]
     peaks = np.r_[1 / np.abs(poles.real), 1] / _TALLEST_TERM
     return triangle_of(stack(fraction_basis(poles, unseen)), np.diag(peaks))
 
