@@ -1,7 +1,6 @@
 """The frequency axis, cut into pieces across which a model changes little."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ora2spice._arrays import Complex, Real
 
@@ -9,6 +8,8 @@ from ora2spice._arrays import Complex, Real
 _FAR = 4.0
 # Halving 200 times resolves any pole that floating point can place.
 _MOST_HALVINGS = 200
+# Distances that are taken at once, so that they stay in the cache.
+_AT_ONCE = 30_000
 
 
 def far_edge(poles: Complex) -> float:
@@ -20,8 +21,10 @@ def pole_distance(poles: Complex, omega: Real) -> Real:
     """Return the distance from each finite j omega to the nearest pole: the scale of change."""
     if not len(poles):
         return np.full(len(omega), np.inf)
-    tree = KDTree(np.column_stack([poles.real, poles.imag]))
-    return tree.query(np.column_stack([np.zeros(len(omega)), omega]))[0]
+    upper = poles[poles.imag >= 0]
+    parts = np.array_split(np.abs(omega), 1 + len(omega) * len(upper) // _AT_ONCE)
+    squares = [((x[:, None] - upper.imag) ** 2 + upper.real**2).min(axis=1) for x in parts]
+    return np.sqrt(np.concatenate(squares))
 
 
 def cut_axis(poles: Complex, step: float) -> Real:
@@ -34,7 +37,7 @@ def cut_axis(poles: Complex, step: float) -> Real:
         if not wide.any():
             break
         edges.append(middle[wide])
-        low, high = np.r_[low[wide], middle[wide]], np.r_[middle[wide], high[wide]]
+        low, high = np.concatenate([low[wide], edges[-1]]), np.concatenate([edges[-1], high[wide]])
     return np.sort(np.concatenate(edges))
 
 

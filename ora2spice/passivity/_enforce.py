@@ -11,7 +11,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.model import Model
-from ora2spice.passivity import _admm, _newton
+from ora2spice.passivity import _admm, _interior
 from ora2spice.passivity._admm import Demands
 from ora2spice.passivity._family import Family, LinearFamily, scaled
 from ora2spice.passivity._gain import scattering
@@ -97,7 +97,7 @@ def enforce(
     """
     layout, model, total = family.layout, family.model(), error
     watch = Watch(np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0))
-    small = family if isinstance(family, Family) and _newton.is_small(family) else None
+    small = family if isinstance(family, Family) and _interior.is_small(family) else None
     nearest, exact, shifts = (np.inf, model), small is not None, None
     share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
     for turn in range(_MOST_ROUNDS):
@@ -120,7 +120,11 @@ def enforce(
                 total / np.sqrt(family.states),
                 min(hopeless, _RUNAWAY * total if turn else np.inf),
             )
-        added = np.setdiff1d(_worth_watching(family, found, typical * (turn == 0)), watch.omega)
+        added = _worth_watching(family, found, typical * (turn == 0))
+        if exact and turn:  # a round then costs more than a few points do
+            peaks = found.omega[found.peaks & (found.gain > 1)] / family.scale
+            added = np.r_[added, _flanks(peaks, watch.omega)]
+        added = np.setdiff1d(added, watch.omega)
         omega = np.r_[watch.omega, added]
         penalties = np.r_[watch.penalties, np.full(len(added), _FIRST_PENALTY)]
         points = family.points(omega, shifts)
@@ -129,11 +133,11 @@ def enforce(
         margins = np.minimum(margins, _LARGEST_MARGIN)
         if model.delayed:
             margins[omega > _TAIL] = _TAIL_MARGIN
-        demands = Demands(margins, _DRIFT * total, penalties / points.give**2)
-        forces = np.pad(watch.forces, ((0, len(added)), (0, 0)))
         if small is not None:
-            solution = _newton.solve(small, points, demands, forces, warm=turn > 0)
+            solution = _interior.solve(small, points, margins, error)
         else:
+            demands = Demands(margins, _DRIFT * total, penalties / points.give**2)
+            forces = np.pad(watch.forces, ((0, len(added)), (0, 0)))
             values = layout.pack(scattering(model, omega * family.scale))
             if points.mirrored and shifts is not None:
                 values = points.best + points.change(shifts)
@@ -175,6 +179,14 @@ def _worth_watching(family: LinearFamily, found: Scan, typical: float) -> Real:
     omega = found.omega[places[peaks_first]] / family.scale
     reach = _REACH * typical * family.points(omega).real_give if typical else 0
     return omega[gains[peaks_first] + reach > 1]
+
+
+def _flanks(peaks: Real, watched: Real) -> Real:
+    """Return points on both sides of each peak, since a limit at its top only moves it aside."""
+    ends, peaks = np.unique(np.r_[0, watched, np.inf]), peaks[np.isfinite(peaks)]
+    after = np.maximum(np.searchsorted(ends, peaks), 1)
+    sides = np.array([ends[after - 1], np.minimum(ends[after], 3 * peaks)])
+    return np.r_[2 * peaks + sides, peaks + 2 * sides].ravel() / 3
 
 
 def _shrink(model: Model, peak: float) -> tuple[Model, float]:

@@ -8,9 +8,9 @@ from ora2spice._fractions import fraction_states, to_coefficients
 from ora2spice._threads import blas_threads
 from ora2spice.model import Model, rank_one_factors
 
-# Matrix sizes at which an eigenvalue problem takes about two seconds.
-_LARGEST_MATRIX = 1500
-_LARGEST_PENCIL = 500
+# Matrix sizes at which an eigenvalue problem takes about a third of a second.
+_LARGEST_MATRIX = 800
+_LARGEST_PENCIL = 300
 # With a singular value of D nearer to the level than this, nothing may be inverted.
 _NEAR_LEVEL = 1e-6
 # Poles spanning more than this lose their slowest crossings when the half-size test squares them.
