@@ -6,7 +6,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex
 
-# What is left of a residue is rounding if it is under this share of the products taken off there.
+# What is left of a residue is rounding if it is under this share of the largest product taken off.
 _ROUNDING = 1e-13
 # A diagonal pivot keeps a symmetric residue symmetric, and is taken down to this share of the best.
 _DIAGONAL_SHARE = 0.3
@@ -43,5 +43,5 @@ def factors_of(residue: Complex) -> list[Factor] | None:
         factors[-1].row[column] = 1
         taken += np.abs(product := np.outer(factors[-1].column, factors[-1].row))
         rest -= product
-        rest[np.abs(rest) <= _ROUNDING * taken] = 0
+        rest[np.abs(rest) <= _ROUNDING * taken.max() * (taken > 0)] = 0
     return factors or None

@@ -12,6 +12,7 @@ import scipy.linalg
 
 from ora2spice._arrays import Complex, Mask, Real
 from ora2spice.reduction._excess import Excess
+from ora2spice.reduction._pairs import pairs_of
 from ora2spice.reduction._samples import Samples
 from ora2spice.reduction._terms import Terms, summed
 
@@ -41,6 +42,12 @@ class Equations:
         self.by_factor = [self.plain * x for x in self.overlaps[::-1]]
         self.by_both = [mixed * x for x in self.overlaps[::-1]]
         self.by_pole = gram(derived, derived) * self.overlaps[0] * self.overlaps[1]
+        self.pairs, sides = pairs_of(poles), range(1 + (terms.signs is None))
+        self._real = [
+            [self.pairs.real_matrix(x[k]) for x in (self.by_factor, self.by_both)] for k in sides
+        ]
+        self._own = np.flatnonzero(poles.imag >= 0)
+        self._own_rows = self.plain[self._own]
         self.slope = self._mirrored(self._pulled(residual) - excess.pulled(excess.sizes))
 
     def step(self, damping: float, pinned: Mask) -> Complex:
@@ -75,17 +82,15 @@ class Equations:
 
     def _pulled(self, errors: Complex) -> Complex:
         """Return the slope in every unknown of emphasised errors at the samples."""
-        terms, (plain, derived), emphasis = self.terms, self.designs, self.samples.emphasis
+        terms, emphasis = self.terms, self.samples.emphasis
         errors = errors if emphasis is None else errors * emphasis
-
-        def against(errors: Complex, factor: Complex) -> Complex:
-            product = errors.reshape(-1, errors.shape[2]) @ factor.conj().T
-            return product.reshape(*errors.shape[:2], -1)
-
-        by_rows = against(errors, terms.right)
-        left, turned = (np.einsum("fk,fik->ki", x.conj(), by_rows) for x in (plain, derived))
+        flat = errors.reshape(len(errors), -1)
+        by_term, by_pole = (
+            (x.T @ flat.conj()).reshape(-1, *errors.shape[1:]) for x in self.designs
+        )
+        left, turned = ((x @ terms.right[:, :, None])[:, :, 0].conj() for x in (by_term, by_pole))
         if terms.signs is None:
-            right = np.einsum("fk,fik->ki", plain.conj(), against(errors.mT, terms.left))
+            right = (terms.left[:, None] @ by_term)[:, 0].conj()
         else:
             right = terms.signs[:, None] * left
         return np.column_stack([left, right, np.sum(terms.left.conj() * turned, axis=1)])
@@ -106,12 +111,16 @@ class Equations:
     def _by_grams(self, step: Complex) -> Complex:
         terms, ports, turn = self.terms, self.terms.left.shape[1], step[:, -1:]
         factors, steps = (terms.left, terms.right), (step[:, :ports], step[:, ports:-1])
-        parts, turns = [], []
+        parts, turns, pairs, rows = [], [], self.pairs, self._own
         for side in range(1 + (terms.signs is None)):
-            own, crossed = factors[side], factors[1 - side].conj() @ steps[1 - side].T
-            direct = self.by_factor[side] @ steps[side] + self.by_both[side] @ (turn * own)
-            parts.append(direct + (self.plain * crossed) @ own)
-            turns.append(np.sum(own * (self.by_both[side].T @ steps[side].conj()), axis=1).conj())
+            own, (by_factor, by_both) = factors[side], self._real[side]
+            moved = pairs.real(steps[side])
+            part = pairs.forth @ (by_factor @ moved + by_both @ pairs.real(turn * own))
+            # A pair's lower pole gets the conjugate when the result is mirrored.
+            crossed = self._own_rows * (factors[1 - side][rows].conj() @ steps[1 - side].T)
+            part[rows] += (1 + (terms.poles[rows, None].imag > 0)) * (crossed @ own)
+            parts.append(part)
+            turns.append(np.sum(own.conj() * (pairs.forth @ (by_both.T @ moved)), axis=1))
         right = parts[-1] if terms.signs is None else terms.signs[:, None] * parts[0]
         return np.column_stack([parts[0], right, turns[0] + turns[-1] + self.by_pole @ turn[:, 0]])
 
@@ -120,18 +129,23 @@ class Equations:
     ) -> Callable[[Complex, Complex], tuple[Complex, Complex]]:
         """Return the solver for one factor and the poles, through the Schur complement."""
         own = (self.terms.left, self.terms.right)[side]
-        lower = scipy.linalg.cholesky(self.by_factor[side] + np.diag(ridges[side]), lower=True)
-        inverse = scipy.linalg.lapack.ztrtri(lower, lower=True)[0]
-        adjoint, half = inverse.conj().T, inverse @ self.by_both[side]
-        back = half.conj().T
-        schur = self.by_pole - (back @ half) * self.overlaps[side] + np.diag(ridges[2])
-        rest = scipy.linalg.cho_factor(schur, check_finite=False)
+        pairs, (by_factor, by_both) = self.pairs, self._real[side]
+        lower = scipy.linalg.cholesky(by_factor + np.diag(ridges[side]), lower=True)
+        inverse = scipy.linalg.lapack.dtrtri(lower, lower=True)[0]
+        half = inverse @ by_both
+        schur = self.by_pole - pairs.complex_matrix(half.T @ half) * self.overlaps[side]
+        rest = scipy.linalg.cho_factor(
+            pairs.real_matrix(schur) + np.diag(ridges[2]), check_finite=False
+        )
 
         def solve(by_factor: Complex, by_pole: Complex) -> tuple[Complex, Complex]:
-            scaled = inverse @ by_factor
-            pulled = np.sum(own.conj() * (back @ scaled), axis=1)
-            turn = scipy.linalg.cho_solve(rest, by_pole - pulled, check_finite=False)
-            return adjoint @ (scaled - half @ (turn[:, None] * own)), turn
+            scaled = inverse @ pairs.real(by_factor)
+            pulled = np.sum(own.conj() * (pairs.forth @ (half.T @ scaled)), axis=1)
+            turn = scipy.linalg.cho_solve(rest, pairs.real(by_pole - pulled), check_finite=False)
+            turn = pairs.forth @ turn
+            return pairs.forth @ (
+                inverse.T @ (scaled - half @ pairs.real(turn[:, None] * own))
+            ), turn
 
         return solve
 

@@ -38,8 +38,8 @@ class Terms:
 
 def summed(fractions: Complex, left: Complex, right: Complex) -> Complex:
     """Return (frequencies, ports, ports) from (frequencies, states) and the two factors."""
-    spread = (fractions[:, None, :] * left.T).reshape(-1, len(left))
-    return (spread @ right).reshape(-1, left.shape[1], right.shape[1])
+    residues = (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)
+    return (fractions @ residues).reshape(-1, left.shape[1], right.shape[1])
 
 
 def like_poles(poles: Complex, values: Complex) -> Complex:

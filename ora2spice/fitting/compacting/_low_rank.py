@@ -22,6 +22,8 @@ _MOST_STATES, _MOST_SQUARES = 460, 7e6
 _LINES = (1.2, 2.0)
 # Polishing does not make up for a truncation with over this many times the error allowed.
 _HOPELESS = 4.0
+# Up to so many states a try costs less than a wrong prediction does.
+_FEW_STATES = 40
 # Counts of states this near to each other are equal. So many are tried at most, or until their
 # cubes add up to this. After the first few the range that is left is halved.
 _FINE, _MOST_TRIES, _MOST_WORK, _PREDICTED_TRIES = 0.05, 7, 1e7, 3
@@ -115,6 +117,7 @@ def _fewest_states(reducer: Reducer, most: int) -> int | None:
         aim, work = tails[states] / max(shortfall, np.finfo(float).eps), work + states**3
         if passing and (heavy or work > _MOST_WORK):
             break
-        if not passing and (work > _MOST_STATES**3 or tails[most] > hope**0.5 * aim):
+        unlikely = most > _FEW_STATES and tails[most] > hope**0.5 * aim
+        if not passing and (work > _MOST_STATES**3 or unlikely):
             break
     return passing
