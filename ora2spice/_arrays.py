@@ -39,4 +39,6 @@ def triangle_of(*blocks: Real) -> Real:
 
 def real_product(left: Complex, right: Real) -> Complex:
     """Return left @ right for a real right factor, in half the work of a complex product."""
+    if left.flags.f_contiguous:  # its transpose is a real matrix of twice the width as it stands
+        return np.ascontiguousarray((right.T @ left.T.view(float)).view(complex).T)
     return unstack(stack(left) @ right)

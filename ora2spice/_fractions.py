@@ -8,6 +8,9 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Indices, Real
 
+# Complex numbers in an array of which several fit in a core's own cache.
+_CACHED = 8000
+
 
 def paired(poles: Complex) -> Complex:
     """Sort the real and upper poles, slowest first, and put a conjugate after each upper one."""
@@ -28,16 +31,21 @@ def fraction_basis(poles: Complex, omega: Real) -> Complex:
     `omega` has the unit of the poles and may hold infinity.
     """
     finite = np.isfinite(omega)
-    basis = np.ones((len(omega), len(poles) + 1), complex)
-    s = 1j * np.where(finite, omega, 1.0)[:, None]
-    real, upper = np.flatnonzero(poles.imag == 0), upper_of(poles)
-    basis[:, real] = 1 / (s - poles[real])
-    # 1 / (s - p) and its mirror image, added and subtracted over their common denominator.
-    common = 2 / ((s - poles[upper]) * (s - poles[upper].conj()))
-    basis[:, upper] = common * (s - poles[upper].real)
-    basis[:, upper + 1] = common * -poles[upper].imag
-    basis[~finite, :-1] = 0
-    return basis
+    at, upper = np.where(finite, omega, 1.0), upper_of(poles)
+    basis = np.empty((len(poles) + 1, len(omega)), complex)
+    basis[-1], real = 1, poles.imag == 0
+    basis[:-1][real] = 1 / (1j * at - poles[real, None])
+    # A few pairs at a time, so that the scratch arrays stay in the cache.
+    for pairs in np.array_split(upper, 1 + len(upper) * len(omega) // _CACHED):
+        # 1 / (s - p) and its mirror image, added and subtracted over their common denominator.
+        width, height = -poles[pairs, None].real, poles[pairs, None].imag
+        common = np.empty((len(pairs), len(omega)), complex)
+        common.real, common.imag = (height - at) * (height + at) + width**2, 2 * width * at
+        np.reciprocal(common, out=common)
+        basis[pairs] = common * (2 * width + 2j * at)
+        basis[pairs + 1] = common * (-2 * height)
+    basis[:-1, ~finite] = 0
+    return basis.T
 
 
 def to_residues(poles: Complex, coefficients: Real) -> Complex:

@@ -27,17 +27,6 @@ def largest_singular(s: Complex) -> Real:
     return np.sqrt(np.maximum(top_eigenvalue(power_matrix(s)), 0))
 
 
-def singular_values(s: Complex) -> Real:
-    """Return them all, the largest first. Those far under the largest lose half of their digits."""
-    power = power_matrix(s)
-    if s.shape[-1] == 2:
-        top = top_eigenvalue(power)
-        squares = np.stack([top, np.einsum("...ii", power).real - top], axis=-1)
-    else:
-        squares = np.linalg.eigvalsh(power)[..., ::-1]
-    return np.sqrt(np.maximum(squares, 0))
-
-
 def excess_gain(s: Complex) -> Complex:
     """Return each matrix in a stack less the nearest one that has no gain."""
     over = largest_singular(s) > 1

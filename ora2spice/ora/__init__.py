@@ -3,8 +3,9 @@
 from ora2spice.ora._approximate import approximate
 from ora2spice.ora._basis import lanczos_basis
 from ora2spice.ora._compression import principal_components
-from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, find_poles, widened
-from ora2spice.ora._numerator import DELAY_RIDGE, Responses, numerator_space
+from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, widened
+from ora2spice.ora._numerator import DELAY_RIDGE, Numerators, Responses, fitted
+from ora2spice.ora._pieces import moved_poles
 from ora2spice.ora._rational import Rational
 from ora2spice.ora._starts import spread_poles
 
@@ -12,14 +13,15 @@ __all__ = [
     "DELAY_RIDGE",
     "Effort",
     "Iterate",
+    "Numerators",
     "Problem",
     "Rational",
     "Responses",
     "approximate",
     "evaluate",
-    "find_poles",
+    "fitted",
     "lanczos_basis",
-    "numerator_space",
+    "moved_poles",
     "principal_components",
     "spread_poles",
     "widened",

@@ -6,11 +6,17 @@ for odd k, times a real vector. Only those real vectors are stored, and the even
 orthogonal to the odd ones by themselves.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from math import copysign, cos
 
 import numpy as np
+import scipy.linalg
 
 from ora2spice._arrays import Complex, Real, real_product
+from ora2spice._fractions import upper_of
+from ora2spice.ora._nodes import Nodes, nodes_of
 
 # The start vector can span more than the floating-point range. Samples below exp(-460) = 1e-200
 # are carried lifted, where they count for nothing in any inner product, until they have grown.
@@ -19,14 +25,11 @@ _LOG_FLOOR = -460.0
 _STEPS_BETWEEN_LOWERING = 8
 # Smaller entries change no sum, and products of them would be slow subnormal numbers.
 _NEGLIGIBLE = 1e-100
-# Above this many entries reorthogonalising is dear, so the bare recurrence is tried first.
-_LARGE_BASIS = 100_000
-# It is kept if it stays this near to orthonormal.
-_ORTHOGONALITY = 1e-12
+# A function is reorthogonalised when it has drifted by this much times the degree, which is a few
+# times what rounding leaves in any case.
+_DRIFT = 4e-16
 # A sample that the fit follows to within this share is as good as interpolated.
 _LEAST_SLACK = 1e-3
-# A leading coefficient below this share of the rest means a root at infinity; it is put far out.
-_SMALLEST_LEAD = 1e-13
 # Factors multiplied before a logarithm is taken: eight, each within 1e+-30, cannot overflow.
 _FACTORS_PER_LOG = 8
 
@@ -39,27 +42,51 @@ class Basis:
         rows: (degree + 1, samples), real: q_k is phase * rows[k], times j for odd k.
         phase: (samples,) of unit magnitude.
         steps: (degree,): the subdiagonal of the paper's H, which is skew and tridiagonal.
-        weights: (samples,): the frequency weights w folded into the functions.
+        omega, weights: (samples,): the frequencies, and the weights w folded into the functions.
     """
 
     rows: Real
     phase: Complex
     steps: Real
+    omega: Real
     weights: Real
+    _nodes: dict[int, Nodes] = field(default_factory=dict, repr=False)
 
     def project(self, values: Complex, degree: int) -> Real:
-        """Return Re <q_k, values> for k <= degree: (degree + 1, N) from (samples, N)."""
-        turned = self.phase.conj()[:, None] * values
+        """Return Re <q_k, values> for k <= degree: (degree + 1, N) from (samples, N).
+
+        A few columns take as long as one, so callers gather theirs.
+        """
+        turned = values.T * self.phase.conj()
         coefficients = np.empty((degree + 1, values.shape[1]))
-        coefficients[0::2] = self.rows[0 : degree + 1 : 2] @ np.ascontiguousarray(turned.real)
-        coefficients[1::2] = self.rows[1 : degree + 1 : 2] @ np.ascontiguousarray(turned.imag)
+        for parity, part in enumerate((turned.real, turned.imag)):
+            coefficients[parity::2] = self.rows[parity : degree + 1 : 2] @ part.copy().T
         return coefficients
 
     def expand(self, coefficients: Real) -> Complex:
         """Return the sum of coefficients[k] q_k on the samples: (samples, N) from (k, N)."""
         rows = self.rows[: len(coefficients)]
-        values = rows[0::2].T @ coefficients[0::2] + 1j * (rows[1::2].T @ coefficients[1::2])
-        return self.phase[:, None] * values
+        values = np.empty((coefficients.shape[1], len(self.phase)), complex)
+        values.real, values.imag = (coefficients[k::2].T @ rows[k::2] for k in (0, 1))
+        values *= self.phase
+        return values.T
+
+    def ends(self, degree: int) -> tuple[Complex, Complex]:
+        """Return q_degree, and what s times it has beyond the functions up to it: (samples,)."""
+        last, even = self.rows[degree], degree % 2 == 0
+        beyond = self.omega * last * (1 if even else -1)
+        beyond += self.steps[degree - 1] * self.rows[degree - 1]
+        return self.phase * last * (1 if even else 1j), self.phase * beyond * (1j if even else 1)
+
+    def probe(self, degree: int) -> Complex:
+        """Return the nodes' probe on the samples."""
+        return self.phase * (self.nodes(degree).probe[0::2] @ self.rows[0 : degree + 1 : 2])
+
+    def nodes(self, degree: int) -> Nodes:
+        """Return the diagonalised recurrence of the functions up to `degree`."""
+        if degree not in self._nodes:
+            self._nodes[degree] = nodes_of(self.steps[:degree])
+        return self._nodes[degree]
 
     def left_out(self, residual: Complex) -> Complex:
         """Return what each sample's residual, (samples, N), would be were it held back."""
@@ -70,6 +97,21 @@ class Basis:
         )
         return turned.real / even + 1j * turned.imag / odd
 
+    def fractions(self, poles: Complex) -> Real:
+        """Return the coefficients, (order + 1, order + 1), of the weighted `fraction_basis`.
+
+        The poles are those that the basis was built on. As (s - pole) times a fraction is the
+        constant, each is the solution of a tridiagonal system, and no sample is touched.
+        """
+        order, own = len(poles), poles.imag >= 0
+        constant, steps = self.denominator(order), self.steps[:order]
+        solve = scipy.linalg.lapack.zgtsv
+        terms = np.zeros((order, order + 1), complex)
+        terms[own] = [solve(steps, np.full(order + 1, -p), -steps, constant)[3] for p in poles[own]]
+        upper = upper_of(poles)
+        terms[upper], terms[upper + 1] = 2 * terms[upper], 2j * terms[upper]
+        return np.column_stack([terms.real.T, constant])
+
     def denominator(self, degree: int) -> Real:
         """Return the coefficients (degree + 1,) of the denominator that the basis was built on."""
         return self.project(self.weights[:, None], degree)[:, 0]
@@ -77,43 +119,20 @@ class Basis:
 
 def lanczos_basis(omega: Real, weights: Real, poles: Complex, degree: int) -> Basis:
     """Build the basis for the denominator with these roots (none for d = 1); omega <= 1."""
+    return lanczos_bases(omega, [weights], poles, degree)[0]
+
+
+def lanczos_bases(
+    omega: Real, weightings: Sequence[Real], poles: Complex, degree: int
+) -> list[Basis]:
+    """Build it under each of several sets of weights."""
     log_size, phase = _reciprocal_denominator(omega, poles)
-    log_start = log_size + np.log(weights)
-    log_start -= log_start.max()
-    if degree * len(omega) > _LARGE_BASIS:
-        rows, steps = _recurrence(omega, log_start, degree, reorthogonalise=False)
-        if _is_orthonormal(rows):
-            return Basis(rows, phase, steps, weights)
-    rows, steps = _recurrence(omega, log_start, degree, reorthogonalise=True)
-    return Basis(rows, phase, steps, weights)
-
-
-def multiplication_matrix(left: Real, values: Complex, right: Real) -> Real:
-    """Return Re <q_a, values q_b> for the rows of two bases that have the same phase."""
-    matrix = np.empty((len(left), len(right)))
-    real, imag = np.ascontiguousarray(values.real), np.ascontiguousarray(values.imag)
-    matrix[0::2, 0::2] = (left[0::2] * real) @ right[0::2].T
-    matrix[1::2, 1::2] = (left[1::2] * real) @ right[1::2].T
-    matrix[1::2, 0::2] = (left[1::2] * imag) @ right[0::2].T
-    if left.shape == right.shape and np.may_share_memory(left, right):
-        matrix[0::2, 1::2] = -matrix[1::2, 0::2].T
-    else:
-        matrix[0::2, 1::2] = (left[0::2] * -imag) @ right[1::2].T
-    return matrix
-
-
-def comrade_matrix(steps: Real, coefficients: Real) -> Real:
-    """Return the real matrix whose eigenvalues are the roots of sum of coefficients[k] q_k."""
-    degree = len(coefficients) - 1
-    matrix = np.diag(steps[: degree - 1], 1) - np.diag(steps[: degree - 1], -1)
-    matrix[-1] -= steps[degree - 1] * coefficients[:-1] / leading(coefficients)
-    return matrix
-
-
-def leading(coefficients: Real) -> float:
-    """Return the last coefficient, kept away from zero."""
-    least = _SMALLEST_LEAD * np.abs(coefficients).max()
-    return float(np.copysign(max(abs(coefficients[-1]), least), coefficients[-1]))
+    starts = (log_size + np.log(weights) for weights in weightings)
+    found = (_recurrence(omega, start - start.max(), degree) for start in starts)
+    return [
+        Basis(rows, phase, steps, omega, weights)
+        for (rows, steps), weights in zip(found, weightings, strict=True)
+    ]
 
 
 def evaluate_ratio(steps: Real, numerator: Real, denominator: Real, omega: Real) -> Complex:
@@ -141,33 +160,37 @@ def _reciprocal_denominator(omega: Real, poles: Complex) -> tuple[Real, Complex]
     return log_size, phase
 
 
-def _recurrence(
-    omega: Real, log_start: Real, degree: int, *, reorthogonalise: bool
-) -> tuple[Real, Real]:
+def _recurrence(omega: Real, log_start: Real, degree: int) -> tuple[Real, Real]:
     rows, steps = np.empty((degree + 1, len(omega))), np.empty(degree)
     lift = np.maximum(_LOG_FLOOR - log_start, 0)
     lifted = bool(lift.any())
     rows[0] = np.exp(log_start + lift)
     rows[0] /= np.linalg.norm(rows[0])
     factors = (omega, -omega)  # s times an odd function brings j squared
-    for k in range(degree):
-        row = np.multiply(factors[k % 2], rows[k], out=rows[k + 1])
-        if k:
-            row += steps[k - 1] * rows[k - 1]
-        size = (row @ row) ** 0.5
-        if reorthogonalise and k:
+    # BLAS is called directly, since NumPy's overhead is most of a step on a short sweep.
+    add, dot, scale = scipy.linalg.get_blas_funcs(("axpy", "dot", "scal"))
+    # One irregular sum of the earlier rows of each parity shows when a row has drifted toward them.
+    sums, drifted, limit = (np.zeros(len(omega)), rows[0].copy()), False, _DRIFT * degree
+    last, before, size, count = rows[0], rows[0], 0.0, len(omega)
+    for k, sign in enumerate(_signs(degree)):
+        row = np.multiply(factors[k % 2], last, rows[k + 1])
+        add(before, row, count, size)
+        size = dot(row, row) ** 0.5
+        # A drift lives on in two rows, so the next is mended too.
+        drifted, after_drift = abs(dot(sums[k % 2], row)) > limit * size, drifted
+        for _ in range(3 * (drifted or after_drift)):
             same_parity = rows[(k + 1) % 2 : k : 2]
-            for _ in range(3):
-                row -= (same_parity @ row) @ same_parity
-                size, before = (row @ row) ** 0.5, size
-                if size > before / 2:  # no cancellation, so once was enough
-                    break
+            row -= (same_parity @ row) @ same_parity
+            size, whole = dot(row, row) ** 0.5, size
+            if size > whole / 2:  # no cancellation, so once was enough
+                break
         steps[k] = size = max(size, _NEGLIGIBLE)
-        row /= size
+        last, before = scale(1 / size, row), last
+        add(row, sums[k % 2], count, sign)
         if lifted and k % _STEPS_BETWEEN_LOWERING == 0:
-            lifted = _lower(rows[: k + 2], lift)
-    if log_start.min() < np.log(_NEGLIGIBLE):
-        rows[np.abs(rows) < _NEGLIGIBLE] = 0
+            lifted = _lower(rows[max(0, k - _STEPS_BETWEEN_LOWERING) : k + 2], lift)
+    if (faint := np.flatnonzero(log_start < np.log(_NEGLIGIBLE))).size:
+        rows[:, faint] *= np.abs(rows[:, faint]) >= _NEGLIGIBLE
     return rows, steps
 
 
@@ -182,10 +205,6 @@ def _lower(rows: Real, lift: Real) -> bool:
     return bool(lift.any())
 
 
-def _is_orthonormal(rows: Real) -> bool:
-    """Test with one irregular vector, which costs two passes instead of a Gram matrix."""
-    for part in (rows[0::2], rows[1::2]):
-        probe = np.cos(np.arange(len(part)) ** 2)
-        if np.abs(part @ (probe @ part) - probe).max(initial=0) > _ORTHOGONALITY:
-            return False
-    return True
+@cache
+def _signs(count: int) -> list[float]:
+    return [copysign(1, cos(k * k)) for k in range(count)]

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.linalg
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._fractions import paired
-from ora2spice.ora._basis import Basis, comrade_matrix, lanczos_basis
+from ora2spice.ora._basis import Basis, lanczos_bases
 from ora2spice.ora._denominator import Group, gram_kernel, next_denominator
-from ora2spice.ora._numerator import NumeratorSpace, Responses, numerator_space
+from ora2spice.ora._numerator import Numerators, NumeratorSpace, Responses, fitted
+from ora2spice.ora._roots import roots_of
 
 # The Gram kernel stalls near a relative error of 1e-8; block QR takes over well before.
 _GRAM_LIMIT = 1e-6
+# The bound on a kernel's rounding may be this share of its least eigenvalue, the squared error.
+_HARMLESS = 0.03
 # A relative error that rounding alone explains.
 _EXACT = 1e-14
 # Trailing responses that together hold under this share of the squared error cannot move poles.
@@ -90,8 +92,14 @@ def find_poles(problem: Problem, order: int, start: Complex | None, effort: Effo
     for _ in range(effort.steps):
         groups = _leading(current, values, energies) if best else _pair(current, values)
         precise = current.error < _GRAM_LIMIT * size
-        coefficients = next_denominator(current.basis, order, groups, precise=precise)
-        current = evaluate(problem, _stable_roots(problem, current.basis, coefficients), order)
+        coefficients = next_denominator(
+            current.basis,
+            order,
+            groups,
+            precise=precise,
+            doubt=_HARMLESS * (current.error / size) ** 2,
+        )
+        current = evaluate(problem, _stable_roots(problem, current, coefficients), order)
         gained = best is None or current.error < (1 - effort.progress) * best.error
         stalled = 0 if gained else stalled + 1
         if best is None or current.error < best.error:
@@ -105,17 +113,20 @@ def find_poles(problem: Problem, order: int, start: Complex | None, effort: Effo
 def evaluate(problem: Problem, poles: Complex, order: int) -> Iterate:
     """Fit the numerators over the given poles, in a basis large enough for `order` poles."""
     degree = order + problem.excess
-    basis = lanczos_basis(problem.omega, problem.weights, poles, max(order, degree))
-    spaces, fits, squared = [], [], 0.0
-    shared: dict[float, Real] = {}
-    for group in problem.groups:
-        own, overlaps = basis, shared
-        if group.weights is not None:
-            own, overlaps = lanczos_basis(problem.omega, group.weights, poles, degree), {}
-        spaces.append(numerator_space(own, problem.omega, group.delays, degree, overlaps))
-        fits.append(spaces[-1].fit(group.values))
-        squared += np.linalg.norm(own.weights[:, None] * (group.values - fits[-1])) ** 2
-    return Iterate(poles, basis, tuple(spaces), tuple(fits), float(np.sqrt(squared)))
+    weights = [problem.weights if x.weights is None else x.weights for x in problem.groups]
+    distinct = {id(own): own for own in (problem.weights, *weights)}
+    bases = lanczos_bases(problem.omega, list(distinct.values()), poles, max(order, degree))
+    found: dict[int, NumeratorSpace] = {}
+    for basis in bases:
+        own = {k: x.delays for k, x in enumerate(problem.groups) if weights[k] is basis.weights}
+        found.update(zip(own, Numerators(basis, degree).spaces(list(own.values())), strict=True))
+    spaces = tuple(found[k] for k in range(len(found)))
+    fits = fitted(spaces, [group.values for group in problem.groups])
+    squared = sum(
+        np.linalg.norm(own * (group.values - fit).T) ** 2
+        for own, group, fit in zip(weights, problem.groups, fits, strict=True)
+    )
+    return Iterate(poles, bases[0], spaces, tuple(fits), float(np.sqrt(squared)))
 
 
 def _polish(problem: Problem, best: Iterate, energies: list[Real], effort: Effort) -> Iterate:
@@ -123,10 +134,12 @@ def _polish(problem: Problem, best: Iterate, energies: list[Real], effort: Effor
 
     The kernel, built from the fit instead of the data, is the Gauss-Newton matrix.
     """
-    order, damping = len(best.poles), _FIRST_DAMPING
+    order, damping, energy = len(best.poles), _FIRST_DAMPING, sum(x.sum() for x in energies)
     for _ in range(effort.polish):
         basis = best.basis
-        curvature = gram_kernel(basis, order, _leading(best, best.fits, energies))
+        curvature = gram_kernel(
+            basis, order, _leading(best, best.fits, energies), _HARMLESS * best.error**2 / energy
+        )
         pull = sum(
             space.basis.weights**2 * (fit.conj() * (fit - group.values)).sum(axis=1)
             for space, fit, group in zip(best.spaces, best.fits, problem.groups, strict=True)
@@ -140,7 +153,7 @@ def _polish(problem: Problem, best: Iterate, energies: list[Real], effort: Effor
                 step = np.linalg.solve(curvature + ridge * np.eye(order + 1), descent)
             except np.linalg.LinAlgError:  # spare poles on exact data have nothing to follow
                 return best
-            trial = evaluate(problem, _stable_roots(problem, basis, present + step), order)
+            trial = evaluate(problem, _stable_roots(problem, best, present + step), order)
             if trial.error < best.error:
                 break
             damping *= _DAMPING_UP
@@ -163,9 +176,9 @@ def _leading(iterate: Iterate, values: tuple[Complex, ...], energies: list[Real]
     return _pair(iterate, tuple(v[:, :count] for v, count in zip(values, counts, strict=True)))
 
 
-def _stable_roots(problem: Problem, basis: Basis, coefficients: Real) -> Complex:
+def _stable_roots(problem: Problem, last: Iterate, coefficients: Real) -> Complex:
     """Return a denominator's roots, flipped into the left half plane and held in range."""
-    roots = scipy.linalg.eigvals(comrade_matrix(basis.steps, coefficients), check_finite=False)
+    roots = roots_of(last.basis, coefficients, last.poles)
     roots[roots == 0] = -problem.pole_range[0]
     size = np.abs(roots)
     roots = -np.maximum(np.abs(roots.real), _LEAST_DAMPING * size) + 1j * roots.imag

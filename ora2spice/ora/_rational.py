@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ora2spice._arrays import Complex, Real, real_frequencies, real_product, stack
 from ora2spice._fractions import fraction_basis, to_coefficients, to_residues
 from ora2spice.errors import ModelError
-from ora2spice.ora._basis import comrade_matrix, evaluate_ratio, leading
+from ora2spice.ora._basis import evaluate_ratio
 from ora2spice.ora._iteration import Iterate
+from ora2spice.ora._roots import comrade_matrix, leading
 
 # Partial fractions are preferred unless they lose more than this share of the values.
 _ROUNDING = 1e-12

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 
 from ora2spice._arrays import stack
 from ora2spice._fractions import fraction_basis, paired
-from ora2spice.ora._basis import comrade_matrix, evaluate_ratio, lanczos_basis
+from ora2spice.ora._basis import evaluate_ratio, lanczos_basis
 from ora2spice.ora._denominator import gram_kernel, next_denominator, qr_kernel
-from ora2spice.ora._numerator import numerator_space
+from ora2spice.ora._numerator import Numerators
+from ora2spice.ora._roots import comrade_matrix
 from ora2spice.ora._starts import spread_poles
 
 NO_POLES = np.zeros(0, complex)
@@ -61,7 +62,7 @@ def test_gram_and_block_qr_kernels_agree(seed, excess, delays):
     rng, omega, order = np.random.default_rng(seed), np.linspace(0, 1, 90), 8
     values = rng.normal(size=(90, 3)) + 1j * rng.normal(size=(90, 3))
     basis = lanczos_basis(omega, rng.uniform(0.2, 1, 90), spread_poles(omega, order), order + 2)
-    groups = [(numerator_space(basis, omega, delays, order + excess, {}), values)]
+    groups = [(Numerators(basis, order + excess).spaces([delays])[0], values)]
     triangle = qr_kernel(basis, order, groups)
     # Several delays bring a ridge of 1e-6, which only the Gram kernel counts as error.
     tolerance = 1e-11 if len(delays) == 1 else 1e-4
@@ -79,5 +80,5 @@ def test_block_qr_solves_the_whole_linearised_problem():
     q, zero = functions(basis), np.zeros((40, 5))
     whole = np.block([[q, zero, -values[:, :1] * q], [zero, q, -values[:, 1:] * q]])
     expected = np.linalg.qr(stack(whole), "r")[10:, 10:]
-    found = qr_kernel(basis, 4, [(numerator_space(basis, omega, (0.0,), 4, {}), values)])
+    found = qr_kernel(basis, 4, [(Numerators(basis, 4).spaces([(0.0,)])[0], values)])
     np.testing.assert_allclose(np.abs(found), np.abs(expected), atol=1e-12)

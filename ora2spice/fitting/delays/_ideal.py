@@ -3,7 +3,7 @@
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.fitting.goal import Target
+from ora2spice.fitting.goal import Target, judge
 from ora2spice.model import DelayedPart, Model
 from ora2spice.passivity import without_gain
 
@@ -12,7 +12,7 @@ _SAME = 1e-5
 
 
 def ideal_lines(target: Target) -> Model | None:
-    """Return the model that gives each entry one delay and a constant; None if that has gain."""
+    """Return the model that gives each entry one delay and a constant; None if that is no fit."""
     omega, values = target.omega[target.measured], target.values[target.measured]
     ports = target.layout.ports
     parts: dict[float, Real] = {0.0: np.zeros(values.shape[1])}
@@ -37,7 +37,7 @@ def ideal_lines(target: Target) -> Model | None:
             for delay, constant in late
         ),
     )
-    if not model.delayed:
+    if not (model.delayed and judge(target.goal, model.response(target.data.hertz)).met):
         return None
     return without_gain(model, _rounding(target)) if target.passive else model
 

@@ -4,11 +4,13 @@ Poles spread over the band can follow a response for only so long: about half a 
 frequency each. Every delay opens one such window, so fewer are needed as the order grows.
 """
 
+from collections import defaultdict
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Indices, Real
 from ora2spice.fitting.delays._arrivals import (
     SHORTEST_DELAY,
     Delays,
@@ -17,7 +19,7 @@ from ora2spice.fitting.delays._arrivals import (
     with_echoes,
 )
 from ora2spice.fitting.goal import MOST_FREEDOM, Target
-from ora2spice.ora import lanczos_basis, numerator_space
+from ora2spice.ora import Numerators, fitted, lanczos_basis
 
 # Radians at the top frequency that each pole can follow; pi would be the limit.
 _WINDOW_PER_POLE = 0.7 * np.pi
@@ -61,16 +63,40 @@ class _Fitter:
     def __init__(self, target: Target, poles: Complex) -> None:
         self.target, self.window = target, _WINDOW_PER_POLE * len(poles)
         self._basis = lanczos_basis(target.omega, target.common_weights, poles, len(poles))
-        self._known: dict[tuple[float, ...], Complex] = {}
-        self._overlaps: dict[float, Real] = {}
+        self._numerators = Numerators(self._basis, len(poles))
+        self._known: dict[tuple[int, tuple[float, ...]], Complex] = {}
+        self._errors: dict[tuple[int, tuple[float, ...]], float] = {}
+        self._projections: dict[float, Real] = {}
+        self._values = np.asfortranarray(target.values)
+        self._energies = self._basis.weights**2 @ np.abs(self._values) ** 2
+        self._space = lru_cache(len(self._energies))(lambda own: self._numerators.spaces([own])[0])
+
+    def error(self, delays: Delays, entries: Indices) -> float:
+        """Return the squared error of some entries, which is cheaper than their residual."""
+        wanted = [(int(k), delays[k]) for k in entries if (k, delays[k]) not in self._errors]
+        self._numerators.foresee([own for _, own in wanted])
+        for delay in {t for _, own in wanted for t in own} - self._projections.keys():
+            self._projections[delay] = self._numerators.projections(self._values, delay)
+        for entry, own in wanted:
+            inside = self._space(own).coordinates([self._projections[t][:, entry] for t in own])
+            self._errors[entry, own] = self._energies[entry] - inside @ inside
+        return float(
+            sum(self._errors[k, delays[k]] * self.target.layout.counts[k] for k in entries)
+        )
 
     def misfit(self, delays: Delays) -> Complex:
         """Return the weighted residual, (samples, entries)."""
-        omega, values, basis = self.target.omega, self.target.values, self._basis
-        for own in set(delays) - set(self._known):
-            space = numerator_space(basis, omega, own, len(basis.steps), self._overlaps)
-            self._known[own] = (values - space.fit(values)) * basis.weights[:, None]
-        return np.column_stack([self._known[own][:, entry] for entry, own in enumerate(delays)])
+        wanted = defaultdict(list)
+        for entry, own in enumerate(delays):
+            if (entry, own) not in self._known:
+                wanted[own].append(entry)
+        self._numerators.foresee(list(wanted))
+        values = [self._values[:, entries] for entries in wanted.values()]
+        fits = fitted([self._space(own) for own in wanted], values)
+        for (own, entries), data, fit in zip(wanted.items(), values, fits, strict=True):
+            for entry, left in zip(entries, (data - fit).T * self._basis.weights, strict=True):
+                self._known[entry, own] = left
+        return np.array([self._known[key] for key in enumerate(delays)]).T
 
 
 def _refined(fitter: _Fitter, delays: Delays) -> Delays:
@@ -83,14 +109,14 @@ def _refined(fitter: _Fitter, delays: Delays) -> Delays:
 
 
 def _slid(fitter: _Fitter, delays: Delays, delay: float, step: float) -> Delays:
-    counts = fitter.target.layout.counts * [delay in own for own in delays]
+    entries = np.flatnonzero([delay in own for own in delays])
     others = {other for own in delays for other in own} - {delay}
-    error = np.sum(np.abs(fitter.misfit(delays)) ** 2 @ counts)
+    error = fitter.error(delays, entries)
     for _ in range(_MOST_NUDGES):
         if delay + step < SHORTEST_DELAY or min(abs(delay + step - t) for t in {0, *others}) < 1:
             break
         moved = tuple(tuple(sorted(t + step * (t == delay) for t in own)) for own in delays)
-        trial = np.sum(np.abs(fitter.misfit(moved)) ** 2 @ counts)
+        trial = fitter.error(moved, entries)
         if trial > _GAIN * error:
             break
         delays, delay, error = moved, delay + step, trial

@@ -6,7 +6,7 @@ import numpy as np
 
 from ora2spice.fitting.poles import PoleSet, credible_widths, ora_problem, refitted, steadied
 from ora2spice.model import Model
-from ora2spice.ora import Effort, find_poles
+from ora2spice.ora import Effort, moved_poles
 from ora2spice.passivity import Watch, scattering
 
 _EFFORT = Effort(steps=2, patience=1, polish=4, progress=0.01)
@@ -34,4 +34,4 @@ def eased(
     poles = pole_set.poles
     widths = credible_widths(target, poles, pole_set.error)
     problem = replace(ora_problem(wider, len(poles)), least_width=widths)
-    return refitted(target, find_poles(problem, len(poles), steadied(poles), _EFFORT).poles)
+    return refitted(target, moved_poles(problem, steadied(poles), _EFFORT).poles)

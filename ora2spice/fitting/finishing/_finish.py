@@ -9,7 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting.finishing._easing import eased
 from ora2spice.fitting.goal import Accuracy, Target, coupled_family, judge, least_squares_family
-from ora2spice.fitting.poles import PoleSet
+from ora2spice.fitting.poles import PoleSet, is_dear
 from ora2spice.model import Model
 from ora2spice.passivity import (
     Enforced,
@@ -29,7 +29,7 @@ _LEAST_ERROR_SHARE = 0.1
 # A passivity margin may use up this share of a sample's allowance, where that is a tight one.
 _MARGIN_SHARE, _TIGHT = 0.03, 1.01
 # Poles are eased while passivity adds more than this factor to the error, and each try pays.
-_COSTLY, _WORTHWHILE, _MOST_TRIES = 1.15, 0.95, 4
+_COSTLY, _WORTHWHILE, _MOST_TRIES, _MOST_DEAR_TRIES = 1.15, 0.95, 4, 2
 # Easing holds S at the watched frequencies this stiffly, over the fit's own stiffness there.
 _FIRST_STIFFNESS, _STIFFENING = 1.2, 2.5
 # A last-resort scaling above this share spoils a held DC, and counts as this factor of error.
@@ -82,7 +82,9 @@ def finish(pole_set: PoleSet, report: Report) -> Candidate:
 def _finished(pole_set: PoleSet, limit: float | None, report: Report) -> Candidate:
     best = latest = _with_poles(pole_set, limit, report)
     stiffness = _FIRST_STIFFNESS
-    for _ in range(0 if pole_set.target.is_heavy or pole_set.target.goal.coupling else _MOST_TRIES):
+    target = pole_set.target
+    tries = _MOST_DEAR_TRIES if is_dear(target, pole_set.order) else _MOST_TRIES
+    for _ in range(0 if target.is_heavy or target.goal.coupling else tries):
         last = latest.enforced
         if (
             last is None

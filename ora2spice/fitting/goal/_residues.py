@@ -1,5 +1,7 @@
 """Residues for given poles: least squares that is tame outside the data and exact at DC."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import scipy.linalg
 
@@ -7,7 +9,7 @@ from ora2spice._arrays import Complex, Real, stack, triangle_of
 from ora2spice._fractions import fraction_basis
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.goal._target import EntryGroup, Target
-from ora2spice.ora import DELAY_RIDGE
+from ora2spice.ora import DELAY_RIDGE, Numerators, lanczos_basis
 from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, unseen_by
 
 # A term that peaks this high costs as much as |S| = 1 at one unseen point: large terms that cancel
@@ -15,6 +17,10 @@ from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_sl
 _TALLEST_TERM = 1e4
 # Even an exact fit is damped this much.
 _LEAST_PRIOR = 1e-11
+# From so many multiplications, decomposing the samples' matrix is slower than building a basis.
+_LARGE_DESIGN = 4e6
+# The columns that LAPACK works on at once.
+_BLOCK = 32
 
 
 def least_squares_family(target: Target, poles: Complex, damping: float) -> Family:
@@ -25,7 +31,10 @@ def least_squares_family(target: Target, poles: Complex, damping: float) -> Fami
     """
     prior = _prior_rows(target.omega, poles) * max(damping, _LEAST_PRIOR)
     with blas_threads(2 * len(target.omega) * len(poles) * (len(poles) + target.values.shape[1])):
-        blocks = tuple(_solve(target, group, poles, prior) for group in target.groups)
+        if _basis_serves(target, poles, damping):
+            blocks = tuple(_solved_in_bases(target, poles, prior))
+        else:
+            blocks = tuple(_solve(target, group, poles, prior) for group in target.groups)
     return Family(poles, target.scale, target.data.references, target.layout, blocks)
 
 
@@ -66,7 +75,13 @@ def _prior_rows(omega: Real, poles: Complex) -> Real:
     """Return a triangle (terms, terms) that measures a model where no sample holds it."""
     unseen = np.r_[unseen_by(omega, poles, axis_grid(poles, 1.0)[:-1]), np.inf]
     peaks = np.r_[1 / np.abs(poles.real), 1] / _TALLEST_TERM
-    return triangle_of(stack(fraction_basis(poles, unseen)), np.diag(peaks))
+    return _joint_triangle(np.diag(peaks), stack(fraction_basis(poles, unseen)))
+
+
+def _joint_triangle(triangle: Real, rows: Real) -> Real:
+    """Return `triangle_of` the two, for the work of the rows alone."""
+    block = min(_BLOCK, len(triangle))
+    return np.triu(scipy.linalg.lapack.dtpqrt(0, block, triangle, rows)[0])
 
 
 def _solve(target: Target, group: EntryGroup, poles: Complex, prior: Real) -> Block:
@@ -83,9 +98,64 @@ def _solve(target: Target, group: EntryGroup, poles: Complex, prior: Real) -> Bl
     wanted = np.concatenate([stack(weights * values), np.zeros((len(damping), values.shape[1]))])
     projected, triangle = scipy.linalg.qr_multiply(np.concatenate([design, damping]), wanted.T)
     best = scipy.linalg.solve_triangular(triangle, projected.T)
-    moves = scipy.linalg.solve_triangular(triangle, np.eye(len(triangle)))
+    return _block(target, group, poles, best, _inverse(triangle))
+
+
+def _basis_serves(target: Target, poles: Complex, damping: float) -> bool:
+    """The basis knows a fraction to rounding over its width, and large terms magnify that."""
+    terms = len(poles) * max(len(group.delays) for group in target.groups)
+    if len(target.omega) * terms**2 < _LARGE_DESIGN or terms < 2 * target.values.shape[1]:
+        return False
+    return bool(_TALLEST_TERM * np.finfo(float).eps < damping * np.abs(poles.real).min())
+
+
+def _solved_in_bases(target: Target, poles: Complex, prior: Real) -> Iterator[Block]:
+    """Solve as `_solve` does, with an orthonormal basis in place of the samples."""
+    order = len(poles)
+    for column, weights in enumerate(target.weightings.T):
+        groups = [x for x in target.groups if target.weighting_of[x.entries[0]] == column]
+        if not groups:
+            continue
+        numerators = Numerators(lanczos_basis(target.omega, weights, poles, order), order)
+        numerators.foresee([group.delays for group in groups])
+        fractions = numerators.basis.fractions(poles)
+        if not target.delays:
+            wanted = numerators.projections(target.values, 0.0)
+            triangle = _joint_triangle(
+                np.pad(prior, (0, wanted.shape[1])), np.c_[fractions, wanted]
+            )
+            moves = _inverse(triangle[: order + 1, : order + 1])
+            best = moves @ triangle[: order + 1, order + 1 :]
+            yield from (_block(target, x, poles, best[:, x.entries], moves) for x in groups)
+            continue
+        # The unknowns are changed to ones in which each delay's own problem is orthonormal.
+        seen, triangle = np.linalg.qr(np.concatenate([fractions, prior]))
+        back = _inverse(triangle)
+        for group in groups:
+            parts, values = part_slices(order, group.delays), target.values[:, group.entries]
+            wanted = np.concatenate([numerators.projections(values, t) for t in group.delays])
+            shared = numerators.gram(group.delays) - np.eye(len(wanted))
+            shared = _each_part(seen.T, parts, _each_part(seen.T, parts, shared).T)
+            joint = _inverse(scipy.linalg.cholesky(shared + np.eye(len(wanted))))
+            moves = _each_part(back, parts, joint)
+            best = moves @ (joint.T @ _each_part(seen.T, parts, wanted))
+            yield _block(target, group, poles, best, moves)
+
+
+def _each_part(matrix: Real, parts: list[slice], rows: Real) -> Real:
+    """Multiply each delay's rows by as much of the matrix as it has terms."""
+    sizes = [part.stop - part.start for part in parts]
+    return np.concatenate([matrix[:n, :n] @ rows[x] for n, x in zip(sizes, parts, strict=True)])
+
+
+def _inverse(triangle: Real) -> Real:
+    return np.triu(scipy.linalg.lapack.dtrtri(triangle)[0])
+
+
+def _block(target: Target, group: EntryGroup, poles: Complex, best: Real, moves: Real) -> Block:
     if group.held:
-        best, moves = _hold(basis[0].real, values[0].real, best, moves)
+        at_dc = delayed_basis(poles, group.delays, target.omega[:1])[0].real
+        best, moves = _hold(at_dc, target.values[0, group.entries].real, best, moves)
     return Block(group.entries, group.delays, best, moves)
 
 

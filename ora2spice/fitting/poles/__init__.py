@@ -1,11 +1,14 @@
 """Sets of poles with their free fits: started, grown, pruned and kept credible."""
 
+from ora2spice.fitting.poles._delay import implied_poles
 from ora2spice.fitting.poles._misfit import LATE, WHITE, makeup
 from ora2spice.fitting.poles._sets import (
     FIRST_DELAYED_ORDER,
     PoleSet,
+    following,
     fresh,
     grown,
+    is_dear,
     ora_problem,
     pruned,
     refitted,
@@ -20,8 +23,11 @@ __all__ = [
     "WHITE",
     "PoleSet",
     "credible_widths",
+    "following",
     "fresh",
     "grown",
+    "implied_poles",
+    "is_dear",
     "makeup",
     "ora_problem",
     "pruned",

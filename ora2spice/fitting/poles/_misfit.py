@@ -18,9 +18,10 @@ _STRETCHES, _QUIET_SHARE = 16, 0.3
 
 @dataclass(frozen=True)
 class Makeup:
-    """Shares of a residual's energy: `white` is spread over all time, `late` follows time zero."""
+    """Shares of a residual's energy: spread over all time, before time zero, and after it."""
 
     white: float
+    early: float
     late: float
 
 
@@ -32,8 +33,8 @@ def makeup(misfit: Complex) -> Makeup:
     power = (np.abs(np.fft.ifft(window * misfit, axis=0)) ** 2).sum(axis=1)
     total = power.sum()
     if not total:
-        return Makeup(white=1.0, late=0.0)
+        return Makeup(white=1.0, early=0.0, late=0.0)
     stretches = np.array_split(power, max(1, min(_STRETCHES, len(power) // 8)))
     floor = np.quantile([stretch.mean() for stretch in stretches], _QUIET_SHARE)
-    causal = power[1 : int(_CAUSAL_SHARE * len(power))]
-    return Makeup(white=floor * len(power) / total, late=float((causal - floor).sum() / total))
+    late, early = np.split((power[1:] - floor) / total, [int(_CAUSAL_SHARE * len(power)) - 1])
+    return Makeup(floor * len(power) / total, float(early.sum()), float(late.sum()))

@@ -1,6 +1,7 @@
 """Which poles matter least: backward elimination in the least-squares fit of the residues."""
 
 import numpy as np
+from scipy.linalg.blas import dger
 
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.fitting.goal import Target, least_squares_family
@@ -17,7 +18,7 @@ def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mas
     for block in family.blocks:
         for part in part_slices(len(poles), block.delays):
             moves, best = block.moves[part][: len(poles)], block.best[part][: len(poles)]
-            covariances.append(moves @ moves.T)
+            covariances.append(np.asfortranarray(moves @ moves.T))
             coefficients.append(best * np.sqrt(target.layout.counts[block.entries]))
     kept = np.ones(len(poles), bool)
     while kept.sum() > order:
@@ -33,7 +34,7 @@ def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mas
             for covariance, x in zip(covariances, coefficients, strict=True):
                 share = covariance[:, gone] / max(covariance[gone, gone], _LEAST_VARIANCE)
                 x -= np.outer(share, x[gone])
-                covariance -= np.outer(share, covariance[gone])
+                dger(-1.0, share, covariance[:, gone].copy(), a=covariance, overwrite_a=True)
     return kept
 
 

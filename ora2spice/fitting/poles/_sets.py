@@ -18,7 +18,8 @@ from ora2spice.ora import (
     Problem,
     Responses,
     evaluate,
-    find_poles,
+    fitted,
+    moved_poles,
     principal_components,
     spread_poles,
     widened,
@@ -39,15 +40,23 @@ _WORST_ENTRIES = 32
 _RINGING = 3.0
 # A free fit with this share of the error that is hoped for adds only 5% to it.
 _AT_FLOOR = 0.3
+# An error within this factor of the noise leaves no rung its cost to gain.
+_NEAR_NOISE = 1.1
+# Where enforcement is slow, the free fit leaves it this much room, so that one try is enough.
+_HEAVY_HEADROOM = 0.5
 # A lone sharp feature touches about this many samples.
 _LONE_SAMPLES = 2
 
+# A start that follows the phase spreads this share more evenly over all samples.
+_ELSEWHERE = 0.05
 # A fence is eased once the error is under this share of what it was built for. It is built this
 # often at most.
 _EASED, _MOST_FENCES = 0.3, 4
 # Starts are rounded to this share of each pole's width.
 _GRAIN = 2.0**-7
 
+# From so many poles, or poles times delays, a fit takes tenths of a second, and gets this effort.
+_DEAR_ORDER, _BRISK = 150, Effort(steps=3, patience=1, polish=4, progress=0.02)
 # The effort from no start, from a good one, before delays are chosen again, and after widening.
 _COLD = Effort(steps=20, patience=2, polish=10, progress=0.005)
 _WARM = Effort(steps=6, patience=2, polish=5, progress=0.01)
@@ -80,6 +89,12 @@ class PoleSet:
         return self.optimism * min(1.0, self.accuracy.shortfall) > _RINGING
 
     @property
+    def need(self) -> float:
+        """The factor by which the error must still fall for the finished model to meet the goal."""
+        headroom = _HEAVY_HEADROOM if self.target.is_heavy else 1
+        return max(self.accuracy.shortfall / headroom, float(np.finfo(float).eps))
+
+    @property
     def hope(self) -> float:
         """The `overall` error to expect of the finished model, given the data's own gain."""
         floor = self.target.floor
@@ -91,6 +106,12 @@ class PoleSet:
         return self.accuracy.overall < _AT_FLOOR * self.hope
 
     @property
+    def is_at_noise(self) -> bool:
+        """Whether the error is no more than the data's roughness."""
+        goal = self.target.goal
+        return bool(self.error**2 <= np.mean((_NEAR_NOISE * goal.data.noise * goal.weights) ** 2))
+
+    @property
     def order(self) -> int:
         return len(self.poles)
 
@@ -99,8 +120,14 @@ def fresh(target: Target, order: int, expected: float = 0.0) -> PoleSet:
     """Find poles with nothing to start from, but perhaps the error that is `expected`."""
     start = spread_poles(target.omega, order)
     if target.delays:
-        return _with_delays(target, start)
+        return _with_delays(arranged(target, start), start)
     return _relocate(target, order, start, _COLD, expected)
+
+
+def following(target: Target, order: int, implied: Real) -> PoleSet:
+    """Find poles from a start that follows the phase, by the (samples,) poles that it implies."""
+    start = spread_poles(target.omega, order, implied + _ELSEWHERE * implied.mean())
+    return _relocate(target, order, start, _BRISK)
 
 
 def grown(smaller: PoleSet, order: int) -> PoleSet:
@@ -110,11 +137,9 @@ def grown(smaller: PoleSet, order: int) -> PoleSet:
     density = uniform_filter1d(np.linalg.norm(smaller.misfit, axis=1), span, mode="nearest")
     extra = spread_poles(target.omega, added, np.abs(density) + np.finfo(float).tiny ** 0.5)
     start = paired(np.r_[smaller.poles, extra])
-    return (
-        _with_delays(target, start)
-        if target.delays
-        else _relocate(target, order, start, _WARM, smaller.error / 2)
-    )
+    if target.delays:
+        return _with_delays(target, start)
+    return _relocate(target, order, start, _effort(target, order), smaller.error / 2)
 
 
 def pruned(larger: PoleSet, order: int) -> PoleSet:
@@ -124,8 +149,8 @@ def pruned(larger: PoleSet, order: int) -> PoleSet:
     missing = spread_poles(target.omega, order - len(poles))
     start = paired(np.r_[poles, missing])
     if target.delays and 2 <= order < FIRST_DELAYED_ORDER:  # below the rung that chose the delays
-        return _with_delays(target, start)
-    return _relocate(target, order, start, _WARM, larger.error)
+        return _with_delays(arranged(target, start), start)
+    return _relocate(target, order, start, _effort(target, order), larger.error)
 
 
 def retargeted(guide: PoleSet, target: Target) -> PoleSet:
@@ -143,6 +168,16 @@ def refitted(target: Target, poles: Complex) -> PoleSet:
     ]
 
 
+def is_dear(target: Target, order: int) -> bool:
+    """Tell whether a fit of this order takes so long that the last few percent are not worth it."""
+    parts = max(len(group.delays) for group in target.groups)
+    return order * parts >= _DEAR_ORDER
+
+
+def _effort(target: Target, order: int) -> Effort:
+    return _BRISK if is_dear(target, order) else _WARM
+
+
 def _relocate(
     target: Target, order: int, start: Complex, effort: Effort, expected: float = 0.0
 ) -> PoleSet:
@@ -156,7 +191,7 @@ def _relocate(
         fenced = target if fence is None else target.with_samples(*astuple(fence))
         problem = ora_problem(fenced, order)
         with blas_threads(len(target.omega) * order**2):
-            best = find_poles(problem, order, steadied(start), effort)
+            best = moved_poles(problem, steadied(start), effort)
         found, outside = _pole_set(target, fenced, best)
         if fence is None or found.error >= _EASED * expected or is_breached(target, outside):
             break
@@ -166,7 +201,7 @@ def _relocate(
     problem = replace(problem, least_width=credible_widths(target, best.poles, found.error))
     wider = widened(problem, best.poles)
     if np.any(wider.real < _TOO_NARROW * best.poles.real):
-        return _pole_set(target, fenced, find_poles(problem, order, steadied(wider), _SETTLING))[0]
+        return _pole_set(target, fenced, moved_poles(problem, steadied(wider), _SETTLING))[0]
     return found
 
 
@@ -191,38 +226,40 @@ def ora_problem(target: Target, order: int) -> Problem:
     boost = np.ones(len(target.omega))
     if target.held.any():
         boost[0] = _DC_WEIGHT
-    shared = target.weightings.shape[1] == 1
+    weightings = list(boost * target.weightings.T) if target.weightings.shape[1] > 1 else [None]
     groups = []
     for group in target.groups:
         values = target.values[:, group.entries] * np.sqrt(target.layout.counts[group.entries])
         components = principal_components(values, group.weights, (order + 1) * len(group.delays))
-        groups.append(
-            Responses(components, None if shared else boost * group.weights, group.delays)
-        )
+        weights = weightings[target.weighting_of[group.entries[0]]]
+        groups.append(Responses(np.asfortranarray(components), weights, group.delays))
     limits = (_SLOWEST * target.omega[target.omega > 0][0], _FASTEST)
-    return Problem(target.omega, boost * target.common_weights, tuple(groups), pole_range=limits)
+    common = boost * target.common_weights
+    if len(weightings) > 1 and not np.ptp(target.weightings[1:], axis=1).any():
+        common = weightings[target.weightings[0].argmax()]  # they differ at DC alone: save a basis
+    return Problem(target.omega, common, tuple(groups), pole_range=limits)
 
 
 def _with_delays(target: Target, start: Complex) -> PoleSet:
-    """Let poles and delays each adapt to the other."""
+    """Let the poles adapt to the target's delays, the delays to them, and the poles again."""
     order = len(start)
-    poles = find_poles(
-        ora_problem(arranged(target, start), order), order, steadied(start), _ROUGH
-    ).poles
-    return _relocate(arranged(target, poles), order, poles, _WARM)
+    poles = moved_poles(ora_problem(target, order), steadied(start), _ROUGH).poles
+    target = arranged(target, poles)
+    return _relocate(target, order, poles, _effort(target, order))
 
 
 def _pole_set(target: Target, fenced: Target, iterate: Iterate) -> tuple[PoleSet, Complex]:
     """Measure a fit to `fenced`; also return its values at the fence, (posts, entries)."""
-    fitted = np.zeros_like(fenced.values)
-    for group, space in zip(fenced.groups, iterate.spaces, strict=True):
-        fitted[:, group.entries] = space.fit(fenced.values[:, group.entries])
-    fitted, outside = np.split(fitted, [len(target.omega)])
+    values = np.zeros_like(fenced.values)
+    fits = fitted(iterate.spaces, [fenced.values[:, group.entries] for group in fenced.groups])
+    for group, fit in zip(fenced.groups, fits, strict=True):
+        values[:, group.entries] = fit
+    values, outside = np.split(values, [len(target.omega)])
     weights = target.weights * np.sqrt(target.layout.counts)
-    misfit = weights * (target.values - fitted)
+    misfit = weights * (target.values - values)
     error = np.linalg.norm(misfit) / np.sqrt(len(misfit)) / target.layout.ports
     largest = np.argsort(-np.linalg.norm(misfit, axis=0))[:_WORST_ENTRIES]
-    accuracy = judge(target.goal, target.layout.unpack(fitted[target.measured]))
+    accuracy = judge(target.goal, target.layout.unpack(values[target.measured]))
     misfit = misfit[:, largest]
     optimism = _optimism(iterate, misfit)
     return PoleSet(target, iterate.poles, float(error), misfit, accuracy, optimism), outside

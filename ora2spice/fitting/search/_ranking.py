@@ -7,6 +7,8 @@ from ora2spice.fitting.poles import PoleSet
 # Doubling a netlist must take 13% off the error to be worth its cost in simulation, and 20% where
 # delays were asked for, whose purpose is a small netlist.
 _SIZE_COST, _DELAYED_SIZE_COST = 0.2, 0.32
+# The higher price also holds beyond so many poles, where a simulation takes minutes.
+_MANY_POLES = 150
 # Sizes are compared as if with this many poles more, since no small model is slow.
 _FREE_POLES = 10
 # A state needs a capacitor, a conductance, and for every pair two couplings and one input.
@@ -55,6 +57,7 @@ def _cost(pole_set: PoleSet, overall: float) -> float:
     unused = max(1 - pole_set.order * _freedom_per_pole(target), 1 - MOST_FREEDOM)
     discount = max(unused**-0.5, pole_set.optimism * pole_set.rings)
     size_cost = _DELAYED_SIZE_COST if target.delays else _SIZE_COST
+    discount *= max(1, pole_set.order / _MANY_POLES) ** (_DELAYED_SIZE_COST - size_cost)
     return float(overall * discount * size(target, pole_set.order + _FREE_POLES) ** size_cost)
 
 

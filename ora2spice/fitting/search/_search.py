@@ -4,7 +4,7 @@ Free fits repeat to many digits on any machine, and finished models only to a fe
 chosen from the first, and the second may change it only by a wide margin.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,7 +13,7 @@ import numpy as np
 from ora2spice._fractions import paired
 from ora2spice.fitting.finishing import Candidate
 from ora2spice.fitting.goal import Target
-from ora2spice.fitting.poles import LATE, WHITE, PoleSet, makeup, refitted
+from ora2spice.fitting.poles import LATE, WHITE, PoleSet, is_dear, makeup, refitted
 from ora2spice.fitting.search._ladder import STRIDE, Ladder, above, is_slow
 from ora2spice.fitting.search._ranking import cost, hoped_cost, supported_order
 from ora2spice.ora import spread_poles
@@ -22,10 +22,10 @@ Stop = Literal["met", "plateau", "samples", "limit", "fixed", "budget"]
 
 # Orders this near to each other count as equal: when the goal is met, and when it is not.
 _FINE, _COARSE = 0.04, 0.08
+# A try by the trend goes at most this share of the way to an order that failed.
+_BOLDEST = 0.75
 # The climb ends at this multiple of the best order so far, and this many poles more.
 _PATIENCE, _PATIENT_POLES = 1.7, 40
-# Where enforcement is slow, the free fit leaves it this much room, so that one try is enough.
-_HEAVY_HEADROOM = 0.5
 # Higher orders are finished too if passivity adds this factor to the error. They must then gain it.
 _NOTABLE = 1.15
 # One may fail to, two in a row where a free fit meets the goal, and four where it has no more
@@ -82,12 +82,12 @@ class Outcome:
 def choose(ladder: Ladder, low: int, high: int) -> Choice:
     """Return the order from `low` to `high` whose free fit is the best buy."""
     high = max(low, min(high, supported_order(ladder.target)))
-    rungs = [order for order in ladder.rungs if low < order < high]
-    rungs = sorted({max(low, min(ladder.rungs[0], high)), *rungs, high})
-    climbed, stop = _climb(ladder, rungs)
+    climbed, stop = _climb(ladder, _rungs(ladder, low, high))
     if stop == "met":
         failing = climbed[-2] if len(climbed) > 1 else low - 1
-        order = _lowest(failing, climbed[-1], lambda order: _is_ample(ladder.fit(order)))
+        if len(climbed) > 2 and ladder.is_near_miss(*climbed[-3:-1]):
+            failing = climbed[-3]
+        order = _lowest_ample(ladder, failing, climbed[-1])
     else:
         order = _best_buy(ladder, climbed, 0.0)
     return Choice(ladder, order, stop, tuple(climbed), high)
@@ -132,12 +132,22 @@ def _filled(ladder: Ladder, spoiled: Candidate) -> Candidate:
     )
 
 
-def _climb(ladder: Ladder, rungs: list[int]) -> tuple[list[int], Stop]:
+def _rungs(ladder: Ladder, low: int, high: int) -> Iterator[int]:
+    """Yield the rungs between two orders, with those two if they cut the ladder short."""
+    rungs = ladder.rungs(high)
+    order = max(low, min(next(rungs), high))
+    while order < high:
+        yield order
+        order = min(high, next((rung for rung in rungs if rung > order), high))
+    yield order
+
+
+def _climb(ladder: Ladder, rungs: Iterable[int]) -> tuple[list[int], Stop]:
     """Return the rungs up to the first that will do, or until higher ones hold no promise."""
     fits: list[PoleSet] = []
     for order in rungs:
         fits.append(rung := ladder.fit(order))
-        climbed = rungs[: len(fits)]
+        climbed = [fit.order for fit in fits]
         if _is_ample(rung):
             return climbed, "met"
         # A long channel's error stays level until the order reaches its arrivals. With delays
@@ -151,10 +161,11 @@ def _climb(ladder: Ladder, rungs: list[int]) -> tuple[list[int], Stop]:
             few = gaining or rung.rings or order < _PATIENT_POLES
             return climbed, "samples" if few else "plateau"
         patient = order < _PATIENCE * chosen + _PATIENT_POLES * (not rung.target.is_heavy)
-        floored = misfit.white > WHITE or rung.is_at_floor
-        if stalled and chosen < order and (floored or not patient):
+        patient &= not is_dear(rung.target, order) and misfit.white + misfit.early <= WHITE
+        floored = rung.is_at_floor or (misfit.white > WHITE and rung.is_at_noise)
+        if floored or (stalled and chosen < order and not patient):
             return climbed, "plateau"
-    return rungs, "limit" if gaining else "plateau"
+    return climbed, "limit" if gaining else "plateau"
 
 
 def _best_buy(ladder: Ladder, climbed: Sequence[int], floor: float) -> int:
@@ -186,7 +197,7 @@ def _with_spare_poles(ladder: Ladder, order: int, high: int) -> Candidate:
             break
         failing, order = order, min(high, above(order, stride))
         latest, stride = ladder.model(order), min(2 * stride, STRIDE)
-        if cost(latest) < 0 and not latest.target.is_heavy:
+        if cost(latest) < 0 and not (latest.target.is_heavy or is_dear(latest.target, order)):
             return ladder.model(_lowest(failing, order, lambda n: cost(ladder.model(n)) < 0))
         best, failures = (
             (latest, 0) if _NOTABLE * cost(latest) < cost(best) else (best, failures + 1)
@@ -202,7 +213,20 @@ def _lowest(failing: int, passing: int, passes: Callable[[int], bool]) -> int:
     return passing
 
 
+def _lowest_ample(ladder: Ladder, failing: int, passing: int) -> int:
+    """Where each try is dear, go by the trend of the error, and only for a saving worth having."""
+    if failing not in ladder.fits or not is_dear(ladder.fit(passing).target, passing):
+        return _lowest(failing, passing, lambda order: _is_ample(ladder.fit(order)))
+    while True:
+        over, under = (np.log(ladder.fit(order).need) for order in (failing, passing))
+        spare = -under / (over - under) if over > 0 else 0.5
+        order = passing - 2 * int(min(spare, _BOLDEST) * (passing - failing) / 2)
+        order -= 2 * (order in ladder.fits and order < passing)  # not the near miss itself
+        if order <= failing or passing - order < _FINE * passing:
+            return passing
+        failing, passing = (failing, order) if _is_ample(ladder.fit(order)) else (order, passing)
+
+
 def _is_ample(rung: PoleSet) -> bool:
     """Tell whether a free fit is good enough that its finished model may meet the goal."""
-    headroom = _HEAVY_HEADROOM if rung.target.is_heavy else 1
-    return rung.accuracy.shortfall <= headroom and not rung.rings and rung.target.may_be_met
+    return rung.need <= 1 and not rung.rings and rung.target.may_be_met

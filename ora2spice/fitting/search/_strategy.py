@@ -22,7 +22,7 @@ from ora2spice.fitting.goal import (
     pressed,
     whole_goal,
 )
-from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh
+from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh, implied_poles
 from ora2spice.fitting.search._causal import causal_goal
 from ora2spice.fitting.search._ladder import Ladder
 from ora2spice.fitting.search._ranking import free_order, size, supported_order
@@ -82,6 +82,16 @@ class _Job:
             if order is not None
             else choose(ladder, low, min(most, high or most))
         )
+
+    def choose_anew(self, target: Target, first: Outcome, high: int) -> Choice:
+        """Do the same for other weights, starting from what a first search has found."""
+        if target.delays:
+            return self.choose(self.ladder(target, first), first.order, high)
+        top = (
+            min(high, self.options.max_order) if self.options.order is None else self.options.order
+        )
+        ladder = Ladder(target, self.stages, top, seed=first.ladder.seed_for(first.order))
+        return self.choose(ladder, 0, high)
 
     def fit(self, target: Target, guide: Outcome | None = None, high: int | None = None) -> Outcome:
         return settle(self.choose(self.ladder(target, guide), guide.order if guide else 0, high))
@@ -149,9 +159,8 @@ def _for_whole(job: _Job, required: Goal, first: Outcome) -> Outcome:
     # Whoever names the loads has asked for their transfer impedances, at any size.
     high = max(free, first.order + round((1 if loaded else _CHEAP) * first.order))
     for attempt in [goal] if large else _attempts(goal, required, first):
-        guide = first if first.target.delays else None
-        ladder = job.ladder(_like(job, attempt, first), guide)
-        choice = job.choose(ladder, first.order if guide else 0, high)
+        choice = job.choose_anew(_like(job, attempt, first), first, high)
+        ladder = choice.ladder
         pursuit = "limit" if large else "plateau" if choice.stop == "met" else choice.stop
         hoped, before = ladder.fit(choice.order).accuracy, _judged(attempt, first.candidate)
         if not (_keeps(required, attempt, hoped) and _is_better(attempt, hoped, before)):
@@ -214,13 +223,17 @@ def _with_delays(job: _Job, target: Target) -> Outcome:
         return lines
     highest = options.max_order if options.order is None else options.order
     highest = min(highest, supported_order(target))
-    if highest < 2 or fresh(target, min(_SHORT_ORDER, highest)).accuracy.met:
+    fewest = implied_poles(target).sum()
+    short = min(_SHORT_ORDER, highest)
+    if highest < 2 or (fewest <= short and fresh(target, short).accuracy.met):
         return job.fit(target)
     delayed = job.fit(with_first_arrivals(target, FIRST_DELAYED_ORDER))
     model, accuracy = delayed.candidate.model, delayed.candidate.accuracy
 
     same_size = min(highest, int(_DELAYS_PAY * size(delayed.target, model.order) / size(target, 1)))
-    if model.delayed and not _as_good(fresh(target, same_size).accuracy, accuracy):
+    if model.delayed and (
+        same_size < fewest or not _as_good(fresh(target, same_size).accuracy, accuracy)
+    ):
         return delayed
     plain = job.fit(target)
     return plain if not model.delayed or _as_good(plain.candidate.accuracy, accuracy) else delayed
