@@ -3,6 +3,8 @@
 A command imports the numerical packages inside its function, so that `--help` answers at once.
 """
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -20,6 +22,10 @@ from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 
 __all__ = ["main"]
+
+# Searching what the imports have made for garbage, as they load and again at the end, would be a
+# quarter of a small job.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -55,6 +61,9 @@ def _overview(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command, by default the one in `sys.argv`, and raise SystemExit with its status."""
+    if arguments is None:  # the process is ours
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A port name must not end the run on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -3,12 +3,12 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-from rich.table import Column
+from typing import TYPE_CHECKING
 
 from ora2spice.cli._console import printable
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _STAGES = {
     "read": "Reading",
@@ -25,6 +25,9 @@ _STAGES = {
 @contextmanager
 def stage_bar() -> Iterator[Callable[[str, str], None]]:
     """Yield a function of a stage and its state. The bar pulses: a search has no known end."""
+    if not sys.stderr.isatty():
+        yield lambda stage, state: None
+        return
     with _bar() as bar:
         task = bar.add_task("Starting", total=None)
 
@@ -50,7 +53,11 @@ def file_bar(total: int) -> Iterator[Callable[[str], None]]:
         yield advance
 
 
-def _bar() -> Progress:
+def _bar() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.table import Column
+
     return Progress(
         BarColumn(bar_width=24),
         TimeElapsedColumn(),

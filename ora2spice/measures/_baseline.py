@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._neighbours import running_max
 from ora2spice.measures._impedance import (
     LOADS,
     OPEN,
@@ -149,4 +149,4 @@ class Baseline:
 
 def _null_depths(values: Complex) -> Real:
     reach = max(2, round(_NULL_REACH * len(values)))
-    return _NULL_DEPTH * maximum_filter1d(np.abs(values), 2 * reach + 1, axis=0, mode="nearest")
+    return _NULL_DEPTH * running_max(np.abs(values), 2 * reach + 1)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import skrf
-from scipy.ndimage import maximum_filter1d
 
+from ora2spice._neighbours import running_max
 from ora2spice._singular import excess_gain
 from ora2spice.measures import Baseline
 from ora2spice.networks import Subject
@@ -31,7 +31,7 @@ def baseline_of(
     excess = excess_gain(s) if passive and amplifier_gain(s) is None else None
     excess = excess if np.any(excess) else None
     if excess is not None:
-        nearby = maximum_filter1d(np.abs(excess), _GAIN_REACH, axis=0, mode="nearest")
+        nearby = running_max(np.abs(excess), _GAIN_REACH)
         blur = np.maximum(blur, _GAIN_SPREAD * nearby)
     return Baseline(hertz, s, network.z0[0].real, noise, blur, excess, tolerance)
 

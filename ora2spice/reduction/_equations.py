@@ -30,7 +30,8 @@ class Equations:
         self.terms, self.samples, poles = terms, samples, terms.poles
         self.designs = plain, derived = samples.design(poles), samples.design(poles, 2)
         # Negative frequencies give the conjugate of what a pole's twin gets at positive ones.
-        self.twins = twins = np.arange(len(poles)) + np.sign(poles.imag).astype(int)
+        self.pairs = pairs_of(poles)
+        twins = self.pairs.twins
 
         def gram(one: Complex, other: Complex) -> Complex:
             positive = one.conj().T @ other
@@ -42,7 +43,7 @@ class Equations:
         self.by_factor = [self.plain * x for x in self.overlaps[::-1]]
         self.by_both = [mixed * x for x in self.overlaps[::-1]]
         self.by_pole = gram(derived, derived) * self.overlaps[0] * self.overlaps[1]
-        self.pairs, sides = pairs_of(poles), range(1 + (terms.signs is None))
+        sides = range(1 + (terms.signs is None))
         self._real = [
             [self.pairs.real_matrix(x[k]) for x in (self.by_factor, self.by_both)] for k in sides
         ]
@@ -97,7 +98,7 @@ class Equations:
 
     def _mirrored(self, slope: Complex) -> Complex:
         """Add the negative frequencies."""
-        return (slope + slope[self.twins].conj()) / 2
+        return (slope + slope[self.pairs.twins].conj()) / 2
 
     def _by_samples(self, step: Complex) -> Complex:
         terms, ports, (plain, derived) = self.terms, self.terms.left.shape[1], self.designs
@@ -115,12 +116,12 @@ class Equations:
         for side in range(1 + (terms.signs is None)):
             own, (by_factor, by_both) = factors[side], self._real[side]
             moved = pairs.real(steps[side])
-            part = pairs.forth @ (by_factor @ moved + by_both @ pairs.real(turn * own))
+            part = pairs.values(by_factor @ moved + by_both @ pairs.real(turn * own))
             # A pair's lower pole gets the conjugate when the result is mirrored.
             crossed = self._own_rows * (factors[1 - side][rows].conj() @ steps[1 - side].T)
             part[rows] += (1 + (terms.poles[rows, None].imag > 0)) * (crossed @ own)
             parts.append(part)
-            turns.append(np.sum(own.conj() * (pairs.forth @ (by_both.T @ moved)), axis=1))
+            turns.append(np.sum(own.conj() * (pairs.values(by_both.T @ moved)), axis=1))
         right = parts[-1] if terms.signs is None else terms.signs[:, None] * parts[0]
         return np.column_stack([parts[0], right, turns[0] + turns[-1] + self.by_pole @ turn[:, 0]])
 
@@ -140,12 +141,12 @@ class Equations:
 
         def solve(by_factor: Complex, by_pole: Complex) -> tuple[Complex, Complex]:
             scaled = inverse @ pairs.real(by_factor)
-            pulled = np.sum(own.conj() * (pairs.forth @ (half.T @ scaled)), axis=1)
-            turn = scipy.linalg.cho_solve(rest, pairs.real(by_pole - pulled), check_finite=False)
-            turn = pairs.forth @ turn
-            return pairs.forth @ (
-                inverse.T @ (scaled - half @ pairs.real(turn[:, None] * own))
-            ), turn
+            pulled = np.sum(own.conj() * (pairs.values(half.T @ scaled)), axis=1)
+            turn = scipy.linalg.cho_solve(
+                rest, pairs.real((by_pole - pulled)[:, None]), check_finite=False
+            )
+            turn = pairs.values(turn)
+            return pairs.values(inverse.T @ (scaled - half @ pairs.real(turn * own))), turn[:, 0]
 
         return solve
 

@@ -3,39 +3,45 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse
 
-from ora2spice._arrays import Complex, Real
-from ora2spice._fractions import upper_of
+from ora2spice._arrays import Complex, Indices, Real
 
 
 @dataclass(frozen=True)
 class Pairs:
-    """The unitary matrix, (states, states), from real coordinates to values, and its inverse."""
+    """A unitary change of the first axis: a value is `own` and `other` times two coordinates.
 
-    forth: scipy.sparse.csr_array
-    back: scipy.sparse.csr_array
+    Attributes:
+        twins: (states,): the place of each pole's conjugate, which has the other coordinate.
+        own, other: (states, 1).
+    """
+
+    twins: Indices
+    own: Complex
+    other: Complex
+
+    def values(self, coordinates: Complex) -> Complex:
+        """Return the values, (states, N), that have these coordinates."""
+        return self.own * coordinates + self.other * coordinates[self.twins]
 
     def real(self, values: Complex) -> Real:
-        """Return the coordinates of values, (states, ...)."""
-        return np.ascontiguousarray((self.back @ values).real)
+        """Undo `values`, for the part that is conjugate at conjugate poles."""
+        return np.ascontiguousarray(self._back(values).real)
 
     def real_matrix(self, matrix: Complex) -> Real:
         """Return a matrix between values as one between their coordinates."""
-        return self.real((self.back @ matrix).conj().T).T
+        return self.real(self._back(matrix).conj().T).T
 
     def complex_matrix(self, symmetric: Real) -> Complex:
         """Undo `real_matrix` for a symmetric result."""
-        return self.forth @ (self.forth @ symmetric).conj().T
+        return self.values(self.values(symmetric).conj().T)
+
+    def _back(self, values: Complex) -> Complex:
+        return self.own.conj() * values + (self.other.conj() * values)[self.twins]
 
 
 def pairs_of(poles: Complex) -> Pairs:
-    """Return the change of coordinates for paired poles."""
-    upper, root = upper_of(poles), 0.5**0.5
-    diagonal, above, below = np.ones(len(poles), complex), *np.zeros((2, len(poles) - 1), complex)
-    diagonal[upper], diagonal[upper + 1] = root, -1j * root
-    above[upper], below[upper] = 1j * root, root
-    forth = scipy.sparse.diags_array(
-        [below, diagonal, above], offsets=[-1, 0, 1], shape=(len(poles),) * 2, format="csr"
-    )
-    return Pairs(forth, forth.conj().T.tocsr())
+    """Return the change for paired poles: a pair's value has the parts of the two coordinates."""
+    side, root = np.sign(poles.imag).astype(int), 0.5**0.5
+    own, other = np.array([[1, root, -1j * root], [0, 1j * root, root]])[:, side, None]
+    return Pairs(np.arange(len(poles)) + side, own, other)

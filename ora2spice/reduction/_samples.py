@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._neighbours import group_labels
 from ora2spice.model import Model
 from ora2spice.passivity import axis_grid, pole_distance, scattering, unseen_by
 from ora2spice.reduction._terms import Terms, like_poles, summed
@@ -123,7 +123,7 @@ class Samples:
 
 def joined(model: Model) -> Mask:
     """Return (ports, ports): which ports belong to one network. A file may hold several."""
-    labels = connected_components(model.residues.any(axis=0) | (model.constant != 0))[1]
+    labels = group_labels(model.residues.any(axis=0) | (model.constant != 0))
     return np.asarray(labels[:, None] == labels)
 
 

@@ -99,5 +99,6 @@ def test_a_plain_fit_loads_nothing_that_it_does_not_need(tmp_path):
     done = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True
     )
-    slow = {"scipy.signal", "scipy.stats", "scipy.optimize", "plotly", "joblib"}
+    slow = {"scipy.signal", "scipy.stats", "scipy.optimize", "plotly", "joblib", "rich"}
+    slow |= {"scipy.ndimage", "scipy.sparse", "scipy.spatial", "scipy.special"}
     assert not slow & set(done.stdout.split())

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from ora2spice._arrays import Complex, Real
+from ora2spice._neighbours import running_max
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.finishing import Candidate, widest_margin
 from ora2spice.fitting.goal import Goal, judge
@@ -125,7 +125,7 @@ class Reducer:
         for name, errors in (("level", level_errors), ("loss", loss_errors)):
             if name in limits:
                 ratios = np.maximum(ratios, errors(data, response) / limits[name])
-        ratios = maximum_filter1d(ratios, 3, axis=0, mode="nearest")
+        ratios = running_max(ratios, 3)
         if self._is_large:
             ratios = ratios.max(axis=(1, 2), keepdims=True)
         elif "s" in limits:

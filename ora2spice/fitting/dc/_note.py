@@ -1,9 +1,9 @@
 """The note on DC. It is read off the model that was written, and not off what was intended."""
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ora2spice._arrays import Real
+from ora2spice._neighbours import group_labels
 from ora2spice._words import entry_name, quantity
 from ora2spice.fitting.dc._low_end import cayley
 from ora2spice.fitting.dc._point import DcPoint
@@ -53,7 +53,8 @@ def _paths(s: Real, references: Real) -> str:
     root = np.sqrt(references)
     siemens = cayley((s + s.T) / 2) / np.outer(root, root)
     least = 1 / (_OPEN * references.mean())
-    count, labels = connected_components(np.abs(siemens) > least, directed=False)
+    labels = group_labels(np.abs(siemens) > least)
+    count = labels.max() + 1
     if count > _MOST_LISTED:
         return f"{count} separate groups of ports"
     found = []

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._neighbours import group_labels
 from ora2spice.fitting.dc._low_end import FEWEST_SAMPLES, LowEnd, cayley, doubt, unit_volts
 from ora2spice.measures import Baseline
 
@@ -108,7 +108,7 @@ def blocked_entries(data: Baseline, low: LowEnd) -> Mask:
     rising = np.abs(low.s[0]) <= np.abs(low.s[-1]) + PROVEN * low.noise[0]
     falls = (lowest < _STRAY * peak) & rising
     strong = peak > _STRAY * (peak - np.diag(np.diag(peak))).max(axis=0)
-    _, labels = connected_components(~falls & strong, directed=False)
+    labels = group_labels(~falls & strong)
     apart = labels[:, None] != labels
     return apart & falls & falls.T & (strong | strong.T)
 

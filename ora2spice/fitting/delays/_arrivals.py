@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ora2spice._arrays import Complex, Real
+from ora2spice._neighbours import running_mean
 
 Delays = tuple[tuple[float, ...], ...]
 
@@ -57,7 +57,7 @@ def impulses(omega: Real, values: Complex) -> Impulses:
         window *= _fade((grid - omega[0]) / (_LOW_FADE * (1 - omega[0])))
     # The real response, unlike the analytic one, has no skirts that run ahead of an arrival.
     energy = np.fft.irfft(window[:, None] * even, axis=0) ** 2
-    energy = np.abs(uniform_filter1d(energy, 3, axis=0, mode="wrap"))
+    energy = running_mean(energy, 3, "wrap")
     energy *= np.mean(np.abs(even) ** 2, axis=0) / np.maximum(energy.sum(axis=0), 1e-300)
     return Impulses(np.pi, energy[: int(_CAUSAL_SHARE * len(energy))])
 

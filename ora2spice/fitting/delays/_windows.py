@@ -63,13 +63,13 @@ class _Fitter:
     def __init__(self, target: Target, poles: Complex) -> None:
         self.target, self.window = target, _WINDOW_PER_POLE * len(poles)
         self._basis = lanczos_basis(target.omega, target.common_weights, poles, len(poles))
-        self._numerators = Numerators(self._basis, len(poles))
+        self._numerators = numerators = Numerators(self._basis, len(poles))
         self._known: dict[tuple[int, tuple[float, ...]], Complex] = {}
         self._errors: dict[tuple[int, tuple[float, ...]], float] = {}
         self._projections: dict[float, Real] = {}
         self._values = np.asfortranarray(target.values)
         self._energies = self._basis.weights**2 @ np.abs(self._values) ** 2
-        self._space = lru_cache(len(self._energies))(lambda own: self._numerators.spaces([own])[0])
+        self._space = lru_cache(len(self._energies))(lambda own: numerators.spaces([own])[0])
 
     def error(self, delays: Delays, entries: Indices) -> float:
         """Return the squared error of some entries, which is cheaper than their residual."""

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ora2spice._arrays import Complex, Real
+from ora2spice._neighbours import running_mean
 from ora2spice.fitting.goal._goal import Accuracy, Goal
 from ora2spice.measures import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline, impedance_matrix
 from ora2spice.quality import noise_floor
@@ -151,7 +151,7 @@ def _impedance_weights(data: Baseline, *, transfers: bool = False) -> Real:
 def _relative_weights(data: Baseline) -> Real:
     def sizes(own: Baseline) -> Real:
         # Averaging over neighbours keeps one sample in a deep null from outweighing all others.
-        local = np.sqrt(np.abs(uniform_filter1d(np.abs(own.s) ** 2, 3, axis=0, mode="nearest")))
+        local = np.sqrt(running_mean(np.abs(own.s) ** 2, 3))
         least = np.maximum(_NOISE_MARGIN * noise_floor(own.hertz, own.s), _SMALLEST_SIZE)
         return np.maximum(local, least)
 

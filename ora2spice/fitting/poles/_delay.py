@@ -1,9 +1,9 @@
 """The poles that a delay implies. Each turns the phase by half a turn at most."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ora2spice._arrays import Real
+from ora2spice._neighbours import running_mean
 from ora2spice.fitting.goal import Target
 
 # An entry's phase counts where it is this many times the tolerance and the noise: a model that
@@ -21,5 +21,5 @@ def implied_poles(target: Target) -> Real:
     values = values[:, np.argsort(-np.abs(values).sum(axis=0), kind="stable")[:_MOST_ENTRIES]]
     plain = np.abs(values) > _PLAIN * floor
     steps = values[:-1] * values[1:].conj() * (plain[:-1] & plain[1:])
-    turns = np.angle(uniform_filter1d(steps, _STEADY, axis=0)) * (steps != 0)
+    turns = np.angle(running_mean(steps, _STEADY)) * (steps != 0)
     return np.r_[0, np.maximum(turns[:, turns.sum(axis=0).argmax()], 0)] / np.pi

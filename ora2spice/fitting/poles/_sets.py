@@ -3,10 +3,10 @@
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._fractions import paired
+from ora2spice._neighbours import running_mean
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.delays import arranged
 from ora2spice.fitting.goal import Accuracy, Fence, Target, fence_for, is_breached, judge
@@ -134,8 +134,8 @@ def grown(smaller: PoleSet, order: int) -> PoleSet:
     """Add poles where the error is, and let all of them move."""
     target, added = smaller.target, order - smaller.order
     span = max(1, len(target.omega) // (4 * order))
-    density = uniform_filter1d(np.linalg.norm(smaller.misfit, axis=1), span, mode="nearest")
-    extra = spread_poles(target.omega, added, np.abs(density) + np.finfo(float).tiny ** 0.5)
+    density = running_mean(np.linalg.norm(smaller.misfit, axis=1), span)
+    extra = spread_poles(target.omega, added, density + np.finfo(float).tiny ** 0.5)
     start = paired(np.r_[smaller.poles, extra])
     if target.delays:
         return _with_delays(target, start)

@@ -9,9 +9,9 @@ from collections.abc import Callable
 from math import comb
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
 from ora2spice._arrays import Complex, Real
+from ora2spice._neighbours import running_max
 from ora2spice.fitting.goal import Target, least_squares_family
 from ora2spice.passivity import all_residues
 
@@ -71,7 +71,7 @@ def _evidence(target: Target, centres: Real, tails: Real) -> Real:
     kinks = _rms(target, np.pad(kinks, ((_KINK_ORDER // 2,), (0,)), mode="edge") * weights)
     # Outside the samples there can be no kink, and a pole's tails are all there is to go by.
     inside = (samples[samples > 0][0] < centres) & (centres < samples[-1])
-    return np.where(inside, np.minimum(shown, maximum_filter1d(kinks, 3)[nearest]), shown / 2)
+    return np.where(inside, np.minimum(shown, running_max(kinks, 3)[nearest]), shown / 2)
 
 
 def _rms(target: Target, entries: Complex) -> Real:
