@@ -160,6 +160,8 @@ def _is_touchstone(path: StrPath) -> bool:
     head = head_of(path)
     if head and TOUCHSTONE_SUFFIX.fullmatch(Path(os.path.realpath(path)).suffix):
         return True
+    if head.startswith("Title:"):  # ngspice's results, whose bytes may spell anything
+        return False
     options = _OPTION_LINE.search(head)
     return bool(_VERSION_LINE.search(head) or (options and _DATA_LINE.search(head, options.end())))
 

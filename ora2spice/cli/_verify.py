@@ -62,6 +62,9 @@ def verify(
     rise_time: RiseTimeOption = None,
     duration: DurationOption = None,
     bit_rate: BitRateOption = None,
+    thorough: Annotated[
+        bool, typer.Option("--thorough", help="Do not shorten the runs for over 16 ports.")
+    ] = False,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -125,6 +128,7 @@ def verify(
         rise_time=rise_time,
         duration=duration,
         bit_rate=bit_rate,
+        thorough=thorough,
         limits=parse_limits(limit),
         timeout=timeout,
         keep=keep,

@@ -101,10 +101,12 @@ def _worst_moment(comparison: Comparison) -> str:
     return f"{wave.title}, after {quantity(wave.time[at], 's', 3)}"
 
 
-def notes(trial: Trial, outcome: Outcome, defects: Defects) -> Iterator[str]:
+def notes(trial: Trial, outcome: Outcome, defects: Defects, settings: Settings) -> Iterator[str]:
     """Yield a sentence for each way in which the checks are not the usual ones."""
     if trial.network.f[0] > 0:
         yield "The data has no 0 Hz sample, so the operating point is not judged."
+    if settings.length < 1:
+        yield "With so many ports, the runs in time were shortened. See verify --thorough."
     if defects.serious:
         yield (
             f"The data has serious faults ({', '.join(defects.serious)}), so the default limits "

@@ -23,8 +23,10 @@ _MOST_UNCERTAINTY = 0.04
 # The model's own sweep gets denser, for sharp resonances, until its reference is this sure or
 # it has this many points.
 _DENSITIES, _EXACT, _LARGE_SWEEP = (1, 4, 16, 64), 0.005, 20_000
+# That doubt is the error of half the sweep, some 16 times the whole one's. Haste relies on this.
+_HASTY_DENSITIES, _HASTY_EXACT = (2, 4, 16, 64), 0.1
 # What the trapezoidal rule may add to a response, as a part of the step.
-_INTEGRATION_ERROR = 1e-3
+_INTEGRATION_ERROR, _HASTY_INTEGRATION_ERROR = 1e-3, 5e-3
 # Time steps in an edge's standard deviation: enough to interpolate, few enough to wait for.
 _STEPS_PER_SIGMA = (8, 100)
 
@@ -34,7 +36,8 @@ class Probe:
     """A watched voltage: weights, (ports,), of the port voltages, less a part of the stimulus.
 
     Its errors count from 1 V, or from its own peak if that is above a `least_peak` in volts. A
-    coarser check needs a reference and an integration that are `leeway` times less exact.
+    coarser check needs a reference and an integration that are `leeway` times less exact. A `hasty`
+    one is simulated only as finely as a load step's limit needs.
     """
 
     name: str
@@ -43,6 +46,7 @@ class Probe:
     incident: float = 0.0
     least_peak: float | None = None
     leeway: float = 1.0
+    hasty: bool = False
 
     def read(self, volts: Complex, stimulus: Real | float = 1.0) -> Complex:
         """Return the probe's voltage from port voltages, (samples, ports)."""
@@ -109,15 +113,30 @@ class Trial:
         lacking = [probe for probe in probes if probe not in references]
 
         sweep = Plot(hertz, bench.voltages(self.network.f, self.simulated, self.references))
-        for density in _DENSITIES if lacking else ():
+
+        def step() -> float:
+            return min(
+                _time_step(
+                    sweep, x, (references.get(x) or _reference(sweep, x, stimulus)).scale, stimulus
+                )
+                for x in probes
+            )
+
+        hasty = probes[0].hasty
+        run = (
+            self.simulator.pool.submit(self._transient, name, bench, stimulus, step())
+            if hasty
+            else None
+        )
+        densities, enough = (_HASTY_DENSITIES, _HASTY_EXACT) if hasty else (_DENSITIES, _EXACT)
+        for density in densities if lacking else ():
             sweep = self._own_sweep(name, bench, stimulus, density)
             references |= {probe: _reference(sweep, probe, stimulus) for probe in lacking}
-            exact = all(references[probe].doubt <= _EXACT for probe in lacking)
+            exact = all(references[probe].doubt <= enough for probe in lacking)
             if exact or len(sweep.axis) > _LARGE_SWEEP:
                 break
 
-        steps = [_time_step(sweep, probe, references[probe].scale, stimulus) for probe in probes]
-        volts = self._transient(name, bench, stimulus, min(steps))
+        volts = run.result() if run else self._transient(name, bench, stimulus, step())
         reason = obstacle or "is too sparse, noisy or narrow for this edge and duration"
         return [
             _compared(probe, stimulus, volts, references[probe], reason * (probe in lacking))
@@ -201,5 +220,6 @@ def _time_step(sweep: Plot, probe: Probe, scale: float, stimulus: Stimulus) -> f
     """
     hertz, changes = sweep.axis[1:], abs(np.diff(probe.read(sweep.volts))) / (scale * probe.leeway)
     per_step_squared = ((2 * np.pi * hertz) ** 2 * stimulus.spectrum(hertz)) @ changes
-    steps = stimulus.sigma * np.sqrt(per_step_squared / (12 * np.pi * _INTEGRATION_ERROR))
+    allowed = _HASTY_INTEGRATION_ERROR if probe.hasty else _INTEGRATION_ERROR
+    steps = stimulus.sigma * np.sqrt(per_step_squared / (12 * np.pi * allowed))
     return float(stimulus.sigma / np.clip(steps, *_STEPS_PER_SIGMA))

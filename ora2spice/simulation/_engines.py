@@ -8,11 +8,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from ctypes.util import find_library
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
+from threading import Event
 from typing import Literal
 
 from ora2spice._files import StrPath, is_ours
@@ -35,11 +37,16 @@ _ROUTINE_OUTPUT = re.compile(
     re.IGNORECASE,
 )
 _MOST_QUOTED_LINES = 6
+# Short beside ngspice's own start.
+_POLL_SECONDS = 0.004
 
 
 @dataclass(frozen=True, kw_only=True)
 class Simulator:
-    """ngspice, set up to run benches around one subcircuit until a deadline."""
+    """ngspice, set up to run benches around one subcircuit until a deadline.
+
+    Benches that are started in the `pool` run beside each other, one a core, until it is `closed`.
+    """
 
     subcircuit: Subcircuit
     command: tuple[str, ...]
@@ -47,6 +54,8 @@ class Simulator:
     folder: Path
     timeout: float
     deadline: float
+    pool: ThreadPoolExecutor
+    closed: Event
 
     def run(self, name: str, deck: str, plots: int = 1) -> list[Plot]:
         """Run `deck` as name.cir and return the `plots` results that it writes to name.raw."""
@@ -55,15 +64,15 @@ class Simulator:
             source.write_text(deck, encoding=ENCODING)
             results.unlink(missing_ok=True)
             with log.open("wb") as output:
-                subprocess.run(
+                process = subprocess.Popen(
                     [*self.command, source.name],
                     cwd=self.folder,
                     env=os.environ | self.environment,
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=subprocess.STDOUT,
-                    timeout=max(self.deadline - time.monotonic(), 0),
                 )
+            self._wait_for(process)
         except subprocess.TimeoutExpired:
             raise SimulationError(
                 f"{self.subcircuit.file}: the time limit of {self.timeout:g} s ran out during the "
@@ -76,6 +85,15 @@ class Simulator:
         if len(found) != plots:
             raise self.failure(name)
         return found
+
+    def _wait_for(self, process: subprocess.Popen[bytes]) -> None:
+        try:
+            while process.poll() is None:
+                if self.closed.wait(_POLL_SECONDS) or time.monotonic() > self.deadline:
+                    raise subprocess.TimeoutExpired(process.args, self.timeout)
+        finally:
+            process.kill()
+            process.wait()
 
     def failure(self, name: str) -> SimulationError:
         """Return the error for a bench that gave no usable results, in ngspice's own words."""
@@ -106,14 +124,26 @@ def open_simulator(
                 f"{folder}: cannot hold the test benches ({error.strerror or error}). "
                 "Name a folder that is writable."
             ) from error
-        yield Simulator(
-            subcircuit=subcircuit,
-            command=command,
-            environment=environment,
-            folder=folder,
-            timeout=timeout,
-            deadline=time.monotonic() + timeout,
-        )
+        pool, closed = ThreadPoolExecutor(cores()), Event()
+        try:
+            yield Simulator(
+                subcircuit=subcircuit,
+                command=command,
+                environment=environment,
+                folder=folder,
+                timeout=timeout,
+                deadline=time.monotonic() + timeout,
+                pool=pool,
+                closed=closed,
+            )
+        finally:
+            closed.set()
+            pool.shutdown(cancel_futures=True)
+
+
+def cores() -> int:
+    """Return how many this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 def kept_files(keep: StrPath | None, benches: tuple[str, ...]) -> list[Path]:

@@ -33,6 +33,8 @@ _SETTLING, _LONGEST_DEFAULT, _LONGEST = 60, 3000, 100_000
 _LOAD_STEP_SIGMAS = 400
 # A bit lasts this many standard deviations of its edges: at best, and at the least.
 _SIGMAS_PER_BIT, _FEWEST_SIGMAS_PER_BIT = 6, 4
+# The whole pattern, and as much of it as has long runs of both ones and zeros.
+_BITS, _FEWEST_BITS = 127, 32
 # An open end reflects 1, which is no impedance: a TDR trace stops at 99 times the reference.
 _MOST_REFLECTION = 0.98
 # In volts: crosstalk under the first is lost in a 1 V signal's noise; the second only avoids 0 / 0.
@@ -65,7 +67,7 @@ def signal_experiments(trial: Trial, settings: Settings) -> Outcome:
     rate = settings.chosen.bit_rate or _open_eye_rate(
         trial.network.f, trial.transfer(bench, probe), sigma
     )
-    bits, bit_time = prbs7(), 1 / rate
+    bits, bit_time = prbs7(max(_FEWEST_BITS, round(_BITS * settings.length))), 1 / rate
     if settings.chosen.rise_time is None:
         sigma = min(max(sigma, bit_time / _SIGMAS_PER_BIT), bit_time / _FEWEST_SIGMAS_PER_BIT)
     pattern = _affordable(bit_pattern(bits, bit_time, sigma, 1.5 * outcome.delay + 4 * bit_time))
@@ -80,8 +82,7 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
     bench, through = _through(trial, settings, "step", "1 V step")
     echo = Probe("reflection", f"Reflection of the step at {drive}", drive.signs, incident=1)
     fastest = supported_sigma(hertz[-1])
-    spectrum = trial.transfer(bench, through) * unit_step(fastest, 0).spectrum(hertz)
-    delay = mean_delay(hertz, spectrum)
+    delay = travel_time(trial, settings)
     # An echo from the far end comes back after twice the delay, and reaches it again after three.
     step = _step(settings, fastest, 3.5 * delay, _LONGEST_DEFAULT)
     probes = [through, echo]
@@ -102,6 +103,13 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
     )
 
 
+def travel_time(trial: Trial, settings: Settings) -> float:
+    """Return how long the step takes to where it is watched, in seconds, by the data."""
+    hertz, (bench, through) = trial.network.f, _through(trial, settings, "step", "")
+    edge = unit_step(supported_sigma(hertz[-1]), 0).spectrum(hertz)
+    return mean_delay(hertz, trial.transfer(bench, through) * edge)
+
+
 def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -> Outcome:
     """Draw 1 A from one port, with a regulator and any `loads` on, and the rest all but open."""
     load, regulator = settings.drive, settings.regulator
@@ -114,11 +122,13 @@ def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -
         title += f", with a regulator at {regulator}"
     title += ", under the given loads" * bool(loads)
     bench = Bench(ohms, -load.signs, loads)
-    probe = Probe("load_step", title, observe.signs, least_peak=_FAINT_DROOP)
+    probe = Probe(
+        "load_step", title, observe.signs, least_peak=_FAINT_DROOP, hasty=settings.length < 1
+    )
 
     hertz = trial.network.f
     span = _first_ringing(hertz, trial.transfer(bench, probe))
-    step = _step(settings, supported_sigma(hertz[-1]), span, _LOAD_STEP_SIGMAS)
+    step = _step(settings, supported_sigma(hertz[-1]), span, _LOAD_STEP_SIGMAS * settings.length)
     comparisons = trial.compare(bench, step, [probe])
     return Outcome(rise_time=step.sigma * RISE_PER_SIGMA, comparisons=comparisons)
 

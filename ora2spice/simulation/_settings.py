@@ -9,6 +9,10 @@ from ora2spice.quality import is_power_network
 from ora2spice.simulation._limits import check_positive
 from ora2spice.simulation._route import Terminal, named_regulators, terminal
 
+# A time step costs the square of the ports. Beyond so many the runs get shorter in proportion,
+# down to this share of their length.
+_MANY_PORTS, _FULL_LENGTH_PORTS, _LEAST_LENGTH = 16, 12, 0.125
+
 
 @dataclass(frozen=True, kw_only=True)
 class Choices:
@@ -21,6 +25,7 @@ class Choices:
     rise_time: float | None = None
     duration: float | None = None
     bit_rate: float | None = None
+    thorough: bool = False
 
     def __post_init__(self) -> None:
         if self.kind not in ("auto", "signal", "power"):
@@ -39,6 +44,13 @@ class Settings:
     observe: Terminal | None
     regulator: Terminal | None
     chosen: Choices
+
+    @property
+    def length(self) -> float:
+        """The share of their usual length that the runs in time get."""
+        if self.chosen.thorough or self.drive.count <= _MANY_PORTS:
+            return 1.0
+        return max(_LEAST_LENGTH, (_FULL_LENGTH_PORTS / self.drive.count) ** 2)
 
 
 def settle(choices: Choices, subject: Subject) -> Settings:

@@ -1,6 +1,8 @@
 """Kick a netlist once among loads that take no power, and see whether the ringing grows."""
 
-from dataclasses import dataclass
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -24,6 +26,15 @@ _DRAWN = 4001
 
 
 @dataclass(frozen=True, eq=False)
+class Stressed:
+    """A run, its loads in words, and its peak in the second half over that in the first quarter."""
+
+    waveform: Waveform
+    loads: str
+    growth: float
+
+
+@dataclass(frozen=True, eq=False)
 class _Loads:
     """Resistors (ports,) in ohm, with any further elements beside them."""
 
@@ -32,20 +43,27 @@ class _Loads:
     cards: tuple[str, ...] = ()
 
 
-def stress(
-    simulator: Simulator, references: Real, *, sigma: float, delay: float, gain: float | None
-) -> tuple[list[Waveform], float, str]:
-    """Return the waveform of each run, the most that any run grew, and that run's loads.
+def start_stress(
+    simulator: Simulator,
+    references: Real,
+    *,
+    sigma: float,
+    delay: float,
+    gain: float | None,
+    length: float,
+) -> list[Future[Stressed]]:
+    """Start the runs, which go on beside other benches.
 
-    Growth is the peak in the second half of a run over the peak in its first quarter. `sigma` is
-    the fastest edge's standard deviation and `delay` the network's, in seconds. `gain` is an
-    amplifier's largest singular value, and None for a passive network.
+    `sigma` is the fastest edge's standard deviation and `delay` the network's, in seconds. `gain`
+    is an amplifier's largest singular value, and None for a passive network. The runs have the
+    share `length` of their usual duration.
     """
-    duration = max(_SIGMAS * sigma, _CROSSINGS * delay)
+    duration = max(length * _SIGMAS * sigma, _CROSSINGS * delay)
     cases = _lossless(references, sigma) if gain is None else _gentle(references, gain)
-    runs = [_run(simulator, references, *case, sigma, duration) for case in cases.items()]
-    worst, growth = max(runs, key=lambda run: run[1])
-    return [waveform for waveform, _ in runs], growth, cases[worst.name].title
+    if length < 1:  # The trapezoidal rule tells growth from decay with any step, so keep it long.
+        cases = {k: replace(x, cards=(*x.cards, ".options trtol=100")) for k, x in cases.items()}
+    start = partial(_run, simulator, references, sigma=sigma, duration=duration)
+    return [simulator.pool.submit(start, name, loads) for name, loads in cases.items()]
 
 
 def _lossless(references: Real, sigma: float) -> dict[str, _Loads]:
@@ -80,7 +98,7 @@ def _gentle(references: Real, gain: float) -> dict[str, _Loads]:
 
 def _run(
     simulator: Simulator, references: Real, name: str, loads: _Loads, sigma: float, duration: float
-) -> tuple[Waveform, float]:
+) -> Stressed:
     # Every port gets a pulse of its own size, so that no symmetry leaves a mode at rest.
     amperes = 1 / np.arange(1, len(references) + 1) / np.minimum(loads.ohms, references)
     # Its edges are too fast for the band, so as to stir up what lies beyond.
@@ -106,4 +124,4 @@ def _run(
     peaks = np.maximum.reduceat(level, np.searchsorted(time, drawn))
     title = f"{loads.title}: the largest port voltage, or current times reference"
     waveform = Waveform(name=name, title=title, unit="V", time=drawn, simulated=peaks)
-    return waveform, float(np.inf if np.isnan(growth) else growth)
+    return Stressed(waveform, loads.title, float(np.inf if np.isnan(growth) else growth))

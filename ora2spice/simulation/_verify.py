@@ -22,19 +22,19 @@ from ora2spice.simulation._checks import frequency_checks, gain_check, notes, ti
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
-from ora2spice.simulation._experiments import power_experiment, signal_experiments
+from ora2spice.simulation._experiments import power_experiment, signal_experiments, travel_time
 from ora2spice.simulation._limits import check_limits, check_positive, judge
 from ora2spice.simulation._result import Verification
-from ora2spice.simulation._scattering import simulate_scattering, widened
+from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
-from ora2spice.simulation._stress import STRESS_BENCHES, stress
+from ora2spice.simulation._stress import STRESS_BENCHES, start_stress
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.touchstone import as_network
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
-BENCHES = ("ac", *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
+BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
 
 
 def verify(
@@ -58,6 +58,7 @@ def verify(
     rise_time: float | None = None,
     duration: float | None = None,
     bit_rate: float | None = None,
+    thorough: bool = False,
     limits: Mapping[str, float] | None = None,
     timeout: float = 900.0,
     keep: StrPath | None = None,
@@ -85,6 +86,7 @@ def verify(
         rise_time: From 10% to 90%, in seconds; by default as fast as the band supports.
         duration: How long to watch the step, in seconds.
         bit_rate: In bits a second; by default one that leaves the eye open.
+        thorough: Simulate a network of over 16 ports as fully as a small one, which takes minutes.
         limits: Limits by check name, such as ``{"s": 1e-3}``. They replace the defaults, which
             widen with the data's own defects.
         timeout: Seconds for all the simulations together.
@@ -100,7 +102,7 @@ def verify(
     """
     choices = Choices(
         kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,
-        duration=duration, bit_rate=bit_rate,
+        duration=duration, bit_rate=bit_rate, thorough=thorough,
     )  # fmt: skip
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
@@ -155,27 +157,37 @@ def verify_subject(
         or (choices.kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references))
     )
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
-    wide, band = widened(hertz)
+    brief = settings.length < 1
+    wide, band = widened(hertz, brief=brief)
 
     with open_simulator(subcircuit, engine=engine, timeout=timeout, keep=keep) as simulator:
-        everywhere, operating_point = simulate_scattering(simulator, wide, references)
+        everywhere, operating_point = simulate_scattering(
+            simulator, wide, references, hertz[-1] * brief
+        )
         simulated = everywhere[band]
         trial = Trial(simulator, network, simulated, defects.undersampled)
+        sigma, delay = supported_sigma(hertz[-1]), 0.0 if power else travel_time(trial, settings)
+        runs = start_stress(
+            simulator,
+            references,
+            sigma=sigma,
+            delay=delay,
+            gain=defects.gain,
+            length=settings.length,
+        )
         outcome = (
             power_experiment(trial, settings, subject.loads)
             if power
             else signal_experiments(trial, settings)
         )
-        sigma = supported_sigma(hertz[-1])
-        stressed, growth, loads = stress(
-            simulator, references, sigma=sigma, delay=outcome.delay, gain=defects.gain
-        )
+        stressed = [run.result() for run in runs]
 
+    worst = max(stressed, key=lambda run: run.growth)
     checks = (
         *frequency_checks(data, simulated, operating_point, defects, limits),
         *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
-        judge("stress", growth, limits, {}, loads),
+        judge("stress", worst.growth, limits, {}, worst.loads),
     )
     errors = entry_errors(network.s, simulated)
     row, column = divmod(int(np.argmax(errors)), count)
@@ -188,7 +200,7 @@ def verify_subject(
         engine=engine,
         kind="power" if power else "signal",
         checks=checks,
-        notes=(*notes(trial, outcome, defects), *unused(settings, limits, checks)),
+        notes=(*notes(trial, outcome, defects, settings), *unused(settings, limits, checks)),
         network=network,
         simulated=simulated,
         operating_point=operating_point,
@@ -196,7 +208,11 @@ def verify_subject(
         worst_rms=float(errors.max()),
         worst_entry=(row + 1, column + 1),
         rise_time=outcome.rise_time,
-        waveforms=tuple(wave for wave in (*compared, outcome.tdr, *stressed) if wave is not None),
+        waveforms=tuple(
+            wave
+            for wave in (*compared, outcome.tdr, *(x.waveform for x in stressed))
+            if wave is not None
+        ),
         eye=outcome.eye,
         readings=read_all(data, simulated, power=loaded),
         pairs=subject.pairs,
