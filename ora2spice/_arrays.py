@@ -13,6 +13,9 @@ Complex = NDArray[Any]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
+# Sums of under so many terms, for more columns than that, cost less than sorting their parts.
+_SHORT_SUM = 64
+
 
 def real_frequencies(given: ArrayLike) -> Real:
     """Return frequencies as an array of floats, refusing s = j omega and NaN."""
@@ -39,6 +42,8 @@ def triangle_of(*blocks: Real) -> Real:
 
 def real_product(left: Complex, right: Real) -> Complex:
     """Return left @ right for a real right factor, in half the work of a complex product."""
+    if len(right) < _SHORT_SUM < right.shape[1]:
+        return left @ right
     if left.flags.f_contiguous:  # its transpose is a real matrix of twice the width as it stands
         return np.ascontiguousarray((right.T @ left.T.view(float)).view(complex).T)
     return unstack(stack(left) @ right)

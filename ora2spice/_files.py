@@ -125,7 +125,7 @@ def file_digest(path: StrPath) -> str:
         return ""
 
 
-def digest_of(pieces: Iterable[bytes]) -> str:
+def digest_of(pieces: Iterable[bytes | memoryview]) -> str:
     """Return the same for bytes in memory."""
     digest = hashlib.sha256()
     for piece in pieces:

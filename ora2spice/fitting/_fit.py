@@ -54,8 +54,7 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
 
     with blas_threads(0):
         outcome = replace(outcome, candidate=found)
-        result = fit_result(outcome, required, binding, options, subject, assessment)
-    return replace(result, seconds=stages.seconds)
+        return fit_result(outcome, required, binding, options, subject, assessment, stages.seconds)
 
 
 def settled_dc(network: skrf.Network) -> Real | None:

@@ -1,9 +1,10 @@
 """What a fit returns."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any, Literal
 
+from ora2spice._later import deferrable
 from ora2spice.measures import Pairs, Part, Reading
 from ora2spice.model import Model
 from ora2spice.passivity import Passivity
@@ -19,6 +20,8 @@ Weight = Literal["uniform", "impedance", "relative", "custom"]
 @dataclass(frozen=True, kw_only=True)
 class FitResult:
     """A model, with what was measured of it.
+
+    After plain least squares, the finer measures and the netlist's size are found when first read.
 
     Attributes:
         model: The model.
@@ -47,8 +50,8 @@ class FitResult:
     """
 
     model: Model
-    states: int = 0
-    elements: int = 0
+    states: int = deferrable(0, shown=True)
+    elements: int = deferrable(0, shown=True)
     network: "skrf.Network" = field(repr=False)
     rms: float
     worst_rms: float
@@ -59,11 +62,14 @@ class FitResult:
     weight: Weight
     impedance_error: float | None
     dc_error: float | None
-    readings: tuple[Reading, ...] = field(default=(), repr=False)
-    shortcomings: tuple[str, ...] = ()
-    part: Part | None = field(default=None, repr=False)
+    readings: tuple[Reading, ...] = deferrable(())
+    shortcomings: tuple[str, ...] = deferrable((), shown=True)
+    part: Part | None = deferrable()
     pairs: Pairs = ()
     passivity: Passivity | None
     notes: tuple[str, ...]
     history: tuple[tuple[int, float], ...] = field(repr=False)
     seconds: dict[str, float] = field(repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}

@@ -1,21 +1,27 @@
 """What was required of a model, and the result that says how it did."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
+from typing import TypeVar
 
 import numpy as np
 
 from ora2spice._arrays import Real
+from ora2spice._later import later
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Weight
 from ora2spice.fitting.explain import causes, notes, reasons
 from ora2spice.fitting.goal import Goal, judge
 from ora2spice.fitting.search import Outcome
-from ora2spice.measures import Baseline, read_all, read_part
+from ora2spice.measures import Baseline, Part, read_all, read_part, read_s
 from ora2spice.model import Provenance, sealed
 from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity, certified
 from ora2spice.quality import hides_milliohms, is_power_network
 from ora2spice.realization import realize
+
+T = TypeVar("T")
 
 # Impedance is not required of data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9
@@ -44,30 +50,39 @@ def fit_result(
     options: Options,
     subject: Subject,
     assessment: Passivity | None,
+    seconds: dict[str, float],
 ) -> FitResult:
     """Measure the model in every way, and put it with its record."""
     model, data, network = outcome.candidate.model, required.data, subject.network
     response = model.response(data.hertz)
     power = "impedance" in required.limits
-    readings, at_dc = read_all(data, response, power=power), model.response([0.0])[0].real
+    readings, worst = cache(partial(read_all, data, response, power=power)), read_s(data, response)
     errors = judge(required, response).errors
     missed = {name for name, limit in required.limits.items() if errors[name] > limit}
     missed -= set() if binding else {"impedance"}
 
-    why = (
-        reasons(outcome, response, readings[0], network, subject.name)
-        if missed - {"impedance"}
-        else []
-    )
+    why = reasons(outcome, response, worst, network, subject.name) if missed - {"impedance"} else []
     if "impedance" in missed:
-        impedances = [one for one in readings if one.measure == "impedance"]
-        goal, worst = required.limits["impedance"], max(impedances, key=lambda one: one.value)
+        impedances = [one for one in readings() if one.measure == "impedance"]
+        goal, most = required.limits["impedance"], max(impedances, key=lambda one: one.value)
         over = f"The impedance error is {errors['impedance']:.2%}, over its goal of {goal:.2%}."
-        why = [over, *(why or causes([worst], outcome, response, options, required=True))]
-    off = [one for one in readings[1:] if one.off and one.measure not in missed]
-    # Where the data's faults cost the tolerance, they cost the finer measures too.
-    explained = "s" in missed and outcome.stop == "plateau"
-    shortcomings = [] if explained else causes(off, outcome, response, options, required=False)
+        why = [over, *(why or causes([most], outcome, response, options, required=True))]
+
+    def shortcomings() -> tuple[str, ...]:
+        # Where the data's faults cost the tolerance, they cost the finer measures too.
+        if "s" in missed and outcome.stop == "plateau":
+            return ()
+        off = [one for one in readings()[1:] if one.off and one.measure not in missed]
+        found = causes(off, outcome, response, options, required=False)
+        return tuple(cause for cause in found if cause not in why)
+
+    def part() -> Part | None:
+        at_dc = model.response([0.0])[0].real
+        return None if subject.assembled else read_part(data, response, at_dc)
+
+    def measured(make: Callable[[], T]) -> T:
+        return later(make) if options.is_bare else make()
+
     remarks = subject.notes + notes(outcome, required, assessment, delays_tried=options.delays)
     record = Provenance(
         source=subject.name,
@@ -79,31 +94,31 @@ def fit_result(
         notes=remarks,
     )
     model = replace(model, port_names=tuple(network.port_names or ()))
-    circuit, dc_error = realize(model), None
+    circuit, dc_error = cache(partial(realize, model)), None
     if data.hertz[0] == 0:
         dc_error = float(np.abs(response[0] - data.s[0].real).max())
     return FitResult(
         model=sealed(model, record) if assessment is None else certified(model, record, assessment),
-        states=circuit.states,
-        elements=circuit.elements,
+        states=measured(lambda: circuit().states),
+        elements=measured(lambda: circuit().elements),
         network=network,
         rms=errors["rms"],
         worst_rms=errors["s"],
-        worst_entry=readings[0].entry,
+        worst_entry=worst.entry,
         tolerance=options.tolerance,
         tolerance_met=not missed,
         reasons=tuple(why),
-        shortcomings=tuple(cause for cause in shortcomings if cause not in why),
-        part=None if subject.assembled else read_part(data, response, at_dc),
+        shortcomings=measured(shortcomings),
+        part=measured(part),
         weight=_weight_name(options, required),
         impedance_error=errors.get("impedance"),
         dc_error=dc_error,
-        readings=readings,
+        readings=measured(readings),
         pairs=subject.pairs,
         passivity=assessment,
         notes=remarks,
         history=outcome.history,
-        seconds={},
+        seconds=seconds,
     )
 
 

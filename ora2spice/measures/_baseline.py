@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._later import deferrable
 from ora2spice._neighbours import running_max
 from ora2spice.measures._impedance import (
     LOADS,
@@ -74,10 +75,10 @@ class Baseline:
     hertz: Real
     s: Complex
     references: Real
-    noise: Real
-    blur: Real
-    excess: Complex | None
-    tolerance: float
+    noise: Real = deferrable()
+    blur: Real = deferrable()
+    excess: Complex | None = None
+    tolerance: float = 1e-3
     pairs: Pairs = ()
     loads: Complex | None = None
 

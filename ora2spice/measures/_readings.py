@@ -77,8 +77,9 @@ def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Rea
 
 def entry_errors(s: Complex | float, response: Complex) -> Real:
     """Return the RMS error of each entry, (ports, ports)."""
-    error = response - s
-    return np.sqrt(np.mean(error.real**2 + error.imag**2, axis=0))
+    error = np.ascontiguousarray(response - s, complex).view(float)
+    squares = np.einsum("kij,kij->ij", error, error)
+    return np.sqrt((squares[:, 0::2] + squares[:, 1::2]) / len(error))
 
 
 def read_s(baseline: Baseline, response: Complex) -> Reading:

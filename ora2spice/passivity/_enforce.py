@@ -24,7 +24,7 @@ HARMLESS_SHRINK = 1e-8
 _CLEAN_LEVEL = 1 + 2e-10
 # The first margins would add this share of the error if they bound everywhere. An exact solver
 # needs less room.
-_MARGIN_SHARE, _EXACT_MARGIN_SHARE = 0.015, 0.0015
+_MARGIN_SHARE, _EXACT_MARGIN_SHARE = 0.02, 0.0015
 # Out of band a margin is almost free, but more than this would only distort the roll-off.
 _LARGEST_MARGIN = 0.02
 # With delays, the tail beyond this multiple of the band is kept this far under 1. The envelope then
@@ -32,6 +32,8 @@ _LARGEST_MARGIN = 0.02
 _TAIL, _TAIL_MARGIN = 3.0, 0.2
 # Margins grow by this factor in each round after the first few, which forces an end.
 _MARGIN_GROWTH, _PATIENT_ROUNDS, _MOST_ROUNDS = 1.6, 4, 24
+# Beyond so many ports a round takes up to a second, and they grow from the start.
+_MANY_PORTS = 16
 # Rounds that multiply the error by this much will not end well.
 _RUNAWAY = 5.0
 # A frequency is watched from the start if this many typical errors could bring it gain.
@@ -100,6 +102,7 @@ def enforce(
     small = family if isinstance(family, Family) and _interior.is_small(family) else None
     nearest, exact, shifts = (np.inf, model), small is not None, None
     share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
+    patience = _PATIENT_ROUNDS * (1 + exact) if layout.ports <= _MANY_PORTS else 1
     for turn in range(_MOST_ROUNDS):
         found = scan(model)
         if found.gain.max() <= 1 + HARMLESS_SHRINK:
@@ -129,7 +132,7 @@ def enforce(
         penalties = np.r_[watch.penalties, np.full(len(added), _FIRST_PENALTY)]
         points = family.points(omega, shifts)
         margins = np.minimum(share * typical * points.real_give, widest(omega))
-        margins *= _MARGIN_GROWTH ** max(0, turn - _PATIENT_ROUNDS * (1 + exact))
+        margins *= _MARGIN_GROWTH ** max(0, turn - patience)
         margins = np.minimum(margins, _LARGEST_MARGIN)
         if model.delayed:
             margins[omega > _TAIL] = _TAIL_MARGIN

@@ -1,10 +1,12 @@
 """Data with the measure of its own faults, so that no model is blamed for those."""
 
-from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import skrf
 
+from ora2spice._arrays import Real
+from ora2spice._later import later
 from ora2spice._neighbours import running_max
 from ora2spice._singular import excess_gain
 from ora2spice.measures import Baseline
@@ -24,24 +26,29 @@ def baseline_of(
     network: skrf.Network, tolerance: float = 1e-3, *, passive: bool = True
 ) -> Baseline:
     """Return the yardstick for models of a network; gain is a fault if they are to be `passive`."""
-    hertz, s = network.f, network.s
-    noise = local_noise(hertz, s)
-    # Beyond the tolerance, asymmetry is the network's own.
-    blur = np.maximum(_NOISE_PEAK * noise, np.minimum(np.abs(s - s.mT) / 2, tolerance))
-    excess = excess_gain(s) if passive and amplifier_gain(s) is None else None
-    excess = excess if np.any(excess) else None
-    if excess is not None:
-        nearby = running_max(np.abs(excess), _GAIN_REACH)
-        blur = np.maximum(blur, _GAIN_SPREAD * nearby)
-    return Baseline(hertz, s, network.z0[0].real, noise, blur, excess, tolerance)
+    return subject_baseline(Subject(network, ""), tolerance, passive=passive)
 
 
 def subject_baseline(
     subject: Subject, tolerance: float = 1e-3, *, passive: bool = True
 ) -> Baseline:
     """Return the same with the pairs and the loads that the user has."""
-    data = baseline_of(subject.network, tolerance, passive=passive)
-    return replace(data, pairs=subject.pairs, loads=subject.load_ohms)
+    hertz, s = subject.network.f, subject.network.s
+    excess = excess_gain(s) if passive and amplifier_gain(s) is None else None
+    excess = excess if np.any(excess) else None
+    noise = cache(partial(local_noise, hertz, s))
+
+    def blur() -> Real:
+        # Beyond the tolerance, asymmetry is the network's own.
+        least = np.maximum(_NOISE_PEAK * noise(), np.minimum(np.abs(s - s.mT) / 2, tolerance))
+        if excess is None:
+            return least
+        return np.maximum(least, _GAIN_SPREAD * running_max(np.abs(excess), _GAIN_REACH))
+
+    faults = later(noise), later(blur), excess
+    return Baseline(
+        hertz, s, subject.references, *faults, tolerance, subject.pairs, subject.load_ohms
+    )
 
 
 def is_noise(data: Baseline, row: int, column: int) -> bool:

@@ -45,4 +45,4 @@ def data_digest(source: StrPath | skrf.Network, network: skrf.Network) -> str:
     """Return the digest of a file or, where there is none, of the network that was read."""
     of_file = file_digest(source) if isinstance(source, str | PathLike) else ""
     arrays = (network.f, network.s, network.z0[0])
-    return of_file or digest_of(np.asarray(x, "<c16").tobytes() for x in arrays)
+    return of_file or digest_of(np.ascontiguousarray(x, "<c16").data for x in arrays)

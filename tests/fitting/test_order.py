@@ -1,4 +1,6 @@
+import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -177,3 +179,12 @@ def test_a_fit_repeats_exactly_and_reports_progress():
 def test_bad_options_are_refused(options, error):
     with pytest.raises(error):
         ora2spice.fit(network(nets.ladder(1), HERTZ), **options)
+
+
+def test_a_bare_fit_measures_later_what_any_other_does_at_once():
+    data = network(nets.ladder(1), np.linspace(1e7, 6e9, 200))
+    bare = ora2spice.fit(data, order=4, passivity="off", dc="free", weight="uniform", tolerance=1)
+    copy = pickle.loads(pickle.dumps(bare))
+    assert bare.states == 8 and bare.elements > 8 and bare.readings[0].value == bare.worst_rms
+    assert (copy.readings, copy.elements) == (bare.readings, bare.elements)
+    assert replace(bare, elements=3).elements == 3 and replace(bare, rms=0).states == 8

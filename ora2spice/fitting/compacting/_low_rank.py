@@ -48,10 +48,12 @@ def compacted(
     full: Candidate, most_poles: int, report: Callable[[str], None], *, every_measure: bool
 ) -> Candidate:
     """Return a model with residues of rank one if that is smaller and as good; else `full`."""
-    model, size = full.model, elements(full.model)
+    model = full.model
+    if model.delayed or _LINES[model.ports > 2] * model.order > _MOST_STATES:
+        return full
+    size = elements(model)
     most = _affordable(full, size - max(_LEAST_SAVING * size, _FEWEST_SAVED), most_poles)
-    most = min(most, _states_for_time(model, size))
-    if most < 1 or _LINES[model.ports > 2] * model.order > _MOST_STATES:
+    if (most := min(most, _states_for_time(model, size))) < 1:
         return full
     reducer = Reducer(full, goal_to_keep(full, every_measure=every_measure), report)
     fewest = _fewest_states(reducer, most)

@@ -2,9 +2,9 @@
 
 from ora2spice.fitting.poles._delay import implied_poles
 from ora2spice.fitting.poles._misfit import LATE, WHITE, makeup
+from ora2spice.fitting.poles._pole_set import PoleSet
 from ora2spice.fitting.poles._sets import (
     FIRST_DELAYED_ORDER,
-    PoleSet,
     following,
     fresh,
     grown,

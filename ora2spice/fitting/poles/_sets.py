@@ -1,6 +1,6 @@
 """Sets of poles for a target: found afresh, grown from a smaller set, or cut from a larger one."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -9,16 +9,15 @@ from ora2spice._fractions import paired
 from ora2spice._neighbours import running_mean
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.delays import arranged
-from ora2spice.fitting.goal import Accuracy, Fence, Target, fence_for, is_breached, judge
+from ora2spice.fitting.goal import Fence, Target, fence_for, is_breached
+from ora2spice.fitting.poles._pole_set import PoleSet, error_of, fitted_values, measured
 from ora2spice.fitting.poles._pruning import most_useful
 from ora2spice.fitting.poles._widths import credible_widths
 from ora2spice.ora import (
     Effort,
-    Iterate,
     Problem,
     Responses,
     evaluate,
-    fitted,
     moved_poles,
     principal_components,
     spread_poles,
@@ -34,19 +33,6 @@ _SLOWEST, _FASTEST = 1e-6, 1e3
 FIRST_DELAYED_ORDER = 16
 # Poles are widened when one is under its credible width by this factor.
 _TOO_NARROW = 1.2
-# The residual is examined on this many of the worst entries.
-_WORST_ENTRIES = 32
-# A fit rings if its error at held-back samples is this many times its own, and the tolerance.
-_RINGING = 3.0
-# A free fit with this share of the error that is hoped for adds only 5% to it.
-_AT_FLOOR = 0.3
-# An error within this factor of the noise leaves no rung its cost to gain.
-_NEAR_NOISE = 1.1
-# Where enforcement is slow, the free fit leaves it this much room, so that one try is enough.
-_HEAVY_HEADROOM = 0.5
-# A lone sharp feature touches about this many samples.
-_LONE_SAMPLES = 2
-
 # A start that follows the phase spreads this share more evenly over all samples.
 _ELSEWHERE = 0.05
 # A fence is eased once the error is under this share of what it was built for. It is built this
@@ -62,58 +48,6 @@ _COLD = Effort(steps=20, patience=2, polish=10, progress=0.005)
 _WARM = Effort(steps=6, patience=2, polish=5, progress=0.01)
 _ROUGH = Effort(steps=2, patience=1, polish=1, progress=0.01)
 _SETTLING = Effort(steps=2, patience=1, polish=3, progress=0.01)
-
-
-@dataclass(frozen=True)
-class PoleSet:
-    """Poles, and how well they fit before anything is enforced.
-
-    Attributes:
-        target: What they were fitted to, with the delays that go with them.
-        poles: (order,), paired, in the target's unit.
-        error: The weighted residual's RMS over all entries and samples.
-        misfit: (samples, few): the weighted residual of the worst entries.
-        optimism: How many times larger that would be at samples held back from the fit.
-    """
-
-    target: Target
-    poles: Complex
-    error: float
-    misfit: Complex
-    accuracy: Accuracy
-    optimism: float
-
-    @property
-    def rings(self) -> bool:
-        """Whether the fit follows its samples so closely that it is likely wrong between them."""
-        return self.optimism * min(1.0, self.accuracy.shortfall) > _RINGING
-
-    @property
-    def need(self) -> float:
-        """The factor by which the error must still fall for the finished model to meet the goal."""
-        headroom = _HEAVY_HEADROOM if self.target.is_heavy else 1
-        return max(self.accuracy.shortfall / headroom, float(np.finfo(float).eps))
-
-    @property
-    def hope(self) -> float:
-        """The `overall` error to expect of the finished model, given the data's own gain."""
-        floor = self.target.floor
-        return float(np.hypot(self.accuracy.overall, floor.overall if floor else 0.0))
-
-    @property
-    def is_at_floor(self) -> bool:
-        """Whether that gain is nearly all of it."""
-        return self.accuracy.overall < _AT_FLOOR * self.hope
-
-    @property
-    def is_at_noise(self) -> bool:
-        """Whether the error is no more than the data's roughness."""
-        goal = self.target.goal
-        return bool(self.error**2 <= np.mean((_NEAR_NOISE * goal.data.noise * goal.weights) ** 2))
-
-    @property
-    def order(self) -> int:
-        return len(self.poles)
 
 
 def fresh(target: Target, order: int, expected: float = 0.0) -> PoleSet:
@@ -163,9 +97,8 @@ def retargeted(guide: PoleSet, target: Target) -> PoleSet:
 
 def refitted(target: Target, poles: Complex) -> PoleSet:
     """Measure given poles without moving them."""
-    return _pole_set(target, target, evaluate(ora_problem(target, len(poles)), poles, len(poles)))[
-        0
-    ]
+    found = evaluate(ora_problem(target, len(poles)), poles, len(poles))
+    return measured(target, found, fitted_values(target, found))
 
 
 def is_dear(target: Target, order: int) -> bool:
@@ -192,17 +125,19 @@ def _relocate(
         problem = ora_problem(fenced, order)
         with blas_threads(len(target.omega) * order**2):
             best = moved_poles(problem, steadied(start), effort)
-        found, outside = _pole_set(target, fenced, best)
-        if fence is None or found.error >= _EASED * expected or is_breached(target, outside):
+        values, outside = np.split(fitted_values(fenced, best), [len(target.omega)])
+        error = error_of(target, values)
+        if fence is None or error >= _EASED * expected or is_breached(target, outside):
             break
-        eased = _rounded(np.array(found.error))
+        eased = _rounded(np.array(error))
         fence = Fence(fence.omega, outside, fence.weights * eased / expected)
         start, effort, expected = best.poles, _SETTLING, float(eased)
-    problem = replace(problem, least_width=credible_widths(target, best.poles, found.error))
+    problem = replace(problem, least_width=credible_widths(target, best.poles, error))
     wider = widened(problem, best.poles)
     if np.any(wider.real < _TOO_NARROW * best.poles.real):
-        return _pole_set(target, fenced, moved_poles(problem, steadied(wider), _SETTLING))[0]
-    return found
+        best = moved_poles(problem, steadied(wider), _SETTLING)
+        values = fitted_values(fenced, best)[: len(target.omega)]
+    return measured(target, best, values)
 
 
 def steadied(poles: Complex) -> Complex:
@@ -246,31 +181,3 @@ def _with_delays(target: Target, start: Complex) -> PoleSet:
     poles = moved_poles(ora_problem(target, order), steadied(start), _ROUGH).poles
     target = arranged(target, poles)
     return _relocate(target, order, poles, _effort(target, order))
-
-
-def _pole_set(target: Target, fenced: Target, iterate: Iterate) -> tuple[PoleSet, Complex]:
-    """Measure a fit to `fenced`; also return its values at the fence, (posts, entries)."""
-    values = np.zeros_like(fenced.values)
-    fits = fitted(iterate.spaces, [fenced.values[:, group.entries] for group in fenced.groups])
-    for group, fit in zip(fenced.groups, fits, strict=True):
-        values[:, group.entries] = fit
-    values, outside = np.split(values, [len(target.omega)])
-    weights = target.weights * np.sqrt(target.layout.counts)
-    misfit = weights * (target.values - values)
-    error = np.linalg.norm(misfit) / np.sqrt(len(misfit)) / target.layout.ports
-    largest = np.argsort(-np.linalg.norm(misfit, axis=0))[:_WORST_ENTRIES]
-    accuracy = judge(target.goal, target.layout.unpack(values[target.measured]))
-    misfit = misfit[:, largest]
-    optimism = _optimism(iterate, misfit)
-    return PoleSet(target, iterate.poles, float(error), misfit, accuracy, optimism), outside
-
-
-def _optimism(iterate: Iterate, misfit: Complex) -> float:
-    """Compare the leave-one-out error, which the orthogonal basis gives for free, with the error.
-
-    The ends of the band and a lone sharp feature cannot be predicted, and are not counted.
-    """
-    padded = np.pad(misfit, ((0, len(iterate.basis.weights) - len(misfit)), (0, 0)))
-    squares = np.sum(np.abs(iterate.basis.left_out(padded)[1 : len(misfit) - 1]) ** 2, axis=1)
-    held_back = np.sort(squares)[:-_LONE_SAMPLES].sum()
-    return max(1.0, float(np.sqrt(held_back) / (np.linalg.norm(misfit) + np.finfo(float).eps)))
