@@ -124,6 +124,8 @@ def enforce(
                 min(hopeless, _RUNAWAY * total if turn else np.inf),
             )
         added = _worth_watching(family, found, typical * (turn == 0))
+        if exact and start and not turn:  # the start has brought its own
+            added = found.omega[found.peaks & (found.gain > 1)] / family.scale
         if exact and turn:  # a round then costs more than a few points do
             peaks = found.omega[found.peaks & (found.gain > 1)] / family.scale
             added = np.r_[added, _flanks(peaks, watch.omega)]

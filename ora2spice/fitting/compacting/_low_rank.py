@@ -31,6 +31,8 @@ _FINE, _MOST_TRIES, _MOST_WORK, _PREDICTED_TRIES = 0.05, 7, 1e7, 3
 _MANY_PORTS, _GENEROUS = 20, 1.2
 # A free fit leaves passivity this much room. If that is too little, these multiples are tried.
 _HEADROOM, _MORE_STATES = 0.99, (1.0, 1.08, 1.2, 1.4)
+# An enforcement that fails takes longest, and more states seldom help after so many.
+_MOST_FAILURES = 2
 
 
 def elements(model: Model) -> int:
@@ -60,10 +62,13 @@ def compacted(
     if fewest is None:
         return full
     multiples = _MORE_STATES[:: 1 if len(_MORE_STATES) * fewest**3 < _MOST_WORK else 2]
+    failures = 0
     for states in sorted({min(round(x * fewest), most) for x in multiples}):
         found = reducer.finished(states)
         if found is not None and found.accuracy.met:
             return found
+        if (failures := failures + (found is None)) == _MOST_FAILURES:
+            break
     return full
 
 

@@ -7,6 +7,7 @@ from ora2spice.fitting.finishing._finish import (
     coupled_model,
     finish,
     widest_margin,
+    with_relief,
 )
 from ora2spice.fitting.finishing._thinning import thinned
 
@@ -18,4 +19,5 @@ __all__ = [
     "finish",
     "thinned",
     "widest_margin",
+    "with_relief",
 ]

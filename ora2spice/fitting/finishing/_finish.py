@@ -8,6 +8,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting.finishing._easing import eased
+from ora2spice.fitting.finishing._relief import relieved
 from ora2spice.fitting.goal import Accuracy, Target, coupled_family, judge, least_squares_family
 from ora2spice.fitting.poles import PoleSet, is_dear
 from ora2spice.model import Model
@@ -30,8 +31,12 @@ _LEAST_ERROR_SHARE = 0.1
 _MARGIN_SHARE, _TIGHT = 0.03, 1.01
 # Poles are eased while passivity adds more than this factor to the error, and each try pays.
 _COSTLY, _WORTHWHILE, _MOST_TRIES, _MOST_DEAR_TRIES = 1.15, 0.95, 4, 2
+# A try is dear too where the gain is limited at so many frequencies, as in a lossless network.
+_MANY_LIMITS = 400
 # Easing holds S at the watched frequencies this stiffly, over the fit's own stiffness there.
 _FIRST_STIFFNESS, _STIFFENING = 1.2, 2.5
+# More pairs than this add little relief.
+_RELIEF_PAIRS = 3
 # A last-resort scaling above this share spoils a held DC, and counts as this factor of error.
 NOTABLE_SHRINK, _LOST_DC = 5e-7, 2.0
 # An amplifier's gain is bounded by the first of these multiples of the data's largest that adds
@@ -83,7 +88,8 @@ def _finished(pole_set: PoleSet, limit: float | None, report: Report) -> Candida
     best = latest = _with_poles(pole_set, limit, report)
     stiffness = _FIRST_STIFFNESS
     target = pole_set.target
-    tries = _MOST_DEAR_TRIES if is_dear(target, pole_set.order) else _MOST_TRIES
+    crowded = best.enforced is not None and len(best.enforced.watch.omega) > _MANY_LIMITS
+    tries = _MOST_DEAR_TRIES if crowded or is_dear(target, pole_set.order) else _MOST_TRIES
     for _ in range(0 if target.is_heavy or target.goal.coupling else tries):
         last = latest.enforced
         if (
@@ -100,6 +106,17 @@ def _finished(pole_set: PoleSet, limit: float | None, report: Report) -> Candida
             break
         latest, stiffness = (trial, stiffness) if share < 1 else (latest, _STIFFENING * stiffness)
     return replace(best, free=pole_set.accuracy)
+
+
+def with_relief(found: Candidate, most_poles: int, report: Report) -> Candidate:
+    """Return the model with a few more poles, if passivity has cost it much; else as it is."""
+    pairs = min(_RELIEF_PAIRS, (most_poles - found.pole_set.order) // 2)
+    if pairs < 1 or found.enforced is None or found.target.goal.coupling is not None:
+        return found
+    if not _is_worth_easing(found.accuracy, found.pole_set, found.enforced):
+        return found
+    more = relieved(found.pole_set, found.enforced.watch, pairs)
+    return replace(_with_poles(more, 1.0, report), free=found.free)
 
 
 def bounded(free: Candidate, gain: float, report: Report) -> Candidate:

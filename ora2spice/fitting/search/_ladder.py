@@ -12,7 +12,7 @@ from math import log
 
 from ora2spice._arrays import Real
 from ora2spice.fitting._stages import Stages
-from ora2spice.fitting.finishing import Candidate, finish
+from ora2spice.fitting.finishing import Candidate, finish, with_relief
 from ora2spice.fitting.goal import Target
 from ora2spice.fitting.poles import (
     FIRST_DELAYED_ORDER,
@@ -134,6 +134,10 @@ class Ladder:
     def finished(self, poles: PoleSet) -> Candidate:
         with self.stages.during("passivity" if self.target.passive else "poles") as report:
             return finish(poles, report)
+
+    def relieved(self, found: Candidate, most_poles: int) -> Candidate:
+        with self.stages.during("passivity" if self.target.passive else "poles") as report:
+            return with_relief(found, most_poles, report)
 
     def _find(self, order: int) -> PoleSet:
         if self.guide is not None:

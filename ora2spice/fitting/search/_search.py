@@ -185,23 +185,43 @@ def _best_buy(ladder: Ladder, climbed: Sequence[int], floor: float) -> int:
 
 
 def _with_spare_poles(ladder: Ladder, order: int, high: int) -> Candidate:
-    """Finish an order, and higher ones for as long as passivity is what holds the model back."""
-    best = latest = ladder.model(order)
-    stride, failures, shortfall = _COARSE, 0, np.inf
+    """Finish an order, with more poles if passivity is what holds the model back.
+
+    Relief takes one try, and higher orders several. But those may end on fewer poles, so they go
+    first where they are quick.
+    """
+    found = ladder.model(order)
+    if is_dear(found.target, order):
+        return _at_higher_orders(ladder, _with_relief(ladder, found, high), order, high)
+    return _with_relief(ladder, _at_higher_orders(ladder, found, order, high), high)
+
+
+def _with_relief(ladder: Ladder, found: Candidate, high: int) -> Candidate:
+    if cost(found) < 0:
+        return found
+    other = ladder.relieved(found, high)
+    return other if _NOTABLE * cost(other) < cost(found) else found
+
+
+def _at_higher_orders(ladder: Ladder, best: Candidate, order: int, high: int) -> Candidate:
+    latest, stride, failures, shortfall = best, _COARSE, 0, np.inf
     while cost(best) > 0 and order < high:
         hoped = ladder.fit(order)
-        shortfall = min(shortfall, hoped.accuracy.shortfall)
+        if hoped.target.may_be_met:
+            shortfall = min(shortfall, hoped.accuracy.shortfall)
         if shortfall > 1 and latest.accuracy.overall < _NOTABLE * hoped.hope:
             break
         if failures >= 1 + (shortfall <= 1) + 2 * (shortfall < _ROOMY):
             break
         failing, order = order, min(high, above(order, stride))
-        latest, stride = ladder.model(order), min(2 * stride, STRIDE)
+        stride, failures = min(2 * stride, STRIDE), failures + 1
+        if shortfall > 1 and ladder.fit(order).hope > best.accuracy.overall:
+            continue  # Finishing only adds to an error.
+        latest = ladder.model(order)
         if cost(latest) < 0 and not (latest.target.is_heavy or is_dear(latest.target, order)):
             return ladder.model(_lowest(failing, order, lambda n: cost(ladder.model(n)) < 0))
-        best, failures = (
-            (latest, 0) if _NOTABLE * cost(latest) < cost(best) else (best, failures + 1)
-        )
+        if _NOTABLE * cost(latest) < cost(best):
+            best, failures = latest, 0
     return best
 
 
