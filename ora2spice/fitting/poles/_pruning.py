@@ -44,4 +44,5 @@ def _removal_costs(covariance: Real, x: Real, first: Indices, second: Indices) -
     with np.errstate(all="ignore"):
         rest = x[second] - (b / a)[:, None] * x[first]
         paired_cost = np.where(second > first, (rest**2).sum(axis=1) / (c - b * b / a), 0)
-        return np.nan_to_num(np.abs((x[first] ** 2).sum(axis=1) / a + paired_cost))
+        costs = np.nan_to_num(np.abs((x[first] ** 2).sum(axis=1) / a + paired_cost))
+    return np.minimum(costs, 1 / _LEAST_VARIANCE)  # so that they can be summed
