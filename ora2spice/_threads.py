@@ -1,4 +1,8 @@
-"""BLAS threads by problem size: many threads on small matrices are ruinous."""
+"""BLAS threads by problem size: many threads on small matrices are ruinous.
+
+So are they in a loop that calls NumPy and SciPy in turn: each has a BLAS of its own, whose idle
+threads spin on the cores that the other needs. Such loops stay on one thread.
+"""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor

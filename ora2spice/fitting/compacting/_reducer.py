@@ -79,8 +79,7 @@ class Reducer:
     def fit(self, states: int) -> Fit:
         if states not in self.fits:
             self.report(f"{states} states")
-            with blas_threads(10 * states * (states**2 + self._samples.values.size)):
-                self.fits[states] = self._fit(self.ranking.terms(states))
+            self.fits[states] = self._fit(self.ranking.terms(states))
         return self.fits[states]
 
     def finished(self, states: int) -> Candidate | None:
@@ -90,11 +89,10 @@ class Reducer:
         model = fit.samples.model(fit.terms)
         if target.passive:
             error = max(fit.error, self.norm(_LEAST_ERROR_SHARE * self.error))
-            with blas_threads(10 * states * fit.samples.values.size):
-                family = TermFamily(fit.terms, fit.samples, error)
-                hopeless = _SPOILED * max(error, self.norm(self.error))
-                margins = partial(widest_margin, target)
-                enforced = enforce(family, error, margins, self.report, None, hopeless)
+            family = TermFamily(fit.terms, fit.samples, error)
+            hopeless = _SPOILED * max(error, self.norm(self.error))
+            margins = partial(widest_margin, target)
+            enforced = enforce(family, error, margins, self.report, None, hopeless)
             model = enforced.model
         elif scan(model).gain.max() > _MORE_GAIN * max(1, scan(self.full.model).gain.max()):
             return None

@@ -7,7 +7,6 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._fractions import paired
 from ora2spice._neighbours import running_mean
-from ora2spice._threads import blas_threads
 from ora2spice.fitting.delays import arranged
 from ora2spice.fitting.goal import Fence, Target, fence_for, is_breached
 from ora2spice.fitting.poles._pole_set import PoleSet, error_of, fitted_values, measured
@@ -123,8 +122,7 @@ def _relocate(
     for _ in range(_MOST_FENCES):
         fenced = target if fence is None else target.with_samples(*astuple(fence))
         problem = ora_problem(fenced, order)
-        with blas_threads(len(target.omega) * order**2):
-            best = moved_poles(problem, steadied(start), effort)
+        best = moved_poles(problem, steadied(start), effort)
         values, outside = np.split(fitted_values(fenced, best), [len(target.omega)])
         error = error_of(target, values)
         if fence is None or error >= _EASED * expected or is_breached(target, outside):
