@@ -11,7 +11,7 @@ from ora2spice._fractions import fraction_basis
 from ora2spice._singular import largest_singular
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting._options import Options
-from ora2spice.fitting.search import Outcome, supported_order
+from ora2spice.fitting.search import Outcome, free_order, supported_order
 from ora2spice.measures import MODE_MEASURES, Baseline, Reading, entry_errors
 from ora2spice.ora import spread_poles
 from ora2spice.quality import diagnose, is_noise, reflection_advance
@@ -106,9 +106,10 @@ def causes(
         return [f"This --weight does not pursue the rest. Leave the flag out, or try {mend}."]
     stop = outcome.stop if required else outcome.pursuit
     ceiling = options.max_order if stop == "limit" else supported_order(outcome.target)
-    if stop in ("fixed", "budget") or (
-        stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling
-    ):
+    # In a large netlist it is the size that ends a pursuit, whatever --max-order allows.
+    too_large = stop == "limit" and not required and outcome.order > free_order(outcome.target)
+    at_ceiling = stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling
+    if stop in ("fixed", "budget") or (at_ceiling and not too_large):
         return [_our_bound(replace(outcome, stop=stop))]
     if stop == "limit" and not required:
         pursued = [_levelled(outcome, response, one) for one in off if one.measure == "transfer"]
