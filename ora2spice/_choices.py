@@ -1,5 +1,6 @@
 """The dialects and pin layouts, and the files they lead to. Imports no numerical package."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, get_args
@@ -11,6 +12,8 @@ PinLayout = Literal["ground", "common", "pairs"]
 
 DIALECTS: tuple[str, ...] = get_args(Dialect)
 PIN_LAYOUTS: tuple[str, ...] = get_args(PinLayout)
+SYMBOL_SUFFIXES = {"kicad": ".kicad_sym", "xschem": ".sym", "ltspice": ".asy"}
+NOT_SPICE = ("spectre", "veriloga")
 
 
 def default_suffix(dialect: str) -> str:
@@ -18,13 +21,14 @@ def default_suffix(dialect: str) -> str:
     return {"spectre": ".scs", "veriloga": ".va"}.get(dialect, ".subckt")
 
 
-def side_files(path: StrPath, dialect: str) -> tuple[Path, ...]:
-    """Return the files that are written beside the netlist at `path`: LTspice's symbol."""
-    if dialect != "ltspice":
-        return ()
+def symbol_files(path: StrPath, dialect: str, symbols: Iterable[str] = ()) -> dict[str, Path]:
+    """Return the symbols beside the netlist at `path`, by program. LTspice's dialect has one."""
     netlist = Path(path)
     # A name that cannot even be looked up is reported by whoever writes to it.
     with suppress(OSError):
-        if netlist.exists() and not netlist.is_file():
-            return ()  # Nothing belongs beside a folder, or a device such as /dev/null.
-    return (netlist.with_suffix(".asy"),)
+        if not netlist.name or (netlist.exists() and not netlist.is_file()):
+            return {}  # Nothing belongs beside a folder, or a device such as /dev/null.
+    wanted = {*symbols, dialect}
+    return {
+        kind: netlist.with_suffix(end) for kind, end in SYMBOL_SUFFIXES.items() if kind in wanted
+    }

@@ -1,16 +1,22 @@
 """A model as text: a subcircuit through the jinja2 templates, or Touchstone data."""
 
+from ora2spice.netlist._header import NOISE_WORDS
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._sweep import sweep
+from ora2spice.netlist._symbol import kicad_library, reference_to, relocated_xschem
 from ora2spice.netlist._touchstone import write_touchstone
 from ora2spice.netlist._write import check_options, leaves_a_mark, netlist_text, write_netlist
 
 __all__ = [
+    "NOISE_WORDS",
     "check_name",
     "check_options",
     "default_name",
+    "kicad_library",
     "leaves_a_mark",
     "netlist_text",
+    "reference_to",
+    "relocated_xschem",
     "sweep",
     "write_netlist",
     "write_touchstone",

@@ -32,6 +32,7 @@ def template_context(model: Model, circuit: Circuit, name: str, dialect: str) ->
         "ports": circuit.ports,
         "nodes": circuit.nodes,
         "resistors": circuit.resistors,
+        "noise_resistors": circuit.noise_resistors,
         "capacitors": circuit.capacitors,
         "sources": circuit.sources,
         "lines": circuit.lines,

@@ -2,6 +2,7 @@
 
 import textwrap
 
+from ora2spice._choices import NOT_SPICE
 from ora2spice._version import __version__
 from ora2spice.model import Model, Provenance
 from ora2spice.netlist._text import plain_text
@@ -11,6 +12,7 @@ from ora2spice.realization import GROUND, Circuit, Port
 _TEXT_COLUMNS = 77
 _LABEL_COLUMNS = 11
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
+NOISE_WORDS = "thermal, correlated between ports, at the simulator's temperature"
 _LONG_STEPS = (
     "At time steps too long to follow the band, the trapezoidal rule leaves fast poles ringing. "
     "Use Gear's method then (.option method=gear)."
@@ -22,6 +24,7 @@ def header_lines(model: Model, circuit: Circuit, dialect: str) -> tuple[str, ...
     rows = [
         *fact_rows(model, _order(model, circuit)),
         ("Size", f"{circuit.states} states, {_elements(circuit, dialect)} elements"),
+        *([("Noise", NOISE_WORDS)] if circuit.noise_resistors else []),
         ("Transient", _LONG_STEPS),
         ("Pins", " ".join(circuit.pins)),
         *map(_port_row, circuit.ports, model.port_names),
@@ -71,7 +74,7 @@ def _order(model: Model, circuit: Circuit) -> str:
 
 def _elements(circuit: Circuit, dialect: str) -> int:
     """Count as the dialect's own template writes."""
-    if dialect in ("spectre", "veriloga"):
+    if dialect in NOT_SPICE:
         return len(circuit)
     paths = len(circuit.resistors) * (dialect in ("hspice", "ltspice", "pspice"))
     return circuit.elements + paths - (bool(circuit.lines) and dialect != "ngspice")

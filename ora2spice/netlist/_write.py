@@ -1,21 +1,22 @@
 """Writing a model as a netlist, and checking the options for that beforehand."""
 
 import warnings
-from contextlib import ExitStack
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
 
-from ora2spice._choices import DIALECTS, PIN_LAYOUTS, side_files
+from ora2spice._choices import DIALECTS, NOT_SPICE, PIN_LAYOUTS, SYMBOL_SUFFIXES, symbol_files
 from ora2spice._files import StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._rendering import built_in, custom, render
-from ora2spice.netlist._symbol import lay_out_box
+from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched
 from ora2spice.realization import realize
 
@@ -35,6 +36,8 @@ def write_netlist(
     pins: str = "ground",
     name: str | None = None,
     template: StrPath | None = None,
+    noise: bool = False,
+    symbols: str | Iterable[str] = (),
 ) -> None:
     """Write a model as one flat subcircuit. The same model and options give the same bytes.
 
@@ -48,21 +51,28 @@ def write_netlist(
             "pairs" for p1 r1 p2 r2 and so on.
         name: The subcircuit's name; by default it follows the name of the model's data file.
         template: A jinja2 file to render in place of the dialect's own; see docs/templates.md.
+        noise: Give the netlist the thermal noise of a passive network.
+        symbols: Any of "kicad", "xschem" and "ltspice". Their schematic symbols go beside the
+            file, with the suffixes .kicad_sym, .sym and .asy.
 
     Raises:
-        OptionError: The dialect, pin layout or name cannot be used.
+        OptionError: The dialect, pin layout, name or symbol cannot be used.
         OutputError: The template is faulty, or a file cannot be written.
-        ModelError: The model's numbers are too extreme for circuit elements.
+        ModelError: The model's numbers are too extreme for circuit elements, or noise is
+            asked of a model with gain or delays.
 
     Warns:
         Ora2SpiceWarning: The model has delays, and the dialect's support for them is limited.
     """
     require_model(model)
-    _check_choices(dialect, pins, name)
-    symbols = side_files(path, dialect)
-    guard_outputs([path, *symbols], [template], unasked=symbols)
+    symbols = [symbols] if isinstance(symbols, str) else list(symbols)
+    _check_choices(dialect, pins, name, symbols)
+    drawings = symbol_files(path, dialect, symbols)
+    guard_outputs([path, *drawings.values()], [template], unasked=drawings.values())
     chosen = built_in(dialect) if template is None else custom(template)
-    circuit = realize(model, pins)
+    if noise and template is not None:
+        _check_noise(chosen, dialect, pins)
+    circuit = realize(model, pins, noise=noise)
     model = vouched(model)
     name = name or default_name(model.provenance.source, dialect)
     context = template_context(model, circuit, name, dialect)
@@ -72,9 +82,14 @@ def write_netlist(
     # No file takes its place until all are whole, and the netlist goes last.
     with ExitStack() as files:
         _stream(files, path, chosen, context)
-        for symbol in symbols:
-            drawing = {**context, "box": lay_out_box(circuit), "netlist_file": _quotable(path)}
-            _stream(files, symbol, built_in("ltspice_symbol"), drawing)
+        for kind, symbol in drawings.items():
+            drawing = {
+                "box": lay_out_box(circuit, model.port_names),
+                "netlist_file": reference_to(path, kind),
+            }
+            _stream(files, symbol, built_in(f"{kind}_symbol"), context | drawing)
+    if "ltspice" in drawings and not Path(path).name.isascii():
+        _warn(f"{path}: LTspice may not find a file whose name is not ASCII. Choose another name.")
 
 
 def netlist_text(model: Model, name: str) -> str:
@@ -90,12 +105,16 @@ def check_options(
     pins: str = "ground",
     name: str | None = None,
     template: StrPath | None = None,
+    noise: bool = False,
+    symbols: Iterable[str] = (),
 ) -> None:
     """Raise now what `write_netlist` would raise about its options, to save a long fit."""
-    _check_choices(dialect, pins, name)
+    _check_choices(dialect, pins, name, symbols)
     if template is None:
         return
     chosen = custom(template)
+    if noise:
+        _check_noise(chosen, dialect, pins)
     try:
         _trial(chosen, dialect, pins, name or "trial")
     except OutputError as error:
@@ -112,15 +131,37 @@ def leaves_a_mark(template: StrPath) -> bool:
         return False
 
 
-def _check_choices(dialect: str, pins: str, name: str | None) -> None:
+def _check_choices(dialect: str, pins: str, name: str | None, symbols: Iterable[str]) -> None:
     for kind, given, known in (("dialect", dialect, DIALECTS), ("pin layout", pins, PIN_LAYOUTS)):
         if given not in known:
             raise OptionError(f"unknown {kind} {given!r}. Choose one of {', '.join(known)}.")
+    for symbol in symbols:
+        if symbol not in SYMBOL_SUFFIXES:
+            raise OptionError(
+                f"unknown symbol {symbol!r}. Choose from {', '.join(SYMBOL_SUFFIXES)}."
+            )
+        if dialect in NOT_SPICE:
+            raise OptionError(
+                f"a symbol for {symbol} needs a SPICE netlist, which the {dialect} dialect is not. "
+                "Leave out --symbol, or choose another --dialect."
+            )
     if name is not None:
         check_name(name, dialect)
 
 
-def _trial(template: jinja2.Template, dialect: str, pins: str, name: str) -> str:
+def _check_noise(template: jinja2.Template, dialect: str, pins: str) -> None:
+    """A template from before there was noise would leave its sources floating."""
+    with suppress(OutputError):  # it may suit only larger models, and is then taken on trust
+        if "noise_1" not in _trial(template, dialect, pins, "trial", noise=True).lower():
+            raise OptionError(
+                f"{template.filename}: this template does not write `noise_resistors`, so it "
+                "cannot make noise. Add them as docs/templates.md shows, or leave out --noise."
+            )
+
+
+def _trial(
+    template: jinja2.Template, dialect: str, pins: str, name: str, *, noise: bool = False
+) -> str:
     """Render a small model."""
     figures = {"rms": 0.0, "worst_rms": 0.0, "impedance_error": 0.0}
     model = Model(
@@ -130,7 +171,8 @@ def _trial(template: jinja2.Template, dialect: str, pins: str, name: str) -> str
         references=np.array([50.0]),
         provenance=Provenance(band=(0.0, 1.0), digest=digest_of([]), **figures),  # type: ignore[arg-type]
     )
-    return "".join(render(template, template_context(model, realize(model, pins), name, dialect)))
+    circuit = realize(model, pins, noise=noise)
+    return "".join(render(template, template_context(model, circuit, name, dialect)))
 
 
 def _stream(
@@ -139,16 +181,6 @@ def _stream(
     stream = files.enter_context(atomic_text(path))
     stream.writelines(render(template, context))
     stream.flush()
-
-
-def _quotable(path: StrPath) -> str:
-    """Return the netlist's file name, which the symbol has to give exactly."""
-    name = Path(path).name
-    if not name.isprintable():
-        raise OutputError(f"{name!r}: an LTspice symbol cannot refer to this name. Choose another.")
-    if not name.isascii():
-        _warn(f"{path}: LTspice may not find a file whose name is not ASCII. Choose another name.")
-    return name
 
 
 def _warn(message: str) -> None:

@@ -16,6 +16,7 @@ from ora2spice.passivity._family import (
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._result import Passivity, Violation
 from ora2spice.passivity._scan import scan
+from ora2spice.passivity._spectral import Modes, loss_factor
 
 __all__ = [
     "HARMLESS_SHRINK",
@@ -23,6 +24,7 @@ __all__ = [
     "Enforced",
     "Family",
     "Layout",
+    "Modes",
     "Passivity",
     "Points",
     "Violation",
@@ -33,6 +35,7 @@ __all__ = [
     "certified",
     "delayed_basis",
     "enforce",
+    "loss_factor",
     "part_slices",
     "pole_distance",
     "scaled",

@@ -23,7 +23,7 @@ class Port(NamedTuple):
 
 
 class Resistor(NamedTuple):
-    """A resistance in ohm. It stands for no physical loss, so it must make no noise."""
+    """A resistance in ohm. Only those among `Circuit.noise_resistors` may make noise."""
 
     name: str
     plus: str
@@ -123,9 +123,11 @@ class Circuit:
     capacitors: tuple[Capacitor, ...]
     sources: Sources
     lines: tuple[Line, ...]
+    noise_resistors: tuple[Resistor, ...] = ()
 
     def __len__(self) -> int:
-        return len(self.resistors) + len(self.capacitors) + len(self.sources) + len(self.lines)
+        resistors = len(self.resistors) + len(self.noise_resistors)
+        return resistors + len(self.capacitors) + len(self.sources) + len(self.lines)
 
     @property
     def states(self) -> int:
@@ -143,6 +145,7 @@ class CircuitBuilder:
     def __init__(self) -> None:
         self._nodes: list[str] = []
         self._resistors: list[Resistor] = []
+        self._noise_resistors: list[Resistor] = []
         self._capacitors: list[Capacitor] = []
         self._couplings: list[Coupling] = []
         self._lines: list[Line] = []
@@ -158,6 +161,13 @@ class CircuitBuilder:
 
     def resistor(self, nodes: NodePair, resistance: float) -> None:
         self._resistors.append(Resistor(f"r_{len(self._resistors) + 1}", *nodes, resistance))
+
+    def noise_source(self, name: str, resistance: float) -> NodePair:
+        """Add a node with nothing but a noisy resistor to ground; return it paired with ground."""
+        self._nodes.append(name)
+        label = f"rnoise_{len(self._noise_resistors) + 1}"
+        self._noise_resistors.append(Resistor(label, name, GROUND, resistance))
+        return name, GROUND
 
     def line(self, near: NodePair, far: NodePair, impedance: float, delay: float) -> None:
         self._lines.append(Line(f"t_{len(self._lines) + 1}", near[0], far[0], impedance, delay))
@@ -185,4 +195,5 @@ class CircuitBuilder:
             capacitors=tuple(self._capacitors),
             sources=Sources(tuple(self._couplings)),
             lines=tuple(self._lines),
+            noise_resistors=tuple(self._noise_resistors),
         )

@@ -14,6 +14,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import ModelError
 from ora2spice.model import DelayedPart, Model
+from ora2spice.passivity import assess_passivity, vouched
 from ora2spice.realization._cells import MOST_GAIN, add_cell, add_factor, add_mirrored_cell
 from ora2spice.realization._circuit import (
     COMMON_PIN,
@@ -24,19 +25,23 @@ from ora2spice.realization._circuit import (
     Port,
 )
 from ora2spice.realization._factors import Factor, factors_of
+from ora2spice.realization._noise import add_noise
 from ora2spice.realization._terms import Tap, Terms, arrange
 
 # Poles and gains within this factor of 1 give element values that double precision can hold.
 _WIDEST_RANGE = 1e100
 
 
-def realize(model: Model, pins: str = "ground") -> Circuit:
+def realize(model: Model, pins: str = "ground", *, noise: bool = False) -> Circuit:
     """Return a circuit with the model's S-parameters, in one of the pin layouts.
 
     Raises:
-        ModelError: The model's numbers are too extreme for any element values.
+        ModelError: The model's numbers are too extreme for any element values, or it has
+            delays or gain and `noise` is asked for.
     """
     _refuse_extremes(model)
+    if noise:
+        _refuse_noise(model)
     factors, banked = _split(model)
     terms = arrange(banked)
     builder = CircuitBuilder()
@@ -52,6 +57,14 @@ def realize(model: Model, pins: str = "ground") -> Circuit:
         _add_bank(builder, banked.poles, terms, bank, wave, taps)
     if factors:
         _add_factors(builder, factors, model.constant - banked.constant, incident, reflected)
+    units = 1 / np.sqrt(banked.references)
+    if noise and not add_noise(
+        builder, builder.finish(pin_names, ports), (incident, reflected), units
+    ):
+        raise ModelError(
+            f"{_name(model)}: the thermal noise of this model cannot be found, since its loss is "
+            "lost in rounding. Leave out --noise, or fit it again with another --tolerance."
+        )
     return builder.finish(pin_names, ports)
 
 
@@ -82,9 +95,27 @@ def _refuse_extremes(model: Model) -> None:
     largest = np.concatenate([sizes, *peaks, [abs(part.constant).max() for part in parts]]).max()
     if sizes.min() < 1 / _WIDEST_RANGE or largest > _WIDEST_RANGE:
         raise ModelError(
-            f"{model.provenance.source or 'the model'}: a pole, residue or reference is too "
+            f"{_name(model)}: a pole, residue or reference is too "
             "extreme to be built from circuit elements. Fit the data again."
         )
+
+
+def _refuse_noise(model: Model) -> None:
+    if model.delayed:
+        raise ModelError(
+            f"{_name(model)}: a model with delays cannot be given thermal noise. Fit it without "
+            "--delays, or leave out --noise."
+        )
+    if vouched(model).provenance.passivity != "passive" and not assess_passivity(model).passive:
+        raise ModelError(
+            f"{_name(model)}: the model is active, and the noise of an amplifier does not follow "
+            "from its S-parameters. Leave out --noise, or for a passive part fit with "
+            "--passivity enforce."
+        )
+
+
+def _name(model: Model) -> str:
+    return model.provenance.source or "the model"
 
 
 def _lay_out(references: Real, layout: str) -> tuple[list[str], list[Port]]:
