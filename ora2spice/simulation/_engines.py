@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from ctypes.util import find_library
@@ -57,8 +57,12 @@ class Simulator:
     pool: ThreadPoolExecutor
     closed: Event
 
-    def run(self, name: str, deck: str, plots: int = 1) -> list[Plot]:
-        """Run `deck` as name.cir and return the `plots` results that it writes to name.raw."""
+    def run(self, name: str, deck: str, plots: int = 1, vectors: Sequence[str] = ()) -> list[Plot]:
+        """Run `deck` as name.cir and return the `plots` results that it writes to name.raw.
+
+        They hold the ports' voltages, unless other `vectors` are named.
+        """
+        vectors = vectors or [f"p{port}" for port in range(1, self.subcircuit.ports + 1)]
         source, results, log = (self.folder / (name + end) for end in (".cir", ".raw", ".log"))
         try:
             source.write_text(deck, encoding=ENCODING)
@@ -81,7 +85,7 @@ class Simulator:
         except OSError as error:
             raise SimulationError(f"the {name} bench cannot be run ({error}).") from error
         # ngspice exits with 0 after most errors, so only its results tell how a run went.
-        found = read_plots(results.read_bytes(), self.subcircuit.ports) if results.exists() else []
+        found = read_plots(results.read_bytes(), vectors) if results.exists() else []
         if len(found) != plots:
             raise self.failure(name)
         return found

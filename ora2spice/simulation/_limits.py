@@ -31,6 +31,7 @@ RULES = {
     "eye_height": Rule("eye height error, per volt", 0.02),
     "eye_width": Rule("eye width error, in bits", 0.05),
     "load_step": Rule("largest load step error, over the peak", 0.1),
+    "noise": Rule("largest relative error in thermal noise power", 0.01),
     "stress": Rule("growth with mismatched loads", 10.0),
 }
 

@@ -1,6 +1,7 @@
 """Read ngspice's binary raw files."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ class Plot:
 
     Attributes:
         axis: (points,) in seconds or Hz; a single 0 for an operating point.
-        volts: (points, ports) at the nodes p1, p2 and so on; complex after an AC analysis.
+        volts: (points, vectors), as a rule at the ports; complex after an AC analysis.
     """
 
     axis: Real
@@ -30,13 +31,12 @@ class Plot:
         return np.column_stack([np.interp(time, self.axis, port, right=np.nan) for port in volts.T])
 
 
-def read_plots(content: bytes, ports: int) -> list[Plot]:
-    """Return the whole plots that hold every port's voltage: a failed analysis leaves others."""
-    nodes = [f"v(p{port})" for port in range(1, ports + 1)]
+def read_plots(content: bytes, nodes: Sequence[str]) -> list[Plot]:
+    """Return the whole plots that hold all of these vectors: a failed analysis leaves others."""
     plots, start = [], 0
     while (end := content.find(_HEADER_END, start)) >= 0:
         header = content[start:end].decode("latin-1").lower()
-        names = re.findall(r"^\t\d+\t(\S+)", header, re.MULTILINE)
+        names = re.findall(r"^\t\d+\t(?:v\()?([^\s)]+)", header, re.MULTILINE)  # p1 for v(p1)
         counted = re.search(r"^no\. points: *(\d+)", header, re.MULTILINE)
         kind = np.dtype(complex if re.search(r"^flags: complex", header, re.MULTILINE) else float)
         points, first = int(counted[1]) if counted else 0, end + len(_HEADER_END)

@@ -104,7 +104,7 @@ class Verification:
         rise_time: The step's edge from 10% to 90%, in seconds.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
-        readings, part, pairs: The netlist against the data in every measure, as in a `FitResult`.
+        readings, part, pairs, loads: As in a `FitResult`.
     """
 
     netlist: str
@@ -127,6 +127,7 @@ class Verification:
     readings: tuple[Reading, ...] = ()
     part: Part | None = None
     pairs: Pairs = ()
+    loads: Complex | None = field(default=None, repr=False)
 
     @property
     def passed(self) -> bool:

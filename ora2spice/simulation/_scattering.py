@@ -12,15 +12,13 @@ from ora2spice.simulation._benches import deck, recorded, resistors
 from ora2spice.simulation._engines import Simulator, cores
 from ora2spice.simulation._raw import Plot
 from ora2spice.simulation._shapes import Shapes, shapes_of
+from ora2spice.simulation._sweeps import analysis, even_sweeps, strided
 
 # The ports of a large network are shared out among the first benches. The last ones drive them all.
 _SHARES, _MIXED = ("ac", "ac_2", "ac_3", "ac_4"), ("ac_mixed", "ac_mixed_2")
 AC_BENCHES = (*_SHARES, *_MIXED)
 _PORTS_A_SHARE = 4
 
-# How far, in steps, a frequency may lie from an even sweep and still belong to it: files round
-# their frequencies. Interpolation covers that distance.
-_ROUNDING = 1e-3
 # ngspice adds up its steps, and so is off by less than this share.
 _SAME_FREQUENCY = 1e-12
 # Outside the band: this many frequencies below it, and between these multiples of its top.
@@ -65,7 +63,7 @@ def widened(hertz: Real, *, brief: bool = False) -> tuple[Real, slice]:
 def _by_port(simulator: Simulator, sweeps: Sequence[Real], references: Real) -> Complex:
     """Return S at DC, and then along each sweep."""
     ports = len(references)
-    analyses = ["op", *map(_analysis, sweeps)]
+    analyses = ["op", *map(analysis, sweeps)]
     sources = [f"i{port} 0 p{port} dc 0 ac 0" for port in range(1, ports + 1)]
 
     def columns(name: str, driven: Indices) -> list[Complex]:
@@ -105,7 +103,7 @@ def _leaving(
     """Return S times `waves`, (frequencies, ports)."""
     root = np.sqrt(references)
     sources = [f"i{k} 0 p{k} dc 0 ac {x:.17g}" for k, x in enumerate(2 * waves / root, 1)]
-    cards, commands = [*resistors(references), *sources], recorded(name, map(_analysis, sweeps))
+    cards, commands = [*resistors(references), *sources], recorded(name, map(analysis, sweeps))
     plots = simulator.run(name, deck(name, simulator.subcircuit, cards, commands), len(sweeps))
     return _along(simulator, name, sweeps, iter(plots)) / root - waves
 
@@ -115,7 +113,7 @@ def _telling(shapes: Shapes, hertz: Real) -> list[Indices]:
     ends = np.cumsum([len(sweep) for sweep in even_sweeps(hertz)])
     whole = np.split(np.arange(len(hertz)), ends[:-1])
     stride = max(1, len(hertz) // max(shapes.count, _SETUP))
-    runs = [run[::stride] for run in whole if len(run) > 2 * stride]
+    runs = [run[:: strided(hertz[run], stride)] for run in whole if len(run) > 2 * stride]
     wanted = shapes.wanted_beside(np.concatenate([np.zeros(0, int), *runs]))
     for run in whole:
         own = np.intersect1d(run, wanted)
@@ -123,10 +121,6 @@ def _telling(shapes: Shapes, hertz: Real) -> list[Indices]:
             span = np.arange(near[0], near[-1] + 1)
             runs += [span] if len(span) > 2 else list(near[:, None])
     return runs or [np.zeros(1, int)]
-
-
-def _analysis(sweep: Real) -> str:
-    return f"ac lin {len(sweep)} {sweep[0]:.17g} {sweep[-1]:.17g}"
 
 
 def _along(
@@ -142,26 +136,6 @@ def _along(
             plot.volts if exact else scipy.interpolate.CubicSpline(plot.axis, plot.volts)(wanted)
         )
     return np.concatenate(pieces)
-
-
-def even_sweeps(hertz: Real) -> list[Real]:
-    """Split rising frequencies into evenly spaced runs of three or more, and single ones.
-
-    ngspice has no list of frequencies, its log sweep cannot hit a file's, and its linear sweep
-    of two points gives one.
-    """
-    steps = np.diff(hertz)
-    bends = 1 + np.flatnonzero(abs(np.diff(steps)) > 4 * _ROUNDING * steps[1:])
-    return [run for piece in np.split(hertz, bends + 1) for run in _halved_until_even(piece)]
-
-
-def _halved_until_even(hertz: Real) -> list[Real]:
-    if len(hertz) < 3:
-        return list(hertz[:, None])
-    even, step = np.linspace(hertz[0], hertz[-1], len(hertz), retstep=True)
-    if abs(hertz - even).max() <= _ROUNDING * step:
-        return [hertz]
-    return [run for half in np.array_split(hertz, 2) for run in _halved_until_even(half)]
 
 
 def _set_source(amperes: int) -> list[str]:

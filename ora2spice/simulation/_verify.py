@@ -24,6 +24,7 @@ from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, travel_time
 from ora2spice.simulation._limits import check_limits, check_positive, judge
+from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_error, remark_on_noise
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
@@ -34,7 +35,7 @@ from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.touchstone import as_network
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
-BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES)
+BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
 
 
 def verify(
@@ -180,13 +181,17 @@ def verify_subject(
             if power
             else signal_experiments(trial, settings)
         )
+        noisy = claims_noise(subcircuit.text) or "noise" in limits
+        heard = [noise_error(simulator, hertz, references, brief=brief)] if noisy else []
         stressed = [run.result() for run in runs]
+        remarks = [] if noisy else remark_on_noise(simulator, hertz, references)
 
     worst = max(stressed, key=lambda run: run.growth)
     checks = (
         *frequency_checks(data, simulated, operating_point, defects, limits),
         *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
+        *(judge("noise", error.value, limits, {}, error.where) for error in heard),
         judge("stress", worst.growth, limits, {}, worst.loads),
     )
     errors = entry_errors(network.s, simulated)
@@ -200,7 +205,11 @@ def verify_subject(
         engine=engine,
         kind="power" if power else "signal",
         checks=checks,
-        notes=(*notes(trial, outcome, defects, settings), *unused(settings, limits, checks)),
+        notes=(
+            *notes(trial, outcome, defects, settings),
+            *remarks,
+            *unused(settings, limits, checks),
+        ),
         network=network,
         simulated=simulated,
         operating_point=operating_point,
@@ -216,5 +225,6 @@ def verify_subject(
         eye=outcome.eye,
         readings=read_all(data, simulated, power=loaded),
         pairs=subject.pairs,
+        loads=data.loads,
         part=None if subject.assembled else read_part(data, simulated, operating_point),
     )

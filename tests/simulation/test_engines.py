@@ -74,9 +74,10 @@ def test_kept_benches_run_by_hand_anywhere(ngspice, tmp_path):
     benches = sorted(folder.glob("*.cir"))
     assert {"ac", "step", "prbs", "stress_open"} <= {bench.stem for bench in benches}
     for bench in benches:
-        before = read_plots(bench.with_suffix(".raw").read_bytes(), 2)
+        vectors = ["probe"] if bench.stem == "noise" else ["p1", "p2"]
+        before = read_plots(bench.with_suffix(".raw").read_bytes(), vectors)
         subprocess.run([ngspice, "-n", "-b", bench.name], cwd=folder, capture_output=True)
-        after = read_plots(bench.with_suffix(".raw").read_bytes(), 2)
+        after = read_plots(bench.with_suffix(".raw").read_bytes(), vectors)
         assert len(after) == len(before) > 0
         assert np.array_equal(after[-1].volts, before[-1].volts)
 

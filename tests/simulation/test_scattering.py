@@ -6,14 +6,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice.simulation._engines import open_simulator
-from ora2spice.simulation._scattering import even_sweeps, simulate_scattering
+from ora2spice.simulation._scattering import simulate_scattering
 from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation._sweeps import even_sweeps
 from tests.simulation.support import LADDER, ladder, written
 
 GRIDS = {
     "linear": np.linspace(0, 10e9, 101),
     "rounded": np.array([float(f"{f:.6g}") for f in np.linspace(1e7 / 3, 10e9, 98)]),
     "log": np.geomspace(1, 10e9, 47),
+    "decades": np.r_[0, np.geomspace(10, 1e8, 71), np.arange(2, 20) * 1e8],
     "segments": np.concatenate([[0, 1, 2], np.arange(1, 9) * 1e8, np.arange(1, 7) * 1.5e9]),
     "irregular": np.sort(np.random.default_rng(0).uniform(0, 10e9, 30)),
     "two points": np.array([1e9, 2e9]),
@@ -49,3 +51,8 @@ def test_sweeps_cover_the_grid_and_keep_even_stretches_whole(segments):
     assert np.array_equal(np.concatenate(sweeps), hertz)
     assert all(len(sweep) != 2 for sweep in sweeps)
     assert len(sweeps) <= 5 * len(segments)
+
+
+def test_whole_steps_a_decade_make_one_sweep():
+    hertz = np.array([float(f"{f:.6g}") for f in np.geomspace(1, 1e9, 181)])
+    assert [len(sweep) for sweep in even_sweeps(hertz)] == [181]

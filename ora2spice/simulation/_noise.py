@@ -1,0 +1,103 @@
+"""A netlist's noise against the thermal noise of its own impedance.
+
+With resistors on all ports, a passive network at one temperature shows 4 kT Re Z at each of them.
+Under loads that differ, that also takes the right correlation between the ports.
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from ora2spice._arrays import Real
+from ora2spice._words import percent, quantity
+from ora2spice.errors import SimulationError
+from ora2spice.simulation._benches import deck, resistors
+from ora2spice.simulation._engines import Simulator
+from ora2spice.simulation._sweeps import decade_sweep
+
+NOISE_BENCH = "noise"
+
+_CELSIUS = 27
+# A port that is probed has this many references on it, so that the network's own noise shows.
+# The others have the same, and then its inverse.
+_MISMATCH = 100.0
+# So many ports are probed at most, at so many frequencies in a decade or in a narrow band.
+_MOST_PORTS, _PER_DECADE, _IN_NARROW_BAND = 4, 5, 15
+# A band within this ratio is narrow.
+_NARROW = 1e3
+_KEEP = (f"write {NOISE_BENCH}.raw probe", "set appendwrite", "destroy all")
+_SPECTRUM = ("setplot noise1", "let probe = onoise_spectrum")
+# Some of our dialects have resistors of 1e12 ohm, which show a DC path and are as good as silent.
+_RESISTOR = re.compile(r"(?im)^[ \t]*r\S*[ \t]+\S+[ \t]+\S+[ \t]+(?!1e12$)")
+_OUR_SOURCES = re.compile(r"(?im)^rnoise_1 ")
+
+
+@dataclass(frozen=True)
+class NoiseError:
+    """The largest relative error in noise power, and where it is."""
+
+    value: float
+    where: str
+
+
+def claims_noise(text: str) -> bool:
+    """Tell whether a netlist has the noise sources that `--noise` writes."""
+    return bool(_OUR_SOURCES.search(text))
+
+
+def remark_on_noise(simulator: Simulator, hertz: Real, references: Real) -> list[str]:
+    """Return a note if another tool's netlist has resistors, whose noise need not be meant."""
+    if not _RESISTOR.search(simulator.subcircuit.text):
+        return []
+    try:
+        error = noise_error(simulator, hertz, references, brief=True)
+    except SimulationError:
+        return []  # Nobody asked for this bench, so it must not fail the others.
+    return [
+        f"The netlist makes noise, which differs from the network's thermal noise by up to "
+        f"{percent(error.value)} ({error.where}). To judge that, add --limit noise=1%."
+    ]
+
+
+def noise_error(simulator: Simulator, hertz: Real, references: Real, *, brief: bool) -> NoiseError:
+    """Simulate the noise at some ports across the band, with the others open and shorted."""
+    ports, sweep = len(references), _sweep(*hertz[hertz > 0][[0, -1]])
+    probed = np.unique(np.linspace(1, ports, 2 if brief else _MOST_PORTS).round().astype(int))
+    cases = [(port, others) for port in probed for others in (_MISMATCH, 1 / _MISMATCH)[:ports]]
+    commands = []
+    for port, others in cases:
+        loads = references * np.where(np.arange(1, ports + 1) == port, _MISMATCH, others)
+        commands += [f"alter r{k} {ohm:.17g}" for k, ohm in enumerate(loads, 1)]
+        commands += [f"alter i{port} acmag=1", f"ac {sweep}", f"let probe = v(p{port})", *_KEEP]
+        commands += [f"noise v(p{port}) i{port} {sweep}", *_SPECTRUM, *_KEEP]
+        commands += [f"alter i{port} acmag=0"]
+    sources = [f"i{port} 0 p{port} dc 0 ac 0" for port in probed]
+    cards = [
+        "* This bench writes `probe` alone: Z of a port, and then its noise in V/sqrt(Hz).",
+        *resistors(references),
+        *sources,
+        ".save onoise_spectrum onoise_total",
+        f".options temp={_CELSIUS}",
+    ]
+    text = deck(NOISE_BENCH, simulator.subcircuit, cards, commands)
+    plots = simulator.run(NOISE_BENCH, text, 2 * len(cases), ["probe"])
+
+    found = []
+    four_kt = 4 * scipy.constants.k * (_CELSIUS + scipy.constants.zero_Celsius)
+    for (port, others), ohms, volts in zip(cases, plots[::2], plots[1::2], strict=True):
+        # Where the last frequency of a sweep falls on its end, only one of the two may have it.
+        count = min(len(ohms.axis), len(volts.axis))
+        wanted, made = four_kt * ohms.volts[:count, 0].real, abs(volts.volts[:count, 0]) ** 2
+        errors = np.nan_to_num(abs(made / wanted - 1), nan=np.inf)
+        place = f"port {port} at {quantity(ohms.axis[errors.argmax()], 'Hz')}"
+        beside = f", with the others all but {'open' if others > 1 else 'shorted'}" * (ports > 1)
+        found.append(NoiseError(float(errors.max()), place + beside))
+    return max(found, key=lambda error: error.value)
+
+
+def _sweep(low: float, high: float) -> str:
+    if high < _NARROW * low:
+        return f"lin {_IN_NARROW_BAND if high > low else 1} {low:.17g} {high:.17g}"
+    return decade_sweep(_PER_DECADE, int(_PER_DECADE * np.log10(high / low)), high)
