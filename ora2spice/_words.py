@@ -1,22 +1,41 @@
 """Quantities and entries as an engineer would write them."""
 
 import re
+from collections.abc import Iterable
 
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
 _PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = str.maketrans({"K": "k", "\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u"})
+# Under these, a value would need an exponent, or a percentage too many zeros.
+_NOTHING, _LEAST_PERCENT = 1e-18, 1e-5
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:
     """Return, for example, "2.5 GHz" or "12.5 ps"."""
-    rounded = float(f"{value:.{digits}g}")
-    prefix = next((prefix for prefix, scale in _PREFIXES.items() if abs(rounded) >= scale), "")
+    rounded = float(f"{value:.{digits}g}") if not abs(value) < _NOTHING else 0.0
+    fallback = "f" if abs(rounded) > 0 else ""
+    prefix = next(
+        (prefix for prefix, scale in _PREFIXES.items() if abs(rounded) >= scale), fallback
+    )
     return f"{rounded / _PREFIXES[prefix]:.{max(digits, 4)}g} {prefix}{unit}"
 
 
 def percent(share: float) -> str:
-    """Return a share to two digits, as in "0.013%" or "120%"."""
-    return f"{float(f'{100 * share:.2g}'):g}%"
+    """Return a share to two digits, as in "120%", "0.013%" or "4.7 ppm"."""
+    scale, unit = (1e6, " ppm") if 0 < abs(share) < _LEAST_PERCENT else (100, "%")
+    digits = f"{float(f'{scale * share:.2g}'):f}"
+    return digits.rstrip("0").removesuffix(".") + unit
+
+
+def counted(count: int, noun: str) -> str:
+    """Return "1 port" or "2 ports"."""
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    """Return "a, b and c"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def entry_name(row: int, column: int) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Literal
 
+from ora2spice._arrays import Complex
 from ora2spice._later import deferrable
 from ora2spice.measures import Pairs, Part, Reading
 from ora2spice.model import Model
@@ -42,6 +43,7 @@ class FitResult:
         shortcomings: Why measures are off that the tolerance does not cover, and what mends them.
         part: For a single capacitor, inductor or resonator, its figures in data and model.
         pairs: The differential pairs that were named or recognised, among the model's ports.
+        loads: (frequencies, ports) in ohm, with 1e30 for an open port; None if none was given.
         passivity: The model's assessment; None with ``passivity="off"``.
         notes: Sentences on what was decided, such as how DC was set and what passivity cost.
         history: (order, worst entry's RMS before enforcement) for each order tried.
@@ -66,6 +68,7 @@ class FitResult:
     shortcomings: tuple[str, ...] = deferrable((), shown=True)
     part: Part | None = deferrable()
     pairs: Pairs = ()
+    loads: Complex | None = field(default=None, repr=False, compare=False)
     passivity: Passivity | None
     notes: tuple[str, ...]
     history: tuple[tuple[int, float], ...] = field(repr=False)

@@ -115,6 +115,7 @@ def fit_result(
         dc_error=dc_error,
         readings=measured(readings),
         pairs=subject.pairs,
+        loads=data.loads,
         passivity=assessment,
         notes=remarks,
         history=outcome.history,

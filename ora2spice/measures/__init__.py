@@ -21,6 +21,7 @@ from ora2spice.measures._part import (
     mounting_shares,
     part_impedance,
     read_part,
+    starts_as_series_part,
 )
 from ora2spice.measures._readings import (
     Measure,
@@ -39,7 +40,14 @@ from ora2spice.measures._readings import (
     read_modes,
     read_s,
 )
-from ora2spice.measures._words import MODE_MEASURES, part_rows, reading_rows, where
+from ora2spice.measures._words import (
+    MODE_MEASURES,
+    figure_words,
+    measure_names,
+    part_rows,
+    reading_rows,
+    where,
+)
 
 __all__ = [
     "FAINTEST",
@@ -56,6 +64,7 @@ __all__ = [
     "Part",
     "Reading",
     "entry_errors",
+    "figure_words",
     "impedance_error",
     "impedance_matrix",
     "is_reactance",
@@ -64,6 +73,7 @@ __all__ = [
     "loaded_impedances",
     "loaded_waves",
     "loss_errors",
+    "measure_names",
     "mixed_mode",
     "mode_errors",
     "mode_mixing",
@@ -85,5 +95,6 @@ __all__ = [
     "read_part",
     "read_s",
     "reading_rows",
+    "starts_as_series_part",
     "where",
 ]

@@ -17,6 +17,8 @@ STRAY_SHARE = 0.1
 _LUMPED_SHARE = 1 / 3
 # L and C are read this far under the resonance, which changes them by 1% there.
 _BELOW_RESONANCE = 0.1
+# Well under its resonance, the branch of such a part outweighs its strays by this factor.
+_OUTWEIGHS = 3.0
 # A sweep within this ratio is one around a resonance.
 _NARROW = 1.5
 # A resistance of over this many references is called open.
@@ -51,6 +53,17 @@ def mounting_shares(s: Complex, blur: float) -> Real:
     return (stray < STRAY_SHARE * smaller + blur).mean(axis=1) * (smaller.max() > 7.5 * blur)
 
 
+def starts_as_series_part(hertz: Real, s: Complex, references: Real) -> bool:
+    """Recognise a coil or a capacitor that is swept so far that strays fill most of the band."""
+    low = s[(hertz > 0) & (hertz <= _BELOW_RESONANCE * hertz[-1])]
+    if len(references) != 2 or not len(low):
+        return False
+    along, across = (part_impedance(low, references, way) for way in ("series", "shunt"))
+    # A line's series reactance and shunt susceptance are alike, in units of its reference.
+    unlike = np.abs(along.imag * across) > _OUTWEIGHS * references.prod()
+    return bool(np.all(unlike & (np.abs(across) > _OUTWEIGHS * np.abs(along))))
+
+
 def is_reactance(reflection: Complex) -> bool:
     """Tell a one-port part from a line or an antenna: it reflects, and circles the chart once."""
     turns = np.ptp(np.unwrap(np.angle(reflection))) / (2 * np.pi)
@@ -58,11 +71,14 @@ def is_reactance(reflection: Complex) -> bool:
 
 
 def read_part(
-    baseline: Baseline, response: Complex | None = None, at_dc: Real | None = None
+    baseline: Baseline,
+    response: Complex | None = None,
+    at_dc: Real | None = None,
+    mounting: Mounting | None = None,
 ) -> Part | None:
     """Return the figures of data that is one part, beside those of a model's S if that is given."""
     above = baseline.hertz > 0
-    hertz, mounting = baseline.hertz[above], mounting_of(baseline)
+    hertz, mounting = baseline.hertz[above], mounting or mounting_of(baseline)
     if mounting is None or len(hertz) < 3:
         return None
     data = part_impedance(baseline.s[above], baseline.references, mounting)

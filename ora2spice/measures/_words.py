@@ -1,6 +1,7 @@
 """Readings and a part's figures as an engineer would say them."""
 
 import math
+from collections.abc import Iterable
 
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.measures._part import Figure, Part
@@ -34,6 +35,14 @@ def where(reading: Reading) -> str:
     return f"{entry} at {hertz}: {data} in the data, {model} in the model"
 
 
+def measure_names(measures: Iterable[str]) -> list[str]:
+    """Return what these measures are called in a sentence, each name once."""
+    names = {"level": "levels", "transfer": "transfer impedance"} | dict.fromkeys(
+        MODE_MEASURES, "modes"
+    )
+    return list(dict.fromkeys(names.get(measure, measure) for measure in measures))
+
+
 def amount(reading: Reading) -> str:
     """Return the size of the error, with its unit."""
     if reading.measure in ("level", *MODE_MEASURES):
@@ -63,18 +72,29 @@ def part_rows(part: Part | None) -> list[tuple[str, str]]:
     if part is None:
         return []
     rows = [("Part", f"{part.kind} {_MOUNTINGS[part.mounting]}")]
-    digits = 7 if part.kind == "resonator" else 4
-    return rows + [(figure.name, _compared(figure, digits)) for figure in part.figures]
+    for figure in part.figures:
+        data, model, hertz = figure_words(part, figure)
+        sides = [
+            f"data {data}" * bool(data),
+            f"model {model}" * bool(model),
+            f"at {hertz}" * bool(hertz),
+        ]
+        rows.append((figure.name, ", ".join(filter(None, sides))))
+    return rows
 
 
-def _compared(figure: Figure, digits: int) -> str:
-    def words(value: float) -> str:
-        if math.isinf(value):
-            return "open"
-        if not figure.unit:
-            return f"{value:.3g}"
-        return quantity(value, figure.unit, digits if figure.unit == "Hz" else 3)
+def figure_words(part: Part, figure: Figure) -> tuple[str, str, str]:
+    """Return its value in the data and in the model, and its frequency; "" where there is none."""
 
-    sides = (("data", figure.data), ("model", figure.model))
-    text = ", ".join(f"{side} {words(value)}" for side, value in sides if value is not None)
-    return text if figure.hertz is None else f"{text}, at {quantity(figure.hertz, 'Hz', digits)}"
+    def words(value: float | None, unit: str) -> str:
+        if value is None or math.isinf(value):
+            return "" if value is None else "open"
+        if not unit:
+            return f"{float(f'{value:.3g}'):g}"
+        return quantity(value, unit, (7 if part.kind == "resonator" else 4) if unit == "Hz" else 3)
+
+    return (
+        words(figure.data, figure.unit),
+        words(figure.model, figure.unit),
+        words(figure.hertz, "Hz"),
+    )

@@ -1,6 +1,6 @@
 """Results put into words and plots: the summary of a fit, and the page behind `--report`."""
 
 from ora2spice.report._page import write_report
-from ora2spice.report._summary import Row, counted, data_words, fit_rows, verification_rows
+from ora2spice.report._summary import Row, data_words, fit_rows, verification_rows
 
-__all__ = ["Row", "counted", "data_words", "fit_rows", "verification_rows", "write_report"]
+__all__ = ["Row", "data_words", "fit_rows", "verification_rows", "write_report"]

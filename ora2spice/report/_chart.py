@@ -15,18 +15,21 @@ from ora2spice._arrays import Indices, Real
 
 # The part that a trace plays; page.js has a style for each.
 Role = Literal[
-    "data", "model", "minor data", "minor model", "eye data", "eye model", "dots", "steps", "chosen"
-]
+    "data", "model", "error", "minor data", "minor model", "minor error",
+    "eye data", "eye model", "dots", "steps", "chosen",
+]  # fmt: skip
+OHM = "\N{GREEK CAPITAL LETTER OMEGA}"
 
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis; `unit` follows each tick, after an SI prefix."""
+    """An axis; `unit` follows each tick, after an SI prefix. A `trimmed` one leaves out spikes."""
 
     title: str
     unit: str = ""
     log: bool = False
     limits: tuple[float, float] | None = None
+    trimmed: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,10 @@ class Chart:
         views: Traces by the name of their view. The reader picks one if there are several.
         band: An x range to shade.
         limit: A level to mark with a line.
+        mark: An x to mark with a line.
+        error: The axis of a panel below, for the traces of errors.
+        form: A "wide" chart has a row to itself, and lets the reader set `limit`. A "smith" chart
+            has no axes: its traces' x and y are resistance and reactance, over the reference.
     """
 
     key: str
@@ -47,6 +54,9 @@ class Chart:
     views: dict[str, list[dict[str, Any]]]
     band: tuple[float, float] | None = None
     limit: float | None = None
+    mark: float | None = None
+    error: Axis | None = None
+    form: Literal["plain", "wide", "smith"] = "plain"
 
 
 def trace(name: str, role: Role, x: ArrayLike, y: ArrayLike) -> dict[str, Any]:

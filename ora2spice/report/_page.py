@@ -4,16 +4,18 @@ from dataclasses import asdict
 from typing import Any, get_args
 
 import jinja2
-import skrf
 
 from ora2spice._files import StrPath, atomic_text
 from ora2spice._templates import template_folder
 from ora2spice._version import __version__
 from ora2spice.fitting import FitResult
-from ora2spice.quality import Diagnosis, is_power_network
+from ora2spice.measures import figure_words
+from ora2spice.quality import Diagnosis
 from ora2spice.report._chart import Chart
+from ora2spice.report._curves import sweep_of
 from ora2spice.report._entries import entry_curves
-from ora2spice.report._frequency_charts import impedance_chart, singular_value_chart
+from ora2spice.report._gain_chart import singular_value_chart
+from ora2spice.report._lead import lead_charts
 from ora2spice.report._model_charts import model_charts
 from ora2spice.report._summary import data_words
 from ora2spice.report._time_charts import time_charts
@@ -34,6 +36,7 @@ def write_report(
     verification: Verification | None = None,
     diagnosis: Diagnosis | None = None,
     unverified: str | None = None,
+    target_impedance: float | None = None,
 ) -> None:
     """Write a page on any of these results, which must be about the same data.
 
@@ -51,13 +54,17 @@ def write_report(
     else:
         title, label, response = subject.source, "", None  # type: ignore[union-attr]
 
-    ports = _port_labels(network)
-    charts = [singular_value_chart(network, response, label, fit)]
-    asked = (fit and fit.weight == "impedance") or (verification and verification.kind == "power")
-    if asked or (network.f[-1] > 0 and is_power_network(network.f, network.s, network.z0[0].real)):
-        charts.insert(0, impedance_chart(network, response, label, ports))
-    charts += model_charts(fit) if fit else []
-    charts += time_charts(verification) if verification else []
+    power = bool(fit and fit.weight == "impedance" and not fit.pairs)
+    power |= bool(verification and verification.kind == "power")
+    sweep = sweep_of(subject, response, label, power=power)
+    lead, part = lead_charts(sweep, power=power, target=target_impedance), sweep.part
+    timed = time_charts(verification) if verification else []
+    inner = [
+        singular_value_chart(network, response, label, fit),
+        *(model_charts(fit) if fit else []),
+    ]
+    inner += [chart for chart in timed if chart.key == "stress"]
+    timed = [chart for chart in timed if chart.key != "stress"]
     verdicts = [
         *([fit_verdict(fit)] if fit else []),
         *([verification_verdict(verification)] if verification else []),
@@ -71,19 +78,17 @@ def write_report(
         # The worst first, so that the page's first line is never too kind.
         verdicts=sorted(verdicts, key=lambda verdict: get_args(Tone).index(verdict.tone)),
         model_label=label,
-        port_labels=ports,
-        charts=charts,
+        port_labels=sweep.ports,
+        part=[(one.name, *figure_words(part, one)) for one in part.figures] if part else [],
+        lead=lead,
+        timed=timed,
+        inner=inner,
         numbers={
             "model": label,
             "entries": entry_curves(network.f, network.s, response),
-            "charts": [_drawing(chart) for chart in charts],
+            "charts": [_drawing(chart) for chart in (*lead, *timed, *inner)],
         },
     )
-
-
-def _port_labels(network: skrf.Network) -> list[str]:
-    names = network.port_names or [""] * network.nports
-    return [f"Port {k}: {name}" if name else f"Port {k}" for k, name in enumerate(names, 1)]
 
 
 def _drawing(chart: Chart) -> dict[str, Any]:
@@ -95,6 +100,9 @@ def _drawing(chart: Chart) -> dict[str, Any]:
         "views": list(chart.views.values()),
         "band": chart.band,
         "limit": chart.limit,
+        "mark": chart.mark,
+        "error": chart.error and asdict(chart.error),
+        "form": chart.form,
     }
 
 

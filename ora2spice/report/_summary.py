@@ -2,12 +2,12 @@
 
 import math
 
-from ora2spice._words import entry_name, percent, quantity
+from ora2spice._words import counted, entry_name, listed, percent, quantity
 from ora2spice.fitting import FitResult
 from ora2spice.measures import (
     IMPEDANCE_ALLOWANCE,
     LOADED_ALLOWANCE,
-    MODE_MEASURES,
+    measure_names,
     part_rows,
     reading_rows,
 )
@@ -59,11 +59,6 @@ def data_words(ports: int, samples: int, low: float, high: float) -> str:
     return f"{size} from {hertz_words(low)} to {hertz_words(high)}"
 
 
-def counted(count: int, noun: str) -> str:
-    """Return "1 port" or "2 ports"."""
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def hertz_words(hertz: float) -> str:
     """Return a frequency with its unit."""
     return "infinite frequency" if math.isinf(hertz) else quantity(hertz, "Hz")
@@ -73,16 +68,11 @@ def _verdict(result: FitResult) -> str:
     """Say which of the tolerance's goals is missed, and that "met" does not cover what is off."""
     tolerance = f"{result.tolerance:g}"
     if result.tolerance_met:
-        names = {"level": "levels", "transfer": "transfer impedance"}
-        names |= dict.fromkeys(MODE_MEASURES, "modes")
-        off = [
-            *dict.fromkeys(names.get(x.measure, x.measure) for x in result.readings[1:] if x.off)
-        ]
+        off = measure_names(one.measure for one in result.readings[1:] if one.off)
         if not off:
             return f"{tolerance}: met"
-        listed = " and ".join(filter(None, [", ".join(off[:-1]), off[-1]]))
         verb = "are" if off[1:] or off[0] in ("levels", "modes") else "is"
-        return f"{tolerance}: met in S, but {listed} {verb} off"
+        return f"{tolerance}: met in S, but {listed(off)} {verb} off"
     if result.worst_rms > result.tolerance or result.weight == "custom":
         return f"{tolerance}: MISSED"
     loaded = any(one.measure == "impedance" and one.name for one in result.readings)

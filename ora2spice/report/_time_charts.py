@@ -6,11 +6,11 @@ import numpy as np
 
 from ora2spice._arrays import Real
 from ora2spice._words import quantity
-from ora2spice.report._chart import Axis, Chart, Role, extremes, trace
+from ora2spice.report._chart import OHM, Axis, Chart, Role, extremes, trace
 from ora2spice.simulation import Eye, Verification, Waveform
 
 _MOST_POINTS = 10_000
-_UNITS = {"V": ("Voltage", "V"), "ohm": ("Impedance", "\N{GREEK CAPITAL LETTER OMEGA}")}
+_UNITS = {"V": ("Voltage", "V"), "ohm": ("Impedance", OHM)}
 _TITLES = {
     "step": "Step response",
     "reflection": "Reflected step",

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ora2spice._words import entry_name
+from ora2spice._words import counted, entry_name, percent
 from ora2spice.fitting import FitResult
 from ora2spice.measures import part_rows
 from ora2spice.quality import Diagnosis, diagnosis_rows, verdict
-from ora2spice.report._summary import check_words, counted, fit_rows
+from ora2spice.report._summary import check_words, fit_rows
 from ora2spice.simulation import Verification
 
 # From worst to best, which is the order on the page.
@@ -33,6 +33,15 @@ class Verdict:
     figures: list[tuple[str, str]]
     lines: list[Line]
 
+    @property
+    def faults(self) -> list[Line]:
+        """The lines that go to the top of the page with the headline."""
+        return [line for line in self.lines if line.tone in ("bad", "warning")]
+
+    @property
+    def details(self) -> list[Line]:
+        return [line for line in self.lines if line not in self.faults]
+
 
 def fit_verdict(fit: FitResult) -> Verdict:
     """Judge a fit: good only if it is passive, meets its tolerance and is off in nothing."""
@@ -41,12 +50,13 @@ def fit_verdict(fit: FitResult) -> Verdict:
     joint = "and" if passive == fit.tolerance_met else "but"
     accuracy = "within the tolerance" if fit.tolerance_met else "outside the tolerance"
     figures = [
-        ("order", str(fit.model.order)),
+        ("poles", str(fit.model.order)),
+        ("elements", str(fit.elements)),
         ("RMS error", f"{fit.rms:.2e}"),
         (f"worst entry, {entry_name(*fit.worst_entry)}", f"{fit.worst_rms:.2e}"),
     ]
     if fit.impedance_error is not None:
-        figures.append(("impedance error", f"{100 * fit.impedance_error:.3g}%"))
+        figures.append(("impedance error", percent(fit.impedance_error)))
     if fit.passivity is not None:
         figures.append(("largest singular value", f"{fit.passivity.sigma_max:.6f}"))
     faulty = {"Why": True, "Tolerance": not fit.tolerance_met, "Passivity": not passive}

@@ -12,6 +12,7 @@ const STYLES = {
   "error": line(ERROR, 1.1),
   "minor data": line("#bfe3dc", 4),
   "minor model": line("#1d7a72", 1),
+  "minor error": line("#1d7a72", 0.8),
   "eye data": line(DATA, 2.5, { hoverinfo: "skip" }),
   "eye model": line(MODEL, 0.5, { hoverinfo: "skip" }),
   "dots": { mode: "markers", marker: { size: 8, opacity: 0.85 } },
@@ -40,8 +41,9 @@ function axis({ title, unit = "", log = false, limits = null }, more) {
   return {
     title: { text: title, standoff: 8 },
     type: log ? "log" : "linear",
-    exponentformat: unit ? "SI" : "e",
-    minexponent: 2,
+    exponentformat: unit && unit !== "%" ? "SI" : "none",
+    minexponent: 1,
+    minorloglabels: "complete",
     ticksuffix: unit,
     nticks: log ? 6 : 0,
     ticklabelstandoff: 4,
@@ -71,30 +73,84 @@ function styled(curves) {
     ...structuredClone(STYLES[role]),
     ...curve,
     legendgroup: curve.name,
+    legendrank: role.startsWith("minor") ? 2 : 1,
     showlegend: curves.findIndex((other) => other.name === curve.name) === place,
   }));
 }
 
-function drawChart(chart) {
-  const card = document.getElementById(chart.key);
-  const plot = card.querySelector(".plot"), choice = card.querySelector("select");
-  const shapes = [];
-  if (chart.band) {
-    const [x0, x1] = chart.band, look = { fillcolor: SKY, opacity: 0.14, line: { width: 0 } };
-    shapes.push({ type: "rect", layer: "below", yref: "paper", x0, x1, y0: 0, y1: 1, ...look });
+// A target such as "0.01", "10m" or "10 mohm"; null for anything else.
+function readOhms(text) {
+  const [, digits, prefix] = text.trim().match(/^([\d.]+(?:e-?\d+)?) *([kmuµ]?)(?:ohms?|Ω)?$/) ?? [];
+  return digits * { "k": 1e3, "": 1, "m": 1e-3, "u": 1e-6, "µ": 1e-6 }[prefix] || null;
+}
+
+function marks({ band, mark }, limit) {
+  const shapes = [], across = { xref: "paper", x0: 0, x1: 1 }, up = { yref: "paper", y0: 0, y1: 1 };
+  const rule = (color, dash) => ({ type: "line", line: { color, width: 1, dash } });
+  if (band) {
+    const look = { type: "rect", layer: "below", fillcolor: SKY, opacity: 0.14, line: { width: 0 } };
+    shapes.push({ ...look, ...up, x0: band[0], x1: band[1] });
   }
-  if (chart.limit !== null) {
-    const y = chart.limit, look = { line: { color: ERROR, width: 1, dash: "dash" } };
-    shapes.push({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, ...look });
+  if (limit !== null) shapes.push({ ...rule(ERROR, "dash"), ...across, y0: limit, y1: limit });
+  if (mark !== null) shapes.push({ ...rule(FAINT, "dot"), ...up, x0: mark, x1: mark });
+  return shapes;
+}
+
+// At a null an error or a delay has no bound, and would flatten the rest. Zooming out shows it.
+function trimmed(settings, curves) {
+  if (!settings.trimmed) return settings;
+  const values = Float32Array.from(curves.flatMap(({ y }) => [...y]).filter(Number.isFinite)).sort();
+  const [low, high] = [0.02, 0.98].map((share) => values[Math.floor(share * values.length)]);
+  const room = Math.max(high - low, Math.abs(high) / 20);
+  const [least, most] = [values[0] - room / 10, values.at(-1) + room / 10];
+  const limits = [Math.max(low - room, least), Math.min(high + room, most)];
+  return { ...settings, limits: room > 0 ? limits : null };
+}
+
+function cartesian(chart, view, limit) {
+  const curves = view.map((curve) => ({
+    ...curve,
+    x: unpack(curve.x, Float64Array),
+    y: unpack(curve.y),
+    ...(curve.role.endsWith("error") && { yaxis: "y2" }),
+  }));
+  const [above, below] = [undefined, "y2"].map((y) => curves.filter(({ yaxis }) => yaxis === y));
+  const axes = { xaxis: axis(chart.x), yaxis: axis(trimmed(chart.y, above)) };
+  if (chart.error) {
+    axes.xaxis.anchor = "y2";
+    axes.yaxis.domain = [0.3, 1];
+    axes.yaxis2 = axis(trimmed(chart.error, below), { domain: [0, 0.23] });
+  }
+  return [curves, { ...axes, shapes: marks(chart, limit) }];
+}
+
+function smith(view) {
+  const curves = view.map(({ x, y, hertz, ...curve }) => ({
+    ...curve,
+    type: "scattersmith",
+    real: [...unpack(x, Float64Array)],
+    imag: [...unpack(y)],
+    customdata: [...unpack(hertz, Float64Array)],
+    hovertemplate: "%{customdata:.5~s}Hz: %{real:.3~f} + j %{imag:.3~f}",
+  }));
+  const grid = { gridcolor: RULE, linecolor: FAINT };
+  return [curves, { smith: { realaxis: grid, imaginaryaxis: grid } }];
+}
+
+function drawChart(chart) {
+  const card = document.getElementById(chart.key), plot = card.querySelector(".plot");
+  const choice = card.querySelector("select"), target = card.querySelector("input");
+  if (target && chart.limit !== null) {
+    target.value = chart.limit < 1 ? `${+(1e3 * chart.limit).toPrecision(6)}m` : chart.limit;
   }
   const draw = () => {
-    const curves = chart.views[choice ? choice.selectedIndex : 0].map((curve) => (
-      { ...curve, x: unpack(curve.x, Float64Array), y: unpack(curve.y) }
-    ));
-    const axes = { xaxis: axis(chart.x), yaxis: axis(chart.y) };
-    return Plotly.react(plot, styled(curves), layout({ ...axes, shapes }), CONFIG);
+    const view = chart.views[choice ? choice.selectedIndex : 0];
+    const limit = target ? readOhms(target.value) : chart.limit;
+    const [curves, more] = chart.form === "smith" ? smith(view) : cartesian(chart, view, limit);
+    return Plotly.react(plot, styled(curves), layout(more), CONFIG);
   };
   choice?.addEventListener("change", draw);
+  target?.addEventListener("input", draw);
   return draw();
 }
 

@@ -12,11 +12,21 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-from ora2spice import DelayedPart, FitResult, Model, Passivity, Provenance, verify, write_netlist
+from ora2spice import (
+    DelayedPart,
+    FitResult,
+    Model,
+    Passivity,
+    Provenance,
+    check,
+    verify,
+    write_netlist,
+)
 from ora2spice.report._chart import extremes, thinned
 from ora2spice.report._page import write_report
 from tests.cli.running import HERTZ, lowpass, run, write_data
 from tests.conftest import require
+from tests.fitting import networks as nets
 from tests.report.browser import curves, open_page, start_chromium
 
 CORNER = 1e9
@@ -90,7 +100,14 @@ def test_a_fit_shows_its_verdict_and_true_curves(browser, tmp_path):
     write_report(tmp_path / "r.html", fit=result(one_pole([[0, 0.1], [0.9, 0]])))
     open_page(browser, tmp_path / "r.html")
     assert text(browser, "main > :first-child h2") == "Passive, and within the tolerance"
-    assert chart_keys(browser) == ["singular-values", "orders", "poles"]
+    assert chart_keys(browser) == [
+        "loss",
+        "group-delay",
+        "smith",
+        "singular-values",
+        "orders",
+        "poles",
+    ]
 
     for row, column, gain in (2, 1, 0.9), (1, 2, 0.1):
         pick(browser, row, column)
@@ -120,6 +137,7 @@ def test_a_fit_shows_its_verdict_and_true_curves(browser, tmp_path):
 
     # Zoom with the mouse; the zoom then outlasts a change of entry.
     area = browser.find_element(By.CSS_SELECTOR, "#entry-plot .nsewdrag")
+    browser.execute_script("arguments[0].scrollIntoView({ block: 'center' })", area)
     ActionChains(browser, 20).click_and_hold(area).move_by_offset(150, 60).release().perform()
     pick(browser, 2, 1)
     low, high = browser.execute_script("return part('plot').layout.xaxis.range")
@@ -149,6 +167,7 @@ def test_64_ports_stay_small_and_every_entry_can_be_picked(browser, tmp_path):
     assert hertz[123] in x, "thinning hid the largest error"
 
     area = browser.find_element(By.CSS_SELECTOR, "#entry-map .nsewdrag")
+    browser.execute_script("arguments[0].scrollIntoView({ block: 'center' })", area)
     across, down = area.size["width"] * (49.5 / 64 - 0.5), area.size["height"] * (7.5 / 64 - 0.5)
     mouse = ActionChains(browser, 20).move_to_element_with_offset(area, round(across), round(down))
     mouse.pause(0.2).click().perform()
@@ -176,7 +195,7 @@ def test_names_stay_text_and_delays_and_impedance_are_drawn(browser, tmp_path):
     fit = result(replace(model, delayed=(through,)), notes=(name,), weight="impedance")
     write_report(tmp_path / "r.html", fit=fit)
     open_page(browser, tmp_path / "r.html")
-    assert text(browser, "h1") == text(browser, "#fit dd:last-child") == name
+    assert text(browser, "h1") == text(browser, "#fit-details dd:last-child") == name
     assert text(browser, "#impedance option") == f"Port 1: {name}"
     assert not browser.find_elements(By.CSS_SELECTOR, "img, #run")
 
@@ -210,12 +229,129 @@ def test_check_draws_the_data_alone(browser, tmp_path):
     data = write_data(tmp_path / "gain.s2p", 1.5 * lowpass())
     assert run("check", data, "--report", tmp_path / "r.html").status == 1
     open_page(browser, tmp_path / "r.html")
-    assert "not fit to model" in text(browser, "main > .bad:first-child h2")
+    assert "seriously flawed" in text(browser, "main > .bad:first-child h2")
     assert text(browser, "dt.bad") == "Passivity"
     pick(browser, 1, 2)
     ((_, drawn),) = curves(browser, "#entry-plot", "Data")
     np.testing.assert_allclose(drawn, decibels(1.5 * lowpass()[:, 0, 1]), atol=1e-4)
     assert curves(browser, "#entry-plot", "Model") == []
+
+
+def drawn(browser, tmp_path, network, *flags):
+    """Fit a network through the command, and open its page."""
+    network.write_touchstone(path := tmp_path / f"dut.s{network.nports}p")
+    assert run("fit", path, "-o", tmp_path, "--report", tmp_path / "r.html", *flags).status == 0
+    open_page(browser, tmp_path / "r.html")
+    return [card.get_attribute("id") for card in browser.find_elements(By.CSS_SELECTOR, "#lead>*")]
+
+
+def test_a_part_opens_on_its_data_sheet(browser, tmp_path):
+    data = nets.network(nets.capacitor(1e-6, 0.01, 1e-9), np.geomspace(1e4, 1e9, 151))
+    assert drawn(browser, tmp_path, data) == ["impedance", "value", "esr", "q"]
+    assert "10 mohm in the model" in text(browser, "#part") and "Resonance\n5.03" in text(
+        browser, "#part"
+    )
+    for name in "Data", "Model":
+        (hertz, farads), (_, ohms), (_, q) = (
+            curves(browser, f"#{key} .plot", name)[0] for key in ("value", "esr", "q")
+        )
+        reactance = 2 * np.pi * hertz * 1e-9 - 1 / (2 * np.pi * hertz * 1e-6)
+        wanted = np.where(reactance < 0, -1 / (2 * np.pi * hertz * reactance), np.nan)
+        np.testing.assert_allclose(
+            [farads, ohms, q], [wanted, 0.01 + 0 * q, abs(reactance) / 0.01], 0.02
+        )
+    assert 0 < abs(curves(browser, "#esr .plot", "Error", "y2")[0][1]).max() < 2
+
+
+@pytest.mark.parametrize(
+    ("response", "first"),
+    [
+        (
+            nets.cascade(
+                ("shunt", lambda s: s * 2e-14),
+                ("series", lambda s: 1 + s * 1e-9),
+                ("shunt", lambda s: s * 2e-14),
+            ),
+            "impedance",
+        ),
+        (nets.cable(0.05e-9), "loss"),
+        (nets.bandpass(5e9, 0.3, 3), "levels"),
+        (nets.antenna(), "levels"),
+    ],
+    ids=["coil on a chip", "short line", "filter", "antenna"],
+)
+def test_the_first_chart_suits_the_network(tmp_path, response, first):
+    write_report(
+        tmp_path / "r.html", diagnosis=check(nets.network(response, np.linspace(1e8, 2e10, 200)))
+    )
+    assert (
+        re.search(
+            r'id="lead">\s*<section [^>]*id="(.*?)"', (tmp_path / "r.html").read_text("utf-8")
+        )[1]
+        == first
+    )
+
+
+def test_a_rail_opens_on_its_impedances_under_the_user_s_loads(browser, tmp_path):
+    def impedance(s):
+        return 0.02 + s * np.array([[2e-9, 1e-9, 1e-9], [1e-9, 3e-9, 1e-9], [1e-9, 1e-9, 2e-9]])
+
+    data = nets.network(nets.from_impedance(impedance, 1), np.geomspace(1e4, 1e9, 101), ohm=1)
+    flags = "--load", "1=R=5m", "--target-impedance", "25mohm"
+    assert drawn(browser, tmp_path, data, *flags) == ["impedance", "transfer"]
+    loaded = np.linalg.inv(
+        np.linalg.inv(impedance(2j * np.pi * data.f[:, None, None])) + np.diag([200, 0, 0])
+    )
+    for key, wanted in ("impedance", loaded[:, 1, 1]), ("transfer", loaded[:, 2, 1]):
+        np.testing.assert_allclose(
+            curves(browser, f"#{key} .plot", "Model")[0][1], abs(wanted), 0.01
+        )
+    plot, script = (
+        browser.find_element(By.CSS_SELECTOR, "#impedance .plot"),
+        "return arguments[0].layout.shapes[0].y0",
+    )
+    assert browser.execute_script(script, plot) == 0.025 and plot.size["width"] > 1000
+    browser.find_element(By.CSS_SELECTOR, "#impedance input").send_keys("\b\b\b", "1.5")
+    assert browser.execute_script(script, plot) == 1.5
+
+
+def test_a_channel_opens_on_its_modes_losses_and_delay(browser, tmp_path):
+    lines = np.zeros((4, 4))
+    lines[1, 0], lines[3, 2], lines[3, 0] = 0.8, 0.7, 0.02
+    write_report(
+        tmp_path / "r.html", fit=result(one_pole(lines + lines.T), 0, pairs=((1, 3), (2, 4)))
+    )
+    open_page(browser, tmp_path / "r.html")
+    assert chart_keys(browser)[:5] == [
+        "differential",
+        "conversion",
+        "group-delay",
+        "loss",
+        "crosstalk",
+    ]
+    for key, name, gain in [
+        ("differential", "Sdd21", 0.74),
+        ("conversion", "Scd21", 0.06),
+        ("crosstalk", "S41", 0.02),
+    ]:
+        ((hertz, level),) = curves(browser, f"#{key} .plot", f"Model, {name}")
+        np.testing.assert_allclose(level, decibels(gain / (1 + 1j * hertz / CORNER)), atol=1e-4)
+    ((hertz, delay),) = curves(browser, "#group-delay .plot", "Data, Sdd21")
+    np.testing.assert_allclose(
+        delay[1:], 1 / (2 * np.pi * CORNER * (1 + (hertz[1:] / CORNER) ** 2)), 0.02
+    )
+
+
+def test_a_filter_opens_on_levels_and_a_smith_chart(browser, tmp_path):
+    data = nets.network(nets.bandpass(sections=2, q=100), np.linspace(8e8, 12e8, 101))
+    assert drawn(browser, tmp_path, data)[:2] == ["levels", "smith"]
+    script = "const [z] = document.querySelector('#smith .plot').data; return [z.real, z.imag]"
+    reflection = data.s[:, 0, 0]
+    np.testing.assert_allclose(
+        [1, 1j] @ np.array(browser.execute_script(script)),
+        (1 + reflection) / (1 - reflection),
+        1e-5,
+    )
 
 
 def test_the_smallest_cases_draw(browser, tmp_path):

@@ -1,4 +1,4 @@
-"""Charts against frequency: singular values and impedance."""
+"""The chart of singular values, in and beyond the band."""
 
 from typing import Any
 
@@ -7,12 +7,9 @@ import skrf
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting import FitResult
-from ora2spice.measures import LOADS, port_impedances
-from ora2spice.report._chart import Axis, Chart, Role, extremes, thinned, trace
+from ora2spice.report._chart import Axis, Chart, Role, thinned, trace
 
 _MOST_POINTS = 2000
-# Points over all ports' impedance curves.
-_IMPEDANCE_POINTS = 40_000
 # With more ports than this, only the largest and the smallest singular value are drawn.
 _MOST_SINGULAR_VALUES = 8
 _POINTS_BEYOND_BAND = 400
@@ -47,42 +44,6 @@ def singular_value_chart(
         {"": traces},
         band=None if fit is None else (hertz[hertz > 0][0], hertz[-1]),
         limit=1,
-    )
-
-
-def impedance_chart(
-    network: skrf.Network, response: Complex | None, label: str, port_labels: list[str]
-) -> Chart:
-    """Chart each port's impedance with the others all but open, and all but shorted."""
-    positive = network.f > 0
-    hertz, references = network.f[positive], network.z0[0].real
-    most = min(_MOST_POINTS, _IMPEDANCE_POINTS // network.nports)
-    # A log axis spreads the first samples of a linear sweep over most of its width.
-    first = np.arange(min(len(hertz), most // 4))
-    shorted, opened = LOADS
-    curves: list[tuple[str, Role, Complex | None, float]] = [
-        ("Data", "data", network.s, opened),
-        (label, "model", response, opened),
-    ]
-    if network.nports > 1:
-        curves += [
-            ("Data, shorted", "minor data", network.s, shorted),
-            (f"{label}, shorted", "minor model", response, shorted),
-        ]
-    views: dict[str, list[dict[str, Any]]] = {port: [] for port in port_labels}
-    for name, role, s, load in curves:
-        if s is not None:
-            impedances = np.abs(port_impedances(s[positive], references, load))
-            for traces, ohms in zip(views.values(), impedances.T, strict=True):
-                kept = np.union1d(first, extremes(ohms, most))
-                traces.append(trace(name, role, hertz[kept], ohms[kept]))
-    return Chart(
-        "impedance",
-        "Impedance",
-        f"Into one port, with the others open ({opened:g} ohm) or shorted ({shorted:g} ohm).",
-        Axis("Frequency", "Hz", log=True),
-        Axis("|Z|", "\N{GREEK CAPITAL LETTER OMEGA}", log=True),
-        views,
     )
 
 

@@ -1,0 +1,109 @@
+"""What a part or a power network is read by: impedances, and the figures made of them."""
+
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from ora2spice._arrays import Real
+from ora2spice._words import quantity
+from ora2spice.measures import LOADS, OPEN, Part, impedance_matrix, part_impedance, port_impedances
+from ora2spice.report._chart import OHM, Axis, Chart
+from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, percentage
+
+# L and C run off to infinity at the resonance, so their axis ends at this multiple of their value.
+_HEADROOM = 2.5
+
+
+def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
+    """Chart |Z|, then L or C, then the resistance and Q."""
+    ohms = [part_impedance(s, sweep.references, part.mounting) for s in sweep.sides]
+    omega, figures = 2 * np.pi * sweep.hertz, {one.name: one.data for one in part.figures}
+    frequency = sweep.axis(log=part.kind != "resonator")
+
+    def chart(
+        key: str, title: str, caption: str, y: Axis, curves: list[Real], **more: float | None
+    ) -> Chart:
+        traces = sweep.compared(
+            [np.where(curve > 0, curve, np.nan) for curve in curves], percentage
+        )
+        return Chart(
+            key, title, caption, frequency, y, {"": traces}, limit=more.get("limit"),
+            mark=figures.get("Resonance"), error=sweep.error_axis("Error", "%"),
+        )  # fmt: skip
+
+    caption = "The dotted line is the resonance." if "Resonance" in figures else ""
+    charts = [
+        chart(
+            "impedance",
+            "Impedance",
+            caption,
+            Axis("|Z|", OHM, log=True),
+            list(map(np.abs, ohms)),
+            limit=target,
+        )
+    ]
+    with np.errstate(all="ignore"):
+        if part.kind == "resonator":
+            values = [np.abs(z.imag) for z in ohms]
+            charts.append(
+                chart("reactance", "Reactance", "Its size.", Axis("|X|", OHM, log=True), values)
+            )
+        else:
+            coil = part.kind == "inductor"
+            name, unit, title = ("L", "H", "Inductance") if coil else ("C", "F", "Capacitance")
+            values = [z.imag / omega if coil else -1 / (omega * z.imag) for z in ohms]
+            axis = Axis(name, unit, limits=(0, _HEADROOM * abs(figures[name] or 0)))
+            charts.append(
+                chart("value", title, "From the reactance, as on a data sheet.", axis, values)
+            )
+        qualities = [np.abs(z.imag) / z.real for z in ohms]
+    gaps = "The real part of Z. It has gaps where that is not positive."
+    charts.append(chart("esr", "ESR", gaps, Axis("Re Z", OHM, log=True), [z.real for z in ohms]))
+    if part.kind != "resonator":
+        charts.append(chart("q", "Q", "Reactance over resistance.", Axis("Q", log=True), qualities))
+    return charts
+
+
+def rail_charts(sweep: Sweep, target: float | None) -> list[Chart]:
+    """Chart the self and transfer impedances, under the user's loads if there are any."""
+    count, (shorted, opened) = len(sweep.references), (quantity(ohms, "ohm") for ohms in LOADS)
+    loads = np.full((len(sweep.hertz), count), max(LOADS)) if sweep.loads is None else sweep.loads
+    matrices = [impedance_matrix(s, sweep.references, loads) for s in sweep.sides]
+    if sweep.loads is None:
+        kinds = [("", max(LOADS)), ("shorted", min(LOADS))][:count]
+        own = {
+            x: [port_impedances(s, sweep.references, load) for s in sweep.sides]
+            for x, load in kinds
+        }
+        under = f"with {opened} on every port"
+        caption = f"With the other ports open ({opened}) or shorted ({shorted}). " * (count > 1)
+        caption += "To see it in your own circuit, add --load or --terminate."
+    else:
+        own = {"": [np.einsum("kii->ki", z) for z in matrices]}
+        under = "under the given loads"
+        caption = f"Into one port, {under}."
+    # Ports that were left open are where the user will draw current and probe.
+    order = np.argsort(np.abs(loads).min(axis=0) < OPEN, kind="stable").tolist()
+
+    selves: dict[str, Traces] = {sweep.ports[port]: [] for port in order}
+    for (name, ohms), port in product(own.items(), order):
+        sizes = [np.abs(z[:, port]) for z in ohms]
+        selves[sweep.ports[port]] += sweep.compared(
+            sizes, percentage, name=name, minor=bool(name), views=count
+        )
+    paths, transfers = list(islice(combinations(order, 2), MOST_VIEWS)), {}
+    for source, to in paths:
+        sizes = [np.abs(z[:, to, source]) for z in matrices]
+        name = f"{sweep.ports[source]} \N{RIGHTWARDS ARROW} {sweep.ports[to]}"
+        transfers[name] = sweep.compared(sizes, percentage, views=len(paths))
+
+    contents = [
+        ("impedance", "Self impedance", caption, selves),
+        ("transfer", "Transfer impedance", f"Volts for an ampere elsewhere, {under}.", transfers),
+    ]
+    axes, error = (sweep.axis(log=True), Axis("|Z|", OHM, log=True)), sweep.error_axis("Error", "%")
+    return [
+        Chart(key, title, words, *axes, views, limit=target, error=error, form="wide")
+        for key, title, words, views in contents
+        if views
+    ]

@@ -1,0 +1,205 @@
+"""What a channel, a filter, an antenna or an amplifier is read by: entries of S."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Indices, Real
+from ora2spice._neighbours import running_mean
+from ora2spice._words import entry_name
+from ora2spice.measures import FAINTEST, mixed_mode, mode_name
+from ora2spice.report._chart import Axis, Chart, packed, trace
+from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, difference
+
+# Group delay is taken over this share of the samples, like a network analyser's aperture, and only
+# where the level is within this factor of its peak.
+_APERTURE, _WEAKEST = 0.01, 3e-3
+# Points of all curves on a Smith chart.
+_SMITH_POINTS = 20_000
+# A channel's lines are told from its crosstalk in this share of the band.
+_LOW_END = 0.1
+
+Entry = tuple[int, int]
+
+
+def channel_charts(sweep: Sweep) -> list[Chart]:
+    """Chart losses, crosstalk and delay; for pairs, the differential ones and conversion first."""
+    lines = _paths(sweep.sides[0], sweep.ports, _LOW_END)
+    loss, crosstalk, delay = _line_charts(sweep, lines, _single_name)
+    if not sweep.pairs:
+        # A two-port may still be a low-pass filter with a soft corner.
+        charts = [loss, delay, crosstalk if crosstalk.views else _smith_chart(sweep)]
+        return [chart for chart in charts if chart.views]
+    count = len(sweep.pairs)
+    modes = replace(sweep, sides=[mixed_mode(s, sweep.pairs) for s in sweep.sides])
+    labels = [
+        f"Pair {k}: ports {plus} and {minus}" for k, (plus, minus) in enumerate(sweep.pairs, 1)
+    ]
+    lanes = _paths(modes.sides[0][:, :count, :count], labels, _LOW_END)
+
+    def name(entry: Entry) -> str:
+        return mode_name(*entry, sweep.pairs)
+
+    lane_loss, lane_crosstalk, delay = _line_charts(modes, lanes, name)
+    converted = {
+        view: [(row + count, column) for row, column in own[:2]] for view, own in lanes.items()
+    }
+    charts = [
+        replace(lane_loss, key="differential", title="Differential insertion and return loss"),
+        _levels(
+            modes,
+            "conversion",
+            "Mode conversion",
+            "The common mode that a differential drive makes.",
+            converted,
+            name,
+        ),
+        replace(lane_crosstalk, key="lane-crosstalk", title="Differential crosstalk"),
+        delay,
+        replace(loss, title="Single-ended insertion and return loss"),
+        replace(crosstalk, title="Single-ended crosstalk"),
+    ]
+    return [chart for chart in charts if chart.views]
+
+
+def radio_charts(sweep: Sweep) -> list[Chart]:
+    """Chart levels in dB, and reflections on a Smith chart."""
+    paths = _paths(sweep.sides[0], sweep.ports, 1.0)
+    if (
+        len(paths) == 2
+        and np.abs(sweep.sides[0][:, 0, 1]).max() > 2 * np.abs(sweep.sides[0][:, 1, 0]).max()
+    ):
+        paths = dict(reversed(paths.items()))  # an amplifier from port 2 to port 1
+    caption = "The strongest path from a port, and its reflection." * (len(paths) > 1)
+    _, others, delay = _line_charts(sweep, paths, _single_name)
+    charts = [
+        _levels(
+            sweep,
+            "levels",
+            "Levels",
+            caption,
+            {view: own[:2] for view, own in paths.items()},
+            _single_name,
+        ),
+        _smith_chart(sweep),
+        replace(others, title="Other paths", caption="The two next strongest."),
+        delay,
+    ]
+    return [chart for chart in charts if chart.views]
+
+
+def _single_name(entry: Entry) -> str:
+    return entry_name(entry[0] + 1, entry[1] + 1)
+
+
+def _paths(s: Complex, labels: Sequence[str], share: float) -> dict[str, list[Entry]]:
+    """Return for each driven port its main path, its reflection, and the others by their peaks.
+
+    The main path is the strongest in the lowest `share` of the samples.
+    """
+    peaks, early = np.abs(s).max(axis=0), np.abs(s[: max(2, round(share * len(s)))]).max(axis=0)
+    paths = {}
+    for port, label in enumerate(labels[:MOST_VIEWS]):
+        others = [int(row) for row in np.argsort(-peaks[:, port], kind="stable") if row != port]
+        main = sorted(others, key=lambda row: -early[row, port])[:1]
+        rows = [*main, port, *(row for row in others if row not in main)]
+        paths[f"From {label[0].lower()}{label[1:]}"] = [(row, port) for row in rows]
+    return paths
+
+
+def _line_charts(
+    sweep: Sweep, paths: Mapping[str, list[Entry]], name: Callable[[Entry], str]
+) -> list[Chart]:
+    """Return the charts of loss, crosstalk and delay. One that does not apply has no views."""
+    through = {view: own[:2] for view, own in paths.items()}
+    beside = {view: own[2:4] for view, own in paths.items() if own[2:]}
+    return [
+        _levels(
+            sweep,
+            "loss",
+            "Insertion and return loss",
+            "As levels: more loss is lower.",
+            through,
+            name,
+        ),
+        _levels(
+            sweep,
+            "crosstalk",
+            "Crosstalk",
+            "At the two ports that receive most beside the far end.",
+            beside,
+            name,
+        ),
+        _delay_chart(sweep, {view: own[0] for view, own in paths.items() if own[1:]}, name),
+    ]
+
+
+def _levels(
+    sweep: Sweep,
+    key: str,
+    title: str,
+    caption: str,
+    entries: Mapping[str, list[Entry]],
+    name: Callable[[Entry], str],
+) -> Chart:
+    def traces(entry: Entry, *, minor: bool) -> Traces:
+        sizes = [np.maximum(np.abs(s[:, *entry]), FAINTEST / 100) for s in sweep.sides]
+        levels = [20 * np.log10(size) for size in sizes]
+        return sweep.compared(levels, difference, name=name(entry), minor=minor, views=len(entries))
+
+    views = {
+        view: [
+            one
+            for place, entry in reversed(list(enumerate(own)))
+            for one in traces(entry, minor=place > 0)
+        ]
+        for view, own in entries.items()
+    }
+    return Chart(
+        key,
+        title,
+        caption,
+        sweep.axis(),
+        Axis("Level (dB)"),
+        views,
+        error=sweep.error_axis("Error (dB)"),
+    )
+
+
+def _delay_chart(sweep: Sweep, entries: Mapping[str, Entry], name: Callable[[Entry], str]) -> Chart:
+    views = {}
+    for view, entry in entries.items() if len(sweep.hertz) > 2 else ():
+        size = np.abs(sweep.sides[0][:, *entry])
+        strong = size > _WEAKEST * size.max()
+        delays = [
+            np.where(strong, group_delay(sweep.hertz, s[:, *entry]), np.nan) for s in sweep.sides
+        ]
+        views[view] = sweep.compared(delays, difference, name=name(entry), views=len(entries))
+    caption = "Of the main path, over 1% of the sweep, and down to 50 dB under its peak."
+    axis, error = Axis("Group delay", "s", trimmed=True), sweep.error_axis("Error", "s")
+    return Chart("group-delay", "Group delay", caption, sweep.axis(), axis, views, error=error)
+
+
+def group_delay(hertz: Real, values: Complex) -> Real:
+    """Return (frequencies,) in seconds."""
+    slopes = -np.gradient(np.unwrap(np.angle(values)), 2 * np.pi * hertz)
+    return running_mean(slopes, 2 * round(_APERTURE * len(hertz) / 2) + 1)
+
+
+def _smith_chart(sweep: Sweep) -> Chart:
+    ports = sweep.ports[:MOST_VIEWS]
+    kept: Indices = np.arange(len(sweep.hertz))[
+        :: 1 + len(sweep.hertz) * len(ports) // _SMITH_POINTS
+    ]
+    views: dict[str, Traces] = {port: [] for port in ports}
+    for side, role, s in zip(("Data", sweep.label), ("data", "model"), sweep.sides, strict=False):
+        for port, traces in enumerate(views.values()):
+            with np.errstate(all="ignore"):
+                z = (1 + s[kept, port, port]) / (1 - s[kept, port, port])
+            own = trace(f"{side}, {_single_name((port, port))}", role, z.real, z.imag)  # type: ignore[arg-type]
+            traces.append(own | {"hertz": packed(sweep.hertz[kept], "<f8")})
+    caption = (
+        "A port's impedance over its reference, with the others matched. Hover for frequencies."
+    )
+    return Chart("smith", "Smith chart", caption, Axis(""), Axis(""), views, form="smith")
