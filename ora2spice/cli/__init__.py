@@ -18,6 +18,7 @@ from ora2spice.cli._check import check
 from ora2spice.cli._console import BAD_INPUT, print_error, print_line, print_warning
 from ora2spice.cli._export import export
 from ora2spice.cli._fit import fit
+from ora2spice.cli._help import GroupedCommand
 from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 
@@ -34,10 +35,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.command(short_help="Fit S-parameters and write a passive subcircuit.")(fit)
+app.command(cls=GroupedCommand, short_help="Fit S-parameters and write a passive subcircuit.")(fit)
 app.command(short_help="Write a saved model for another simulator.")(export)
-app.command(short_help="Simulate a subcircuit in ngspice against its data.")(verify)
-app.command(short_help="Say whether data is fit to model.")(check)
+app.command(cls=GroupedCommand, short_help="Simulate a subcircuit in ngspice against its data.")(
+    verify
+)
+app.command(short_help="Say whether data is good enough to model.")(check)
 
 
 def _print_version(wanted: bool) -> None:

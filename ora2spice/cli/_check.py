@@ -1,4 +1,4 @@
-"""`ora2spice check`: whether data is fit to model."""
+"""`ora2spice check`: whether data is good enough to model."""
 
 import warnings
 from dataclasses import asdict
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ora2spice._words import counted
 from ora2spice.cli._console import (
     BAD_INPUT,
     CHECK_FAILED,
@@ -14,6 +15,7 @@ from ora2spice.cli._console import (
     print_json,
     print_line,
     print_rows,
+    print_table,
     print_warning,
 )
 from ora2spice.cli._options import (
@@ -26,16 +28,19 @@ from ora2spice.cli._options import (
     MirrorOption,
     PortsOption,
     ReportOption,
+    TargetOption,
     TerminateOption,
 )
 from ora2spice.cli._outputs import check_outputs
 from ora2spice.cli._plan import find_files
+from ora2spice.cli._values import require_report
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
 
 if TYPE_CHECKING:
     from ora2spice.quality import Diagnosis
 
 _EXIT_STATUSES = {"ok": 0, "serious": CHECK_FAILED, "failed": BAD_INPUT}
+_TALLY = {"ok": "good enough to model", "serious": "seriously flawed", "failed": "unreadable"}
 _FIGURES = (
     "gain",
     "asymmetry",
@@ -56,6 +61,7 @@ def check(
         typer.Argument(metavar="FILE...", help="Touchstone files, or folders to search for them."),
     ],
     report: ReportOption = None,
+    target_impedance: TargetOption = None,
     as_json: JsonOption = False,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
@@ -66,9 +72,11 @@ def check(
     diff_pair: DiffPairOption = None,
     extend: ExtendOption = None,
 ) -> None:
-    """Say whether data is fit to model. Exit 1 on a serious finding."""
+    """Say whether data is good enough to model. Exit 1 on a serious finding."""
     from ora2spice.preparation import attachment_files, read_attachments, read_extensions
+    from ora2spice.quality import COLUMNS, diagnosis_cells, diagnosis_rows, verdict
 
+    require_report(target_impedance, report)
     files = find_files(sources)
     check_outputs([report], [*files, *attachment_files(terminate), *attachment_files(load)])
     if report and len(files) > 1:
@@ -85,49 +93,57 @@ def check(
         "terminate": read_attachments(terminate, "--terminate"),
         "load": read_attachments(load, "--load"),
     }
-    documents = [_check_file(file, report, setup, quiet=as_json) for file in files]
+    documents, table, faults = [], [], []
+    # What was asked for decides the shape of the output, not how many files a folder has.
+    library = len(sources) > 1 or files != sources
+    for file in files:
+        document, diagnosis = _check_file(file, setup)
+        documents.append(document)
+        if diagnosis is None:
+            table.append([str(file), *"-" * (len(COLUMNS) - 1), "unreadable"])
+            continue
+        table.append([str(file), *diagnosis_cells(diagnosis)])
+        faults += [f"{file}: {found.message}" for found in diagnosis.findings if found.serious]
+        if report:
+            from ora2spice.report import write_report
+
+            write_report(report, diagnosis=diagnosis, target_impedance=target_impedance)
+        if not (library or as_json):
+            print_line(f"{file}: {verdict(diagnosis)}")
+            print_rows([*diagnosis_rows(diagnosis), *[("Wrote", str(report))] * bool(report)])
+
     statuses = [document["status"] for document in documents]
     counts = {status: statuses.count(status) for status in _EXIT_STATUSES}
-    # What was asked for decides the shape of the JSON, not how many files a folder has.
-    library = len(sources) > 1 or files != sources
     if as_json:
         print_json({"files": documents, "counts": counts} if library else documents[0])
-    elif len(files) > 1:
-        print_line(
-            f"{len(files)} files: {counts['ok']} fit to model, {counts['serious']} with serious "
-            f"findings, {counts['failed']} unreadable"
-        )
+    elif library:
+        print_table(["File", *COLUMNS], table)
+        tally = ", ".join(f"{counts[key]} {words}" for key, words in _TALLY.items())
+        for line in ("", *faults, f"{counted(len(files), 'file')}: {tally}"):
+            print_line(line)
     raise typer.Exit(max(_EXIT_STATUSES[status] for status in statuses))
 
 
-def _check_file(
-    file: Path, report: Path | None, setup: dict[str, Any], *, quiet: bool
-) -> dict[str, Any]:
-    """Check one file and print the result. An unreadable file does not stop the others."""
+def _check_file(file: Path, setup: dict[str, Any]) -> tuple[dict[str, Any], "Diagnosis | None"]:
+    """Return a file's part of `--json`, and its diagnosis. An unreadable file has none."""
     from ora2spice import jobs
-    from ora2spice.quality import diagnosis_rows, verdict
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
             diagnosis = jobs.check(file, **setup)
     except (TouchstoneError, OptionError) as error:
         print_error(str(error))
-        return {"source": file, "status": "failed", "error": str(error)}
+        return {"source": file, "status": "failed", "error": str(error)}, None
     notices = [str(warning.message) for warning in caught]
     for notice in notices:
         print_warning(notice)
-
-    rows = diagnosis_rows(diagnosis)
-    if report:
-        from ora2spice.report import write_report
-
-        write_report(report, diagnosis=diagnosis)
-        rows.append(("Wrote", str(report)))
-    if not quiet:
-        print_line(f"{file}: {verdict(diagnosis)}")
-        print_rows(rows)
     status = "serious" if diagnosis.serious else "ok"
-    return {"source": file, "status": status, **_describe(diagnosis), "warnings": notices}
+    return {
+        "source": file,
+        "status": status,
+        **_describe(diagnosis),
+        "warnings": notices,
+    }, diagnosis
 
 
 def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:

@@ -10,13 +10,14 @@ from pathlib import Path
 from typing import Any, Literal
 
 import ora2spice
+from ora2spice._choices import NOT_SPICE
 from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
-from ora2spice.errors import SimulationError
+from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs import fit_source
-from ora2spice.netlist import check_options, write_netlist
+from ora2spice.netlist import NOISE_WORDS, check_options, write_netlist
 from ora2spice.networks import Subject
 from ora2spice.preparation import Setup
 from ora2spice.report import Row, fit_rows, verification_rows
@@ -31,8 +32,6 @@ from ora2spice.simulation import (
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
-_NOT_SPICE = ("spectre", "veriloga")
-
 
 @dataclass(frozen=True)
 class Recipe:
@@ -45,6 +44,15 @@ class Recipe:
     template: Path | None
     verify: Choices | None
     limits: dict[str, float]
+    noise: bool = False
+    symbols: tuple[str, ...] = ()
+    target_impedance: float | None = None
+
+    @property
+    def netlist_options(self) -> dict[str, Any]:
+        """The keywords of `write_netlist`."""
+        names = ("dialect", "pins", "template", "noise", "symbols")
+        return {name: getattr(self, name) for name in names}
 
 
 @dataclass(frozen=True)
@@ -89,7 +97,11 @@ class Outcome:
 
 def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
     """Raise now what would otherwise spoil a finished fit; `here` if it runs on this machine."""
-    check_options(dialect=recipe.dialect, pins=recipe.pins, name=name, template=recipe.template)
+    check_options(name=name, **recipe.netlist_options)
+    if recipe.noise and recipe.options.delays:
+        raise OptionError(
+            "a model with delays cannot be given thermal noise. Leave out --delays or --noise."
+        )
     check_limits(recipe.limits)
     if recipe.verify and here:
         find_engine("ngspice")
@@ -105,6 +117,8 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
         lambda subject: recipe.verify and settle(recipe.verify, subject),
     )
     figures, rows = _figures(result), fit_rows(result)
+    figures["noise"] = recipe.noise
+    rows += [("Noise", NOISE_WORDS)] * recipe.noise
     status: Status = "ok" if result.tolerance_met else "missed"
     error = verification = None
 
@@ -116,8 +130,7 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
         figures["seconds"][name] = time.perf_counter() - start
 
     with stage("write"):
-        options = {"dialect": recipe.dialect, "pins": recipe.pins, "template": recipe.template}
-        write_netlist(result.model, job.netlist, name=job.name, **options)  # type: ignore[arg-type]
+        write_netlist(result.model, job.netlist, name=job.name, **recipe.netlist_options)
         if job.model is not None:
             result.model.save(job.model)
     if recipe.verify:
@@ -135,7 +148,13 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
         with stage("report"):
             from ora2spice.report import write_report
 
-            write_report(job.report, fit=result, verification=verification, unverified=error)
+            write_report(
+                job.report,
+                fit=result,
+                verification=verification,
+                unverified=error,
+                target_impedance=recipe.target_impedance,
+            )
     return Outcome(job, status, error, figures, tuple(rows))
 
 
@@ -151,11 +170,11 @@ def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
 def _verify(result: FitResult, subject: Subject, job: Job, recipe: Recipe) -> Verification:
     """Simulate the netlist as written or, if ngspice cannot be given that, its ngspice twin."""
     assert recipe.verify is not None
-    if recipe.dialect not in _NOT_SPICE and job.netlist.is_file():
+    if recipe.dialect not in NOT_SPICE and job.netlist.is_file():
         return verify_subject(job.netlist, subject, recipe.verify, recipe.limits)
     with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         twin = Path(scratch, f"{job.name}.subckt")
-        write_netlist(result.model, twin, pins=recipe.pins, name=job.name)
+        write_netlist(result.model, twin, pins=recipe.pins, name=job.name, noise=recipe.noise)
         found = verify_subject(twin, subject, recipe.verify, recipe.limits)
     note = f"What ngspice ran is the same circuit in its own dialect, not {job.netlist.name}."
     return replace(found, notes=(note, *found.notes))

@@ -145,8 +145,7 @@ def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, st
     """On a worker: convert. Return the outcome's fields but its job, and the outputs' texts."""
     import distributed
 
-    outputs: dict[str, Any] = dict.fromkeys(("symbol", "model", "report"))
-    outputs |= {kind: Path(name) for kind, name in shipment.outputs.items()}
+    outputs: dict[str, Any] = {kind: Path(name) for kind, name in shipment.outputs.items()}
     job = Job(source=Path(shipment.label), name=shipment.name, **outputs)
     if shipment.version != __version__:
         cause = f"a worker has ora2spice {__version__}. Install {shipment.version} there too."

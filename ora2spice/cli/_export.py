@@ -1,7 +1,7 @@
 """`ora2spice export`: a saved model to a netlist, without fitting again."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -12,11 +12,13 @@ from ora2spice.cli._options import (
     DialectOption,
     JsonOption,
     NameOption,
+    NoiseOption,
     PinsOption,
+    SymbolOption,
     TemplateOption,
     option,
 )
-from ora2spice.cli._values import parse_hertz
+from ora2spice.cli._values import parse_hertz, parse_symbols
 from ora2spice.errors import ModelError, OptionError
 
 
@@ -36,6 +38,8 @@ def export(
     dialect: DialectOption = "ngspice",
     pins: PinsOption = "ground",
     name: NameOption = None,
+    noise: NoiseOption = False,
+    symbol: SymbolOption = None,
     template: TemplateOption = None,
     touchstone: Annotated[
         Path | None,
@@ -70,6 +74,7 @@ def export(
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.model import Model
     from ora2spice.netlist import (
+        NOISE_WORDS,
         check_options,
         default_name,
         sweep,
@@ -85,7 +90,11 @@ def export(
         )
     if touchstone is None and (spacing != "auto" or {fmin, fmax, points, step} != {None}):
         raise OptionError("--fmax, --points and their like describe a sweep. Add --touchstone OUT.")
-    check_options(dialect=dialect, pins=pins, name=name, template=template)
+    wants_netlist, symbols = touchstone is None or output is not None, parse_symbols(symbol)
+    if not wants_netlist and (noise or symbols):
+        raise OptionError("--noise and --symbol go with a netlist. Add -o OUT for one.")
+    form: dict[str, Any] = {"dialect": dialect, "pins": pins, "noise": noise}
+    check_options(name=name, template=template, symbols=symbols, **form)
     model = vouched(Model.load(model_file))
     [job] = plan_jobs(
         [model_file],
@@ -95,9 +104,9 @@ def export(
         name=name or default_name(model.provenance.source, dialect),
         dialect=dialect,
         library=False,
+        symbols=symbols,
     )
-    wants_netlist = touchstone is None or output is not None
-    files: dict[str, Path | None] = {"netlist": job.netlist, "symbol": job.symbol}
+    files = {kind: getattr(job, kind) for kind in ("netlist", "symbol", "kicad", "xschem")}
     files = (files if wants_netlist else dict.fromkeys(files)) | {"touchstone": touchstone}
     rows, replaced = [], None
     if wants_netlist:
@@ -109,10 +118,9 @@ def export(
         rows.append(("sweep", f"{len(hertz)} frequencies from {band}"))
     if wants_netlist:
         replaced = replacement(job, model.provenance.digest)
-        write_netlist(
-            model, job.netlist, dialect=dialect, pins=pins, name=job.name, template=template
-        )
+        write_netlist(model, job.netlist, name=job.name, template=template, symbols=symbols, **form)
         rows.append(("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"))
+        rows += [("noise", NOISE_WORDS)] * noise
     if model.provenance.edited:
         print_warning(
             f"{model_file}: its numbers are not those that were fitted, so the recorded errors "
@@ -123,9 +131,8 @@ def export(
 
     passivity = model.provenance.passivity
     if as_json:
-        options = {"name": job.name, "dialect": dialect, "pins": pins}
         facts = {"ports": model.ports, "order": model.order, "passivity": passivity}
-        print_json(files | options | facts)
+        print_json(files | {"name": job.name} | form | facts)
         return
     print_line(f"{model_file} -> {', '.join(str(path) for path in files.values() if path)}")
     print_rows(

@@ -21,15 +21,18 @@ from ora2spice.cli._options import (
     LoadOption,
     MirrorOption,
     NameOption,
+    NoiseOption,
     ObserveOption,
     PinsOption,
     PortsOption,
     RegulatorOption,
     RiseTimeOption,
+    SymbolOption,
+    TargetOption,
     TemplateOption,
     TerminateOption,
 )
-from ora2spice.cli._values import parse_limits, parse_share
+from ora2spice.cli._values import parse_limits, parse_share, parse_symbols, require_report
 from ora2spice.errors import OptionError
 
 
@@ -58,6 +61,7 @@ def fit(
         str | None,
         _place("--report", text="Write a page of plots that works offline.", metavar="FILE.html"),
     ] = None,
+    target_impedance: TargetOption = None,
     verify: Annotated[
         bool, _option("--verify", "Simulate the netlist in ngspice; exit 1 if it fails.")
     ] = False,
@@ -123,6 +127,8 @@ def fit(
     dialect: DialectOption = "ngspice",
     pins: PinsOption = "ground",
     name: NameOption = None,
+    noise: NoiseOption = False,
+    symbol: SymbolOption = None,
     template: TemplateOption = None,
     limit: LimitOption = None,
     kind: KindOption = "auto",
@@ -132,6 +138,14 @@ def fit(
     rise_time: RiseTimeOption = None,
     duration: DurationOption = None,
     bit_rate: BitRateOption = None,
+    library: Annotated[
+        Path | None,
+        _option(
+            "--library",
+            "Also join all netlists in one file, and any KiCad symbols.",
+            metavar="FILE.lib",
+        ),
+    ] = None,
     jobs: Annotated[
         int | None,
         _option("--jobs", "Convert N files at once; by default one a core.", metavar="N", min=1),
@@ -148,8 +162,10 @@ def fit(
         raise OptionError(f"--tolerance must be a positive number such as 1e-3, not {tolerance:g}.")
     if fmax is not None and (fmin or 0) >= fmax:
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
+    require_report(target_impedance, report)
 
     from ora2spice.cli._conversion import Recipe, check_recipe
+    from ora2spice.cli._library import library_files
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.cli._runs import run_library, run_single
     from ora2spice.fitting import Options
@@ -173,17 +189,29 @@ def fit(
         terminate=read_attachments(terminate, "--terminate"), load=read_attachments(load, "--load"),
     )  # fmt: skip
     recipe = Recipe(
-        setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit)
-    )
+        setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit),
+        noise, parse_symbols(symbol), target_impedance,
+    )  # fmt: skip
     check_recipe(recipe, name, here=scheduler is None)
-    library_flags = jobs is not None or skip_existing or scheduler is not None
-    library = library_flags or len(sources) > 1 or sources[0].is_dir()
+    many = skip_existing or {library, jobs, scheduler} != {None}
+    many = many or len(sources) > 1 or sources[0].is_dir()
     places = {"output": output, "save_model": save_model, "report": report}
-    planned = plan_jobs(sources, **places, name=name, dialect=dialect, library=library)
-    prepare_outputs(planned, template, [*attachment_files(terminate), *attachment_files(load)])
-    if library:
+    planned = plan_jobs(
+        sources, **places, name=name, dialect=dialect, library=many, symbols=recipe.symbols
+    )
+    joined = library_files(library, recipe.symbols)
+    prepare_outputs(
+        planned, template, [*attachment_files(terminate), *attachment_files(load)], joined
+    )
+    if many:
         outcomes = run_library(
-            planned, recipe, jobs=jobs, scheduler=scheduler, resume=skip_existing, as_json=as_json
+            planned,
+            recipe,
+            jobs=jobs,
+            scheduler=scheduler,
+            resume=skip_existing,
+            library=joined,
+            as_json=as_json,
         )
     else:
         outcomes = [run_single(planned[0], recipe, as_json=as_json)]

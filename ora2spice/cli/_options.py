@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ora2spice._choices import DIALECTS, Dialect, PinLayout
-from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_seconds
+from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_ohms, parse_seconds
 
 
 def option(flag: str, metavar: str | None, text: str, **settings: Any) -> Any:
@@ -18,6 +18,12 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JS
 ReportOption = Annotated[
     Path | None,
     typer.Option("--report", metavar="FILE.html", help="Write a page of plots that works offline."),
+]
+TargetOption = Annotated[
+    float | None,
+    option(
+        "--target-impedance", "OHMS", "Draw this line in the report, as 10m.", parser=parse_ohms
+    ),
 ]
 DialectOption = Annotated[
     Dialect,
@@ -54,6 +60,13 @@ NameOption = Annotated[
 ]
 TemplateOption = Annotated[
     Path | None, typer.Option("--template", metavar="FILE", help="Render your own jinja2 template.")
+]
+NoiseOption = Annotated[
+    bool, typer.Option("--noise", help="Give a passive model the network's thermal noise.")
+]
+SymbolOption = Annotated[
+    list[str] | None,
+    option("--symbol", "PROGRAM", "Add a schematic symbol: kicad, xschem or ltspice. Repeatable."),
 ]
 
 # Which network is meant.

@@ -23,8 +23,8 @@ def check_outputs(
     for path in named:
         if TOUCHSTONE_SUFFIX.fullmatch(path.suffix):
             raise OutputError(
-                f"{path}: a Touchstone file has such a name, and no output may overwrite or look "
-                "like one. Choose another name."
+                f"{path}: that suffix is for Touchstone data, and an output with it could be taken "
+                "for data or overwrite some. Choose another name."
             )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ora2spice._choices import default_suffix, side_files
+from ora2spice._choices import default_suffix, symbol_files
 from ora2spice._files import TOUCHSTONE_SUFFIX
 from ora2spice.cli._outputs import check_outputs, make_folder
 from ora2spice.errors import OptionError
@@ -21,6 +21,7 @@ class Job:
     """One data file, its subcircuit's name, and the files to be made from it.
 
     Attributes:
+        symbol, kicad, xschem: The schematic symbols; the first is LTspice's.
         folders: Folders that the user named for the outputs, and that may have to be made.
         unasked: The outputs whose names the user left to us.
     """
@@ -28,16 +29,18 @@ class Job:
     source: Path
     name: str
     netlist: Path
-    symbol: Path | None
-    model: Path | None
-    report: Path | None
+    symbol: Path | None = None
+    kicad: Path | None = None
+    xschem: Path | None = None
+    model: Path | None = None
+    report: Path | None = None
     folders: tuple[Path, ...] = ()
     unasked: tuple[Path, ...] = ()
 
     @property
     def outputs(self) -> dict[str, Path]:
         """The files to be made, by field. The netlist is last: when it is there, all are."""
-        kinds = ("report", "model", "symbol", "netlist")
+        kinds = ("report", "model", "symbol", "xschem", "kicad", "netlist")
         return {kind: path for kind in kinds if (path := getattr(self, kind)) is not None}
 
 
@@ -50,9 +53,10 @@ def plan_jobs(
     name: str | None,
     dialect: str,
     library: bool,
+    symbols: Sequence[str] = (),
 ) -> list[Job]:
     """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
-    from ora2spice.netlist import check_name, default_name
+    from ora2spice.netlist import check_name, default_name, reference_to
 
     files = find_files(sources)
     many = len(sources) > 1 or sources[0].is_dir()
@@ -82,36 +86,47 @@ def plan_jobs(
         paths = {flag: place(flag, stem + suffix) for flag, suffix in suffixes.items()}
         netlist = paths["-o"]
         assert netlist is not None
-        symbols = side_files(netlist, dialect)
+        drawings = symbol_files(netlist, dialect, symbols)
+        for kind in drawings:
+            reference_to(netlist, kind)
         jobs.append(
             Job(
                 source=source,
                 name=subcircuit,
                 netlist=netlist,
-                symbol=next(iter(symbols), None),
+                symbol=drawings.get("ltspice"),
+                kicad=drawings.get("kicad"),
+                xschem=drawings.get("xschem"),
                 model=paths["--save-model"],
                 report=paths["--report"],
                 folders=tuple(folders.values()),
-                unasked=(*filter(None, (paths[flag] for flag in folders)), *symbols),
+                unasked=(*filter(None, (paths[flag] for flag in folders)), *drawings.values()),
             )
         )
     return jobs
 
 
 def prepare_outputs(
-    jobs: Sequence[Job], template: Path | None, inputs: Sequence[Path] = ()
+    jobs: Sequence[Job],
+    template: Path | None,
+    inputs: Sequence[Path] = (),
+    shared: Sequence[Path] = (),
 ) -> None:
-    """Make the output folders, and refuse any output that could not or must not be written."""
+    """Make the output folders, and refuse any output that could not or must not be written.
+
+    The `shared` outputs are of all jobs together, and the user has named only the first.
+    """
     from ora2spice.netlist import leaves_a_mark
 
     for folder in jobs[0].folders:
         make_folder(folder, "outputs")
     # What a template without our header wrote last time cannot be told from a user's own file.
     marked = template is None or leaves_a_mark(template)
+    unasked = [path for job in jobs for path in job.unasked if marked or path != job.netlist]
     check_outputs(
-        [path for job in jobs for path in job.outputs.values()],
+        [*(path for job in jobs for path in job.outputs.values()), *shared],
         [template, *inputs, *(job.source for job in jobs)],
-        unasked=[path for job in jobs for path in job.unasked if marked or path != job.netlist],
+        unasked=[*unasked, *shared[1:]],
     )
 
 

@@ -7,8 +7,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from pathlib import Path
 
 from ora2spice._files import file_digest
+from ora2spice._words import counted, listed
 from ora2spice.cli._console import (
     print_error,
     print_json,
@@ -19,9 +21,11 @@ from ora2spice.cli._console import (
 )
 from ora2spice.cli._conversion import Outcome, Recipe, Status, convert, noting_warnings
 from ora2spice.cli._earlier import is_done, replacement
+from ora2spice.cli._library import write_library
 from ora2spice.cli._plan import Job
 from ora2spice.cli._progress import file_bar, stage_bar
-from ora2spice.report import counted, data_words
+from ora2spice.measures import measure_names
+from ora2spice.report import data_words
 
 _STATUS_WORDS: dict[Status, str] = {
     "ok": "ok",
@@ -71,9 +75,10 @@ def run_library(
     jobs: int | None,
     scheduler: str | None,
     resume: bool,
+    library: Sequence[Path],
     as_json: bool,
 ) -> list[Outcome]:
-    """Convert many files in parallel and print one table."""
+    """Convert many files in parallel and print one table. `library` is from `library_files`."""
     from ora2spice.cli._dask import convert_on_cluster
     from ora2spice.cli._workers import convert_in_processes, deliver
 
@@ -98,7 +103,10 @@ def run_library(
         print_error(f"stopped after {done}. Add --skip-existing to go on from there.")
         raise
     ordered = [outcomes[job] for job in planned]
-    _print_library(ordered, as_json)
+    made = [outcome.job for outcome in ordered if outcome.status != "failed"]
+    if library and made:
+        write_library(library, made, recipe.dialect)
+    _print_library(ordered, library if made else (), as_json)
     return ordered
 
 
@@ -117,11 +125,12 @@ def _interrupted_by_sigterm() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _print_library(outcomes: Sequence[Outcome], as_json: bool) -> None:
+def _print_library(outcomes: Sequence[Outcome], library: Sequence[Path], as_json: bool) -> None:
     counts = Counter(outcome.status for outcome in outcomes)
     if as_json:
         totals = {status: counts[status] for status in _STATUS_WORDS}
-        print_json({"files": [outcome.document() for outcome in outcomes], "counts": totals})
+        documents = [outcome.document() for outcome in outcomes]
+        print_json({"files": documents, "counts": totals, "library": library})
         return
     print_table(_COLUMNS, map(_table_row, outcomes))
     print_line()
@@ -134,6 +143,9 @@ def _print_library(outcomes: Sequence[Outcome], as_json: bool) -> None:
         f"{counts[key]} {words}" for key, words in _STATUS_WORDS.items() if counts[key]
     )
     print_line(f"{counted(len(outcomes), 'file')}: {tally}")
+    if library:
+        models = counted(len(outcomes) - counts["failed"], "model")
+        print_line(f"Wrote {listed(map(str, library))}, with {models}")
 
 
 def _table_row(outcome: Outcome) -> list[str]:
@@ -149,7 +161,7 @@ def _table_row(outcome: Outcome) -> list[str]:
         ]
     netlist = "-" if outcome.status == "failed" else outcome.job.netlist.name
     result = _STATUS_WORDS[outcome.status]
-    off = dict.fromkeys(one["measure"] for one in figures.get("readings", ()) if one["off"])
+    off = measure_names(one["measure"] for one in figures.get("readings", ()) if one["off"])
     if off and outcome.status == "ok":
-        result += f", but off in {' and '.join(off)}"
+        result += f", but off in {listed(off)}"
     return [str(outcome.job.source), *cells, netlist, result]

@@ -47,6 +47,25 @@ def parse_seconds(text: str) -> float:
     return seconds
 
 
+def parse_ohms(text: str) -> float:
+    """Read a resistance such as 0.01, 10m or 10 mohm."""
+    ohms = read_quantity(text, "ohms?|\N{GREEK CAPITAL LETTER OMEGA}")
+    if not ohms or math.isinf(ohms):
+        raise typer.BadParameter(f"{text!r} is not an impedance. Write it as 0.01, 10m or 10mohm.")
+    return ohms
+
+
+def parse_symbols(texts: list[str] | None) -> tuple[str, ...]:
+    """Read the values of --symbol, each of which may be a list."""
+    return tuple(word.strip().lower() for text in texts or () for word in text.split(","))
+
+
+def require_report(target_impedance: float | None, report: object) -> None:
+    """Refuse a target that nothing would show."""
+    if target_impedance is not None and report is None:
+        raise OptionError("--target-impedance is a line in the report. Add --report FILE.html.")
+
+
 def parse_bit_rate(text: str) -> float:
     """Read a rate such as 1e10, 10G or 10 Gb/s."""
     try:

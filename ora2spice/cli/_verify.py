@@ -33,11 +33,12 @@ from ora2spice.cli._options import (
     RegulatorOption,
     ReportOption,
     RiseTimeOption,
+    TargetOption,
     TerminateOption,
     option,
 )
 from ora2spice.cli._outputs import check_outputs, make_folder
-from ora2spice.cli._values import parse_limits
+from ora2spice.cli._values import parse_limits, require_report
 
 if TYPE_CHECKING:
     from ora2spice.simulation import Verification
@@ -50,6 +51,7 @@ def verify(
     source: Annotated[Path, typer.Argument(metavar="FILE", help="The Touchstone file it models.")],
     as_json: JsonOption = False,
     report: ReportOption = None,
+    target_impedance: TargetOption = None,
     csv: Annotated[Path | None, option("--csv", "DIR", "Write each waveform as CSV here.")] = None,
     keep: Annotated[
         Path | None, option("--keep", "DIR", "Leave the test benches here, to rerun by hand.")
@@ -97,6 +99,7 @@ def verify(
         write_csv,
     )
 
+    require_report(target_impedance, report)
     inputs = [
         source,
         *netlist_files(netlist),
@@ -142,7 +145,7 @@ def verify(
     if report is not None:
         from ora2spice.report import write_report
 
-        write_report(report, verification=verification)
+        write_report(report, verification=verification, target_impedance=target_impedance)
     raise typer.Exit(0 if verification.passed else CHECK_FAILED)
 
 

@@ -22,6 +22,7 @@ from ora2spice.cli._conversion import Outcome, Recipe, convert, noting_warnings
 from ora2spice.cli._earlier import replacement
 from ora2spice.cli._plan import Job
 from ora2spice.errors import Ora2SpiceError
+from ora2spice.netlist import relocated_xschem
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def convert_in_processes(
 def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: Path) -> Parcel:
     """Convert `source`, the job's file or a copy, writing only in `folder`. Raise nothing."""
     staged = {kind: folder / "out" / path.name for kind, path in job.outputs.items()}
-    # The netlist and its symbol must be neighbours; the others may share a name with them.
+    # The netlist and its symbols must be neighbours; the others may share a name with them.
     staged |= {kind: folder / "out" / kind / "file" for kind in staged.keys() & {"model", "report"}}
     noted: list[str] = []
     texts = {}
@@ -92,7 +93,9 @@ def deliver(parcel: Parcel) -> Outcome:
     try:
         for kind, text in parcel.texts.items():
             with atomic_text(outcome.job.outputs[kind]) as stream:
-                stream.write(text)
+                stream.write(
+                    relocated_xschem(text, outcome.job.netlist) if kind == "xschem" else text
+                )
     except Ora2SpiceError as error:
         return Outcome(outcome.job, "failed", str(error), warnings=parcel.outcome.warnings)
     return outcome

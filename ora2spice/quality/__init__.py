@@ -7,9 +7,10 @@ from ora2spice.quality._kind import amplifier_gain, channel_pairs, hides_millioh
 from ora2spice.quality._matrices import largest_singular_values
 from ora2spice.quality._noise import ever_present_noise, noise_floor
 from ora2spice.quality._result import Diagnosis, Finding, Worst
-from ora2spice.quality._summary import diagnosis_rows, verdict
+from ora2spice.quality._summary import COLUMNS, diagnosis_cells, diagnosis_rows, verdict
 
 __all__ = [
+    "COLUMNS",
     "Diagnosis",
     "Finding",
     "Worst",
@@ -18,6 +19,7 @@ __all__ = [
     "channel_pairs",
     "diagnose",
     "diagnose_subject",
+    "diagnosis_cells",
     "diagnosis_rows",
     "ever_present_noise",
     "hides_milliohms",

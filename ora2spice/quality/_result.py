@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import skrf
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Complex, Real
 from ora2spice.measures import Pairs, Part
 
 Topic = Literal["samples", "passivity", "reciprocity", "causality", "noise", "sampling", "dc"]
@@ -82,6 +82,7 @@ class Diagnosis:
         pairs: The differential pairs, each as its plus and minus port.
         conversion: Their largest |Scd| or |Sdc|; its entry counts pairs, the common mode's first.
         peak_impedance: The highest peak of a port's impedance under the given loads, in ohm.
+        loads: Those loads, as in a `FitResult`.
     """
 
     source: str
@@ -104,6 +105,7 @@ class Diagnosis:
     pairs: Pairs = ()
     conversion: Worst | None = None
     peak_impedance: Worst | None = None
+    loads: Complex | None = None
 
     @property
     def serious(self) -> bool:

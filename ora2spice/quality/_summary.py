@@ -7,13 +7,15 @@ from ora2spice.measures import FAINTEST, part_rows
 from ora2spice.quality._findings import judge
 from ora2spice.quality._result import Diagnosis, Finding
 
+COLUMNS = ("Ports", "Samples", "From", "To", "Gain", "Noise", "Part", "Result")
+
 
 def verdict(diagnosis: Diagnosis) -> str:
     """Return the conclusion in a few words."""
     serious = [_label(finding.topic) for finding in diagnosis.findings if finding.serious]
     if serious:
-        return f"not fit to model as it is; see {', '.join(serious)}"
-    return "fit to model" + (", with notes" if diagnosis.findings else "")
+        return f"seriously flawed; see {', '.join(serious)}"
+    return "good enough to model" + (", with notes" if diagnosis.findings else "")
 
 
 def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
@@ -27,6 +29,31 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
     scores = diagnosis.ieee370.items()
     ieee370 = ", ".join(f"{name} {score.percent:.2f}% ({score.rating})" for name, score in scores)
     return [*rows, ("IEEE 370", ieee370), ("Edge", _edge(diagnosis)), *_surroundings(diagnosis)]
+
+
+def diagnosis_cells(diagnosis: Diagnosis) -> list[str]:
+    """Return a row of a table with the `COLUMNS`."""
+    hertz, noise, part = diagnosis.network.f, diagnosis.noise, diagnosis.part
+    gain = 20 * np.log10(max(diagnosis.gain.value, 1))
+    topics = {
+        kind: [
+            _label(one.topic) for one in diagnosis.findings if one.serious == (kind == "SERIOUS")
+        ]
+        for kind in ("SERIOUS", "notes")
+    }
+    words = [f"{kind}: {', '.join(own)}" for kind, own in topics.items() if own]
+    first = part and part.figures[0]
+    return [
+        str(diagnosis.network.nports),
+        str(len(hertz)),
+        *(quantity(end, "Hz", 3) for end in hertz[[0, -1]]),
+        f"{gain:.3f} dB" if round(gain, 3) else "none",
+        f"{20 * np.log10(noise.value):.0f} dB" if noise and noise.value > FAINTEST / 10 else "-",
+        quantity(first.data, first.unit, 3)
+        if first and first.data and first.unit != "ohm"
+        else "-",
+        "; ".join(words if diagnosis.serious else ["ok", *words]),
+    ]
 
 
 def _surroundings(diagnosis: Diagnosis) -> list[tuple[str, str]]:

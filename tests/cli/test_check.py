@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch):
 def test_good_data_exits_0_and_says_what_was_measured(run):
     status, out, err = run("good.s2p")
     assert (status, err) == (0, "")
-    assert out.startswith("good.s2p: fit to model\n")
+    assert out.startswith("good.s2p: good enough to model\n")
     assert [line.split()[0] for line in out.splitlines()[1:]] == [
         *("Ports", "Band", "Passivity", "Reciprocity", "Causality"),
         *("Noise", "Sampling", "DC", "IEEE", "Edge"),
@@ -47,7 +47,10 @@ def test_a_serious_finding_exits_1_and_notices_go_to_stderr(run):
 def test_an_unreadable_file_exits_2_and_does_not_stop_the_others(run):
     status, out, err = run("bad.s2p", "good.s2p")
     assert status == 2 and err.startswith("error: bad.s2p, line 2: has NaN")
-    assert "good.s2p: fit to model" in out and out.endswith("1 unreadable\n")
+    heading, bad, good = out.splitlines()[:3]
+    assert heading.split()[:3] == ["File", "Ports", "Samples"] and out.endswith("1 unreadable\n")
+    assert bad.split() == ["bad.s2p", *"-------", "unreadable"]
+    assert good.split()[:2] == ["good.s2p", "2"] and good.endswith(" ok")
 
 
 def test_json_for_one_file(run):
