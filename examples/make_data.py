@@ -78,6 +78,15 @@ def cavity(samples: int = 260, *, ports: int = 10, seed: int = 1) -> skrf.Networ
     return _network("cavity", hertz, skrf.network.z2s(impedance, 1), 1, names)
 
 
+def coil(samples: int = 201) -> skrf.Network:
+    """Return a wound 100 nH chip inductor in series, as its vendor would, from 1 MHz to 3 GHz."""
+    hertz = np.geomspace(1e6, 3e9, samples)
+    s = 2j * np.pi * hertz
+    winding = s * 100e-9 + 0.35 * np.sqrt(1 + s / (2 * np.pi * 8e6))
+    impedance = 1 / (1 / winding + s * 0.11e-12 + 1 / 60e3)
+    return _network("coil", hertz, _scattering(_series(impedance)), 50, ["start", "finish"])
+
+
 def _permittivity(s: Array) -> Array:
     """Return a laminate's relative permittivity: about 3.7, with a loss tangent near 0.01.
 
@@ -125,7 +134,7 @@ def _network(name: str, hertz: Array, s: Array, ohm: float, ports: list[str]) ->
 
 
 def main(folder: Path) -> None:
-    for make in (stripline, common_mode_filter, cavity):
+    for make in (stripline, common_mode_filter, cavity, coil):
         network = make()
         network.comments = f" Computed by {make.__name__}() in make_data.py; not a measurement."
         path = folder / f"{network.name}.s{network.nports}p"

@@ -29,7 +29,7 @@ def run_example(name, folder):
 def test_the_files_are_what_the_script_makes(tmp_path):
     make_data.main(tmp_path)
     made = sorted(tmp_path.iterdir())
-    assert len(made) == 3
+    assert len(made) == 4
     for path in made:
         new, kept = read_touchstone(path), read_touchstone(EXAMPLES / path.name)
         np.testing.assert_allclose(new.s, kept.s, atol=1e-7)
@@ -43,6 +43,7 @@ def test_the_files_are_what_the_script_makes(tmp_path):
         make_data.stripline(50, noise=0),
         make_data.common_mode_filter(50),
         make_data.cavity(50, ports=3),
+        make_data.coil(50),
     ],
     ids=lambda network: network.name,
 )

@@ -11,9 +11,13 @@ import pytest
 from tests.cli.running import run
 
 ROOT = Path(__file__).parents[2]
+# What a page's deck prints, and its bounds. The coil's noise is that of its 0.93 ohm at 100 MHz.
+MEASURED = {"rail": ("lowest", 0.5, 1), "part": ("onoise_spectrum", 1.2e-10, 1.3e-10)}
+# A run over several files says on stderr which one it has reached.
+PROGRESS = re.compile(r"(?m)^\[\d+/\d+\] \S+: ok\n")
 
 
-@pytest.mark.parametrize("page", ["rail", "channel"])
+@pytest.mark.parametrize("page", ["part", "rail", "channel"])
 def test_every_block_of_a_page_runs(page, ngspice, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -26,8 +30,9 @@ def test_every_block_of_a_page_runs(page, ngspice, tmp_path, monkeypatch):
         elif language == "spice":
             Path("deck.cir").write_text(code)
             done = subprocess.run([ngspice, "-b", "deck.cir"], capture_output=True, text=True)
-            assert 0.5 < float(re.search(r"lowest += +(\S+)", done.stdout)[1]) < 1
+            name, low, high = MEASURED[page]
+            assert low < float(re.search(rf"{name} += +(\S+)", done.stdout)[1]) < high
         else:
             for line in code.splitlines():
                 done = run(*shlex.split(line)[1:])
-                assert (done.status, done.err) == (0, ""), done.out
+                assert (done.status, PROGRESS.sub("", done.err)) == (0, ""), done.out
