@@ -16,7 +16,7 @@ _LONGEST_LABEL = 48
 # Each program reads these signs in a file's name as its own syntax.
 _SYNTAX = {"kicad": '"\\$', "xschem": '"\\{}@$', "ltspice": ""}
 _PROGRAMS = {"kicad": "a KiCad", "xschem": "an Xschem", "ltspice": "an LTspice"}
-_XSCHEM_FILE = re.compile(r'(?m)(?<=^\.include \\\\").*(?=\\\\""$)')
+_XSCHEM_FILE = re.compile(r'(?m)(?<=^\.include ).*(?="$)')
 _KICAD_FILE = re.compile(r'(\(property "(?:Sim\.Library|Spice_Lib_File)" ")[^"]*')
 _KICAD_SYMBOL = re.compile(r"(?ms)^  \(symbol .*?^  \)\n")
 
@@ -71,14 +71,21 @@ def _labels(circuit: Circuit, port_names: Sequence[str]) -> dict[str, str]:
 
 
 def reference_to(netlist: StrPath, kind: str) -> str:
-    """Return the netlist's name as a symbol gives it. Xschem simulates in a folder of its own."""
+    """Return the netlist's name as a symbol gives it.
+
+    For Xschem, which simulates in a folder of its own, that is the full path in quotes.
+    """
     name = Path(netlist).absolute().as_posix() if kind == "xschem" else Path(netlist).name
     if not name.isprintable() or set(name) & set(_SYNTAX[kind]):
         raise OutputError(
             f"{name!r}: {_PROGRAMS[kind]} symbol cannot refer to this name. Choose another, of "
             "letters, digits and spaces."
         )
-    return name
+    if kind != "xschem":
+        return name
+    # Xschem 2.8 folds a long line except within single quotes, and ngspice reads no folded path.
+    quote = '\\\\"' if "'" in name else "'"
+    return quote + name + quote
 
 
 def relocated_xschem(symbol: str, netlist: StrPath) -> str:

@@ -108,9 +108,12 @@ def test_kicad_simulates_a_placed_symbol(ngspice, tmp_path, pins):
 
 
 @installed("xschem")
-@pytest.mark.parametrize("pins", LABELS)
-def test_xschem_simulates_a_placed_symbol(ngspice, tmp_path, pins):
-    folder = tmp_path / "my project"
+@pytest.mark.parametrize(
+    ("pins", "place"), [("ground", "long " * 25 + "name"), ("common", "it's mine"), ("pairs", "a")]
+)
+def test_xschem_simulates_a_placed_symbol(ngspice, tmp_path_factory, pins, place):
+    tmp_path = tmp_path_factory.mktemp("x")
+    folder = tmp_path / place
     _, symbol, _ = written(folder, pins)
     (folder / "label.sym").write_text(XSCHEM_LABEL)
     parts = [
