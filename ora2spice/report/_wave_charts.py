@@ -15,6 +15,8 @@ from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, difference
 # Group delay is taken over this share of the samples, like a network analyser's aperture, and only
 # where the level is within this factor of its peak.
 _APERTURE, _WEAKEST = 0.01, 3e-3
+# Levels are drawn down to well under the faintest that is fitted.
+_FLOOR = FAINTEST / 100
 # Points of all curves on a Smith chart.
 _SMITH_POINTS = 20_000
 # A channel's lines are told from its crosstalk in this share of the band.
@@ -144,7 +146,7 @@ def _levels(
     name: Callable[[Entry], str],
 ) -> Chart:
     def traces(entry: Entry, *, minor: bool) -> Traces:
-        sizes = [np.maximum(np.abs(s[:, *entry]), FAINTEST / 100) for s in sweep.sides]
+        sizes = [np.maximum(np.abs(s[:, *entry]), _FLOOR) for s in sweep.sides]
         levels = [20 * np.log10(size) for size in sizes]
         return sweep.compared(levels, difference, name=name(entry), minor=minor, views=len(entries))
 
@@ -156,6 +158,9 @@ def _levels(
         ]
         for view, own in entries.items()
     }
+    drawn = (entry for own in entries.values() for entry in own)
+    if any(np.abs(sweep.sides[0][:, *entry]).max() <= _FLOOR for entry in drawn):
+        caption += f" A flat line at {20 * np.log10(_FLOOR):.0f} dB means that there is none."
     return Chart(
         key,
         title,

@@ -342,6 +342,17 @@ def test_a_channel_opens_on_its_modes_losses_and_delay(browser, tmp_path):
     )
 
 
+@pytest.mark.parametrize("second_line", [0.8, 0.7])
+def test_only_a_balanced_pair_is_said_to_convert_nothing(tmp_path, second_line):
+    lines = np.zeros((4, 4))
+    lines[1, 0], lines[3, 2], lines[0, 0], lines[2, 2] = 0.8, second_line, 0.05, second_line / 16
+    lines[1, 1], lines[3, 3] = lines[0, 0], lines[2, 2]
+    model = one_pole(lines + lines.T)
+    write_report(tmp_path / "r.html", fit=result(model, 0, pairs=((1, 3), (2, 4))))
+    said = "drive makes. A flat line at -140 dB" in (tmp_path / "r.html").read_text("utf-8")
+    assert said == (second_line == 0.8)
+
+
 def test_a_filter_opens_on_levels_and_a_smith_chart(browser, tmp_path):
     data = nets.network(nets.bandpass(sections=2, q=100), np.linspace(8e8, 12e8, 101))
     assert drawn(browser, tmp_path, data)[:2] == ["levels", "smith"]
