@@ -12,9 +12,8 @@ COLUMNS = ("Ports", "Samples", "From", "To", "Gain", "Noise", "Part", "Result")
 
 def verdict(diagnosis: Diagnosis) -> str:
     """Return the conclusion in a few words."""
-    serious = [_label(finding.topic) for finding in diagnosis.findings if finding.serious]
-    if serious:
-        return f"seriously flawed; see {', '.join(serious)}"
+    if diagnosis.serious:
+        return f"seriously flawed; see {_topics(diagnosis, serious=True)}"
     return "good enough to model" + (", with notes" if diagnosis.findings else "")
 
 
@@ -35,13 +34,9 @@ def diagnosis_cells(diagnosis: Diagnosis) -> list[str]:
     """Return a row of a table with the `COLUMNS`."""
     hertz, noise, part = diagnosis.network.f, diagnosis.noise, diagnosis.part
     gain = 20 * np.log10(max(diagnosis.gain.value, 1))
-    topics = {
-        kind: [
-            _label(one.topic) for one in diagnosis.findings if one.serious == (kind == "SERIOUS")
-        ]
-        for kind in ("SERIOUS", "notes")
-    }
-    words = [f"{kind}: {', '.join(own)}" for kind, own in topics.items() if own]
+    result = f"SERIOUS: {_topics(diagnosis, serious=True)}" if diagnosis.serious else "ok"
+    if notes := _topics(diagnosis, serious=False):
+        result += f"; notes: {notes}"
     first = part and part.figures[0]
     return [
         str(diagnosis.network.nports),
@@ -52,8 +47,12 @@ def diagnosis_cells(diagnosis: Diagnosis) -> list[str]:
         quantity(first.data, first.unit, 3)
         if first and first.data and first.unit != "ohm"
         else "-",
-        "; ".join(words if diagnosis.serious else ["ok", *words]),
+        result,
     ]
+
+
+def _topics(diagnosis: Diagnosis, *, serious: bool) -> str:
+    return ", ".join(_label(one.topic) for one in diagnosis.findings if one.serious == serious)
 
 
 def _surroundings(diagnosis: Diagnosis) -> list[tuple[str, str]]:

@@ -12,7 +12,7 @@ import scipy
 from ora2spice._arrays import Complex, Real
 from ora2spice._threads import blas_threads
 from ora2spice.passivity import Modes, loss_factor
-from ora2spice.realization._circuit import Circuit, CircuitBuilder, NodePair
+from ora2spice.realization._circuit import GROUND, Circuit, CircuitBuilder, NodePair
 
 # Any value would do. With this one the gains are about as large as the circuit's others.
 _OHMS = 1.0
@@ -45,7 +45,7 @@ def add_noise(
     # A resistor's open voltage is 4 kT R, and a wave of one is kT.
     per_volt = 1 / np.sqrt(4 * _OHMS)
     sources = [builder.noise_source(f"t{port}", _OHMS) for port in range(1, ports + 1)]
-    fed = [(state, "0") for state in states]
+    fed = [(state, GROUND) for state in states]
     builder.couple(fed, sources, per_volt * farads[:, None] * (vectors @ factor[0]).real)
     builder.couple(waves[1], sources, per_volt * factor[1] / units[:, None])
     return True

@@ -21,13 +21,13 @@ def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
     frequency = sweep.axis(log=part.kind != "resonator")
 
     def chart(
-        key: str, title: str, caption: str, y: Axis, curves: list[Real], **more: float | None
+        key: str, title: str, caption: str, y: Axis, curves: list[Real], limit: float | None = None
     ) -> Chart:
         traces = sweep.compared(
             [np.where(curve > 0, curve, np.nan) for curve in curves], percentage
         )
         return Chart(
-            key, title, caption, frequency, y, {"": traces}, limit=more.get("limit"),
+            key, title, caption, frequency, y, {"": traces}, limit=limit,
             mark=figures.get("Resonance"), error=sweep.error_axis("Error", "%"),
         )  # fmt: skip
 

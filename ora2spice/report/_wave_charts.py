@@ -21,6 +21,10 @@ _FLOOR = FAINTEST / 100
 _SMITH_POINTS = 20_000
 # A channel's lines are told from its crosstalk in this share of the band.
 _LOW_END = 0.1
+_LINE_CAPTIONS = (
+    "As levels: more loss is lower.",
+    "At the two ports that receive most beside the far end.",
+)
 
 Entry = tuple[int, int]
 
@@ -28,8 +32,9 @@ Entry = tuple[int, int]
 def channel_charts(sweep: Sweep) -> list[Chart]:
     """Chart losses, crosstalk and delay; for pairs, the differential ones and conversion first."""
     lines = _paths(sweep.sides[0], sweep.ports, _LOW_END)
-    loss, crosstalk, delay = _line_charts(sweep, lines, _single_name)
+    loss, crosstalk = _line_charts(sweep, lines, _single_name)
     if not sweep.pairs:
+        delay = _delay_chart(sweep, lines, _single_name)
         # A two-port may still be a low-pass filter with a soft corner.
         charts = [loss, delay, crosstalk if crosstalk.views else _smith_chart(sweep)]
         return [chart for chart in charts if chart.views]
@@ -43,7 +48,7 @@ def channel_charts(sweep: Sweep) -> list[Chart]:
     def name(entry: Entry) -> str:
         return mode_name(*entry, sweep.pairs)
 
-    lane_loss, lane_crosstalk, delay = _line_charts(modes, lanes, name)
+    lane_loss, lane_crosstalk = _line_charts(modes, lanes, name)
     converted = {
         view: [(row + count, column) for row, column in own[:2]] for view, own in lanes.items()
     }
@@ -58,7 +63,7 @@ def channel_charts(sweep: Sweep) -> list[Chart]:
             name,
         ),
         replace(lane_crosstalk, key="lane-crosstalk", title="Differential crosstalk"),
-        delay,
+        _delay_chart(modes, lanes, name),
         replace(loss, title="Single-ended insertion and return loss"),
         replace(crosstalk, title="Single-ended crosstalk"),
     ]
@@ -74,19 +79,12 @@ def radio_charts(sweep: Sweep) -> list[Chart]:
     ):
         paths = dict(reversed(paths.items()))  # an amplifier from port 2 to port 1
     caption = "The strongest path from a port, and its reflection." * (len(paths) > 1)
-    _, others, delay = _line_charts(sweep, paths, _single_name)
+    levels, others = _line_charts(sweep, paths, _single_name, (caption, "The two next strongest."))
     charts = [
-        _levels(
-            sweep,
-            "levels",
-            "Levels",
-            caption,
-            {view: own[:2] for view, own in paths.items()},
-            _single_name,
-        ),
+        replace(levels, key="levels", title="Levels"),
         _smith_chart(sweep),
-        replace(others, title="Other paths", caption="The two next strongest."),
-        delay,
+        replace(others, title="Other paths"),
+        _delay_chart(sweep, paths, _single_name),
     ]
     return [chart for chart in charts if chart.views]
 
@@ -111,30 +109,18 @@ def _paths(s: Complex, labels: Sequence[str], share: float) -> dict[str, list[En
 
 
 def _line_charts(
-    sweep: Sweep, paths: Mapping[str, list[Entry]], name: Callable[[Entry], str]
-) -> list[Chart]:
-    """Return the charts of loss, crosstalk and delay. One that does not apply has no views."""
+    sweep: Sweep,
+    paths: Mapping[str, list[Entry]],
+    name: Callable[[Entry], str],
+    captions: tuple[str, str] = _LINE_CAPTIONS,
+) -> tuple[Chart, Chart]:
+    """Return the charts of loss and crosstalk. One that does not apply has no views."""
     through = {view: own[:2] for view, own in paths.items()}
     beside = {view: own[2:4] for view, own in paths.items() if own[2:]}
-    return [
-        _levels(
-            sweep,
-            "loss",
-            "Insertion and return loss",
-            "As levels: more loss is lower.",
-            through,
-            name,
-        ),
-        _levels(
-            sweep,
-            "crosstalk",
-            "Crosstalk",
-            "At the two ports that receive most beside the far end.",
-            beside,
-            name,
-        ),
-        _delay_chart(sweep, {view: own[0] for view, own in paths.items() if own[1:]}, name),
-    ]
+    return (
+        _levels(sweep, "loss", "Insertion and return loss", captions[0], through, name),
+        _levels(sweep, "crosstalk", "Crosstalk", captions[1], beside, name),
+    )
 
 
 def _levels(
@@ -172,7 +158,10 @@ def _levels(
     )
 
 
-def _delay_chart(sweep: Sweep, entries: Mapping[str, Entry], name: Callable[[Entry], str]) -> Chart:
+def _delay_chart(
+    sweep: Sweep, paths: Mapping[str, list[Entry]], name: Callable[[Entry], str]
+) -> Chart:
+    entries = {view: own[0] for view, own in paths.items() if own[1:]}
     views = {}
     for view, entry in entries.items() if len(sweep.hertz) > 2 else ():
         size = np.abs(sweep.sides[0][:, *entry])
