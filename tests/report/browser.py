@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 from selenium import webdriver
+from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import WebDriverWait
 
 FLAGS = [
@@ -53,3 +54,13 @@ def curves(browser, selector, name, axis="y"):
             .map((curve) => [Array.from(curve.x), Array.from(curve.y)]);
     """
     return [np.array(pair, float) for pair in browser.execute_script(script, selector, name, axis)]
+
+
+def text(browser, selector):
+    return browser.find_element(By.CSS_SELECTOR, selector).text
+
+
+def chart_keys(browser):
+    return [
+        card.get_attribute("id") for card in browser.find_elements(By.CSS_SELECTOR, ".charts>*")
+    ]
