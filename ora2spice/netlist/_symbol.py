@@ -13,10 +13,11 @@ from ora2spice.realization import COMMON_PIN, Circuit
 
 # Longer names would make a box wider than it is useful.
 _LONGEST_LABEL = 48
-# Each program reads these signs in a file's name as its own syntax.
-_SYNTAX = {"kicad": '"\\$', "xschem": '"\\{}@$', "ltspice": ""}
+# Each program reads these signs in a file's name as its own syntax. Behind KiCad and Xschem is
+# ngspice, for which a semicolon starts a comment even within quotes.
+_SYNTAX = {"kicad": '"\\$;', "xschem": '"\\{}@$;', "ltspice": ""}
 _PROGRAMS = {"kicad": "a KiCad", "xschem": "an Xschem", "ltspice": "an LTspice"}
-_XSCHEM_FILE = re.compile(r'(?m)(?<=^\.include ).*(?="$)')
+_XSCHEM_FILE = re.compile(r"""(?<=\.include )(?:'.*'|\\\\".*\\\\")""")
 _KICAD_FILE = re.compile(r'(\(property "(?:Sim\.Library|Spice_Lib_File)" ")[^"]*')
 _KICAD_SYMBOL = re.compile(r"(?ms)^  \(symbol .*?^  \)\n")
 
@@ -76,10 +77,10 @@ def reference_to(netlist: StrPath, kind: str) -> str:
     For Xschem, which simulates in a folder of its own, that is the full path in quotes.
     """
     name = Path(netlist).absolute().as_posix() if kind == "xschem" else Path(netlist).name
-    if not name.isprintable() or set(name) & set(_SYNTAX[kind]):
+    if sign := next((x for x in name if x in _SYNTAX[kind] or not x.isprintable()), None):
         raise OutputError(
-            f"{name!r}: {_PROGRAMS[kind]} symbol cannot refer to this name. Choose another, of "
-            "letters, digits and spaces."
+            f"{name!r}: {_PROGRAMS[kind]} symbol cannot refer to this name, because of its "
+            f"{sign!r}. Choose another, of letters, digits and spaces."
         )
     if kind != "xschem":
         return name

@@ -95,6 +95,7 @@ def test_a_library_is_one_file_of_netlists_and_one_of_symbols(ngspice):
         ("--library vendor/a.s2p", "an input"),
         ("--library lib", "must name a file"),
         ("--library mine.lib --symbol kicad", "did not write"),
+        ("--symbol xschem -o a;b", "because of its ';'"),
         ("--symbol orcad", "unknown symbol"),
         ("--target-impedance 10m", "Add --report"),
     ],

@@ -107,31 +107,59 @@ def test_kicad_simulates_a_placed_symbol(ngspice, tmp_path, pins):
     assert volts(ngspice, tmp_path, (folder / "sheet.cir").read_text()) == pytest.approx([0.5, 0.1])
 
 
+def xschem_netlist(folder, parts):
+    (folder / "sheet.sch").write_text("\n".join([*parts, ""]))
+    (folder / "rc").write_text(
+        f"set XSCHEM_LIBRARY_PATH {{{folder}}}\nset netlist_dir {{{folder}}}\n"
+    )
+    command = ["xschem", "--rcfile", "rc", "-x", "-r", "-n", "-s", "-q", "sheet.sch"]
+    home = os.environ | {"HOME": str(folder)}
+    subprocess.run(command, cwd=folder, env=home, stdin=subprocess.DEVNULL, timeout=60)
+    return (folder / "sheet.spice").read_text()
+
+
 @installed("xschem")
 @pytest.mark.parametrize(
-    ("pins", "place"), [("ground", "long " * 25 + "name"), ("common", "it's mine"), ("pairs", "a")]
+    ("pins", "place"),
+    [
+        ("ground", "long " * 25 + "name"),
+        ("common", "it's  mine"),
+        ("pairs", "a"),
+        ("ground", "5%tol %name  two"),
+    ],
 )
 def test_xschem_simulates_a_placed_symbol(ngspice, tmp_path_factory, pins, place):
     tmp_path = tmp_path_factory.mktemp("x")
-    folder = tmp_path / place
-    _, symbol, _ = written(folder, pins)
-    (folder / "label.sym").write_text(XSCHEM_LABEL)
+    _, symbol, _ = written(tmp_path / place, pins)
+    # Xschem's own search path is another matter than the path within the symbol.
+    (tmp_path / "part.sym").write_text(symbol)
+    (tmp_path / "label.sym").write_text(XSCHEM_LABEL)
     parts = [
         f"C {{label.sym}} {float(x) + 2.5} {float(y) + 2.5} 0 0 {{name=l{k} lab={net}}}"
         for k, (net, (x, y, _)) in enumerate(
             zip(NETS[pins].split(), XSCHEM_PIN.findall(symbol), strict=True)
         )
     ]
-    (folder / "sheet.sch").write_text("\n".join(["C {part.sym} 0 0 0 0 {name=x1}", *parts, ""]))
-    (folder / "rc").write_text(
-        f"set XSCHEM_LIBRARY_PATH {{{folder}}}\nset netlist_dir {{{tmp_path}}}\n"
-    )
-    command = ["xschem", "--rcfile", "rc", "-x", "-r", "-n", "-s", "-q", "sheet.sch"]
-    home = os.environ | {"HOME": str(tmp_path)}
-    subprocess.run(command, cwd=folder, env=home, stdin=subprocess.DEVNULL, timeout=60)
-    assert volts(ngspice, tmp_path, (tmp_path / "sheet.spice").read_text()) == pytest.approx(
-        [0.5, 0.1]
-    )
+    netlist = xschem_netlist(tmp_path, ["C {part.sym} 0 0 0 0 {name=x1}", *parts])
+    assert volts(ngspice, tmp_path, netlist) == pytest.approx([0.5, 0.1])
+
+
+@installed("xschem")
+def test_xschem_3_includes_each_netlist_once(tmp_path):
+    for name in "ab":
+        write_netlist(SPLITTER, tmp_path / f"{name}.lib", name=name, symbols="xschem")
+    parts = [f"C {{{name}.sym}} {500 * k} 0 0 0 {{name=x{k}}}" for k, name in enumerate("aab")]
+    netlist = xschem_netlist(tmp_path, parts)
+    included = sorted(re.findall(r"(?m)^\.include '.*/(.)\.lib'", netlist))
+    # Only later versions name the schematic in its netlist.
+    assert included == (["a", "b"] if "sch_path" in netlist else ["a", "a", "b"])
+
+
+def test_xschem_3_has_the_netlist_as_a_model_and_not_on_each_instance(tmp_path):
+    _, symbol, _ = written(tmp_path, "ground")
+    attributes = dict(re.findall(r'(\w+)="(.*)"', symbol.partition("\nK {")[2]))
+    assert attributes["format"] == "@name @pinlist part"
+    assert attributes["device_model"] == f".include '{(tmp_path / 'part.subckt').as_posix()}'"
 
 
 @pytest.mark.parametrize(
@@ -141,6 +169,7 @@ def test_xschem_simulates_a_placed_symbol(ngspice, tmp_path_factory, pins, place
         ("a.scs", {"symbols": "kicad", "dialect": "spectre"}, OptionError, "needs a SPICE netlist"),
         ("a${b}.lib", {"symbols": "kicad"}, OutputError, "KiCad symbol cannot refer"),
         ("a@b.lib", {"symbols": "xschem"}, OutputError, "Xschem symbol cannot refer"),
+        ("a;b.lib", {"symbols": "xschem"}, OutputError, "because of its ';'"),
         ("a.sym", {"symbols": "xschem"}, OutputError, "overwrite"),
     ],
 )
