@@ -65,3 +65,11 @@ def test_a_long_plain_fit_recommends_delays():
             network(CABLE, np.linspace(0, 1e10, 600)), order=200, passivity="off"
         )
     assert any("--delays" in note for note in result.notes)
+
+
+def test_a_budget_under_an_ideal_line_s_size_is_refused_with_that_size():
+    line = network(nets.cascade(("line", (50, lambda s: s * 5e-9))), np.linspace(0, 1e10, 501))
+    size = ora2spice.fit(line, delays=True).elements
+    with pytest.raises(ora2spice.OptionError, match=f"Raise --max-elements to {size}, or"):
+        ora2spice.fit(line, delays=True, max_elements=size - 1)
+    assert ora2spice.fit(line, delays=True, max_elements=size).tolerance_met

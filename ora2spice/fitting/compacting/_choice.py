@@ -45,7 +45,7 @@ def smallest_outcome(
     if elements(best.candidate.model) <= budget:
         return _for_budget(best) if best.stop == "limit" and most < options.max_order else best
 
-    rivals = [_fewer_poles(full_rank, full, budget)]
+    rivals = [_fewer_poles(full_rank, full, budget, name)]
     with stages.during("reduce") as report, suppress(np.linalg.LinAlgError):
         if reducing and (reduced := within_budget(full.candidate, budget, most, report)):
             rivals.append(replace(full, candidate=reduced))
@@ -64,11 +64,21 @@ def _may_pay(full: Outcome, required: Goal) -> bool:
     return not missed or ("impedance" not in missed and full.order > free_order(full.target))
 
 
-def _fewer_poles(full_rank: Callable[[int], Outcome], outcome: Outcome, budget: int) -> Outcome:
-    ports = outcome.candidate.model.ports
+def _fewer_poles(
+    full_rank: Callable[[int], Outcome], outcome: Outcome, budget: int, name: str
+) -> Outcome:
+    """Lower the order until the netlist is within the budget. Each turn allows fewer poles."""
+    ports, most = outcome.candidate.model.ports, outcome.order
     fixed = ports * (ports + 6)
     while (size := elements(outcome.candidate.model)) > budget:
-        outcome = full_rank(outcome.order * (budget - fixed) // (size - fixed))
+        if not (most := min(most, outcome.order)):
+            # Ideal lines need no pole, so no order makes them smaller.
+            raise OptionError(
+                f"{name}: its delay lines take {size} elements with no pole at all. "
+                f"Raise --max-elements to {size}, or leave out --delays."
+            )
+        most = most * (budget - fixed) // (size - fixed)
+        outcome = full_rank(most)
     return outcome
 
 
