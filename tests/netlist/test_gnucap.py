@@ -7,12 +7,16 @@ import subprocess
 import numpy as np
 import pytest
 
+from tests.conftest import require
 from tests.netlist.support import scattering_column, terminated, write_dut
 from tests.realization.support import HARD_MODELS, low_rank_model
 
-pytestmark = pytest.mark.skipif(not shutil.which("gnucap"), reason="gnucap is not installed")
-
 EXPONENTS = {"T": 12, "G": 9, "Meg": 6, "K": 3, "": 0, "u": -6, "n": -9, "p": -12, "f": -15}
+
+
+@pytest.fixture(autouse=True)
+def gnucap():
+    require(shutil.which("gnucap"), "gnucap")
 
 
 def gnucap_rows(folder, cards, commands):
