@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +18,9 @@ StrPath = str | os.PathLike[str]
 
 TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|snp|ts)", re.IGNORECASE)
 DIGEST = re.compile(r"sha256:[0-9a-f]{16}")
+
+# The largest data or model file that is read. A 128-port board at 600 frequencies takes 350 MB.
+MOST_BYTES = 4 * 2**30
 
 # Room for a thousand port names above whatever tells a file's kind.
 _HEAD_BYTES = 2**18
@@ -46,7 +50,7 @@ def atomic_text(path: StrPath) -> Iterator[TextIO]:
             return
         target = target.resolve()
         scratch = target.parent / f".ora2spice-{secrets.token_hex(6)}.part"
-        with scratch.open("x", encoding="utf-8", newline="\n") as stream:
+        with _named_when_whole(scratch) as stream:
             yield stream
         _replace(scratch, target)
     except OSError as error:
@@ -115,9 +119,12 @@ def head_of(path: StrPath) -> str:
 
 
 def file_digest(path: StrPath) -> str:
-    """Return the start of a file's SHA-256, as `DIGEST` has it; "" for a pipe or a bad path."""
+    """Return the start of a file's SHA-256, as `DIGEST` has it.
+
+    It is "" for a pipe, a bad path, or a file so large that its reader will refuse it.
+    """
     try:
-        if not Path(path).is_file():
+        if not Path(path).is_file() or Path(path).stat().st_size > MOST_BYTES:
             return ""
         with Path(path).open("rb") as stream:
             return _short(hashlib.file_digest(stream, "sha256").hexdigest())
@@ -135,6 +142,29 @@ def digest_of(pieces: Iterable[bytes | memoryview]) -> str:
 
 def _short(hexadecimal: str) -> str:
     return f"sha256:{hexadecimal[:16]}"
+
+
+@contextmanager
+def _named_when_whole(path: Path) -> Iterator[TextIO]:
+    """Open a new file. On Linux it has no name until it is whole, so even `kill -9` leaves none."""
+    descriptor = None
+    if sys.platform == "linux":
+        with suppress(OSError):  # Not every file system has such files.
+            descriptor = os.open(path.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    if descriptor is None:
+        with path.open("x", encoding="utf-8", newline="\n") as stream:
+            yield stream
+        return
+    with os.fdopen(descriptor, "w", encoding="utf-8", newline="\n") as stream:
+        yield stream
+        stream.flush()
+        try:
+            # Only with some `src_dir_fd` does Python ask the system to follow this link.
+            os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
+        except OSError:
+            with os.fdopen(descriptor, "rb", closefd=False) as whole, path.open("xb") as copy:
+                whole.seek(0)
+                shutil.copyfileobj(whole, copy)
 
 
 def _replace(scratch: Path, target: Path) -> None:

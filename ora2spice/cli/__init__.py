@@ -19,6 +19,7 @@ from ora2spice.cli._console import BAD_INPUT, print_error, print_line, print_war
 from ora2spice.cli._export import export
 from ora2spice.cli._fit import fit
 from ora2spice.cli._help import GroupedCommand
+from ora2spice.cli._signals import interruptible
 from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 
@@ -70,7 +71,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A port name must not end the run on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with interruptible(), warnings.catch_warnings():
         warnings.simplefilter("default", Ora2SpiceWarning)
         warnings.showwarning = lambda message, *_, **__: print_warning(str(message))
         try:

@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ora2spice._files import MOST_BYTES
 from ora2spice._version import __version__
 from ora2spice.cli._conversion import Outcome, Recipe
 from ora2spice.cli._plan import Job
@@ -165,6 +166,8 @@ def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, st
 
 
 def _pack(path: Path) -> tuple[str, bytes]:
+    if path.stat().st_size > MOST_BYTES:
+        raise OSError(f"it is larger than the limit of {MOST_BYTES // 2**30} GB")
     return path.name, path.read_bytes()
 
 

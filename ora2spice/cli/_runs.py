@@ -1,11 +1,9 @@
 """Running `fit` on one file or on a library, and printing what came of it."""
 
-import signal
 import sys
-import threading
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -89,7 +87,7 @@ def run_library(
     else:
         parcels = convert_on_cluster(waiting, recipe, jobs, scheduler)
     try:
-        with _interrupted_by_sigterm(), file_bar(len(waiting)) as advance, closing(parcels):
+        with file_bar(len(waiting)) as advance, closing(parcels):
             for parcel in parcels if waiting else ():
                 outcome = deliver(parcel)
                 outcomes[outcome.job] = outcome
@@ -108,21 +106,6 @@ def run_library(
         write_library(library, made, recipe.dialect)
     _print_library(ordered, library if made else (), as_json)
     return ordered
-
-
-@contextmanager
-def _interrupted_by_sigterm() -> Iterator[None]:
-    """Take `kill`, and Ctrl-Break on Windows, for Ctrl-C, so that workers end too."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]
-    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _print_library(outcomes: Sequence[Outcome], library: Sequence[Path], as_json: bool) -> None:

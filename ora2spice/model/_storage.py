@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._files import StrPath, atomic_text, guard_outputs
+from ora2spice._files import MOST_BYTES, StrPath, atomic_text, guard_outputs
 from ora2spice.errors import ModelError
 from ora2spice.model._rank_one import from_crosses, rank_one_factors
 
 FORMAT_NAME = "ora2spice model"
 FORMAT_VERSION = 2
-# Fifty times the file of a 128-port model of order 100.
-MOST_BYTES = 4 * 2**30
 
 
 def write_document(path: StrPath, model: Any) -> None:

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 
 from ora2spice.errors import DataWarning, TouchstoneError
 
-# All far above real use: a 128-port board at 600 frequencies has 20 million numbers in 350 MB.
+# All far above real use: a 128-port board at 600 frequencies has 20 million numbers.
 MOST_PORTS = 1000
-MOST_BYTES = 4 * 2**30
 MOST_NUMBERS = 500_000_000
 
 _LONGEST_QUOTE = 40

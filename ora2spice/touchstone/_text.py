@@ -6,7 +6,8 @@ import re
 from collections.abc import Generator
 from pathlib import Path
 
-from ora2spice.touchstone._faults import MOST_BYTES, Fault
+from ora2spice._files import MOST_BYTES
+from ora2spice.touchstone._faults import Fault
 
 # Large enough that Python's overhead vanishes, small enough to stay in the processor's cache.
 CHUNK_CHARACTERS = 2**18

@@ -1,5 +1,6 @@
 """No command costs its user a file, or passes one part's netlist off as another's."""
 
+import hashlib
 import json
 import os
 from pathlib import Path
@@ -145,3 +146,11 @@ def test_files_are_told_apart_on_a_drive_without_file_numbers(monkeypatch):
     _files.guard_outputs(["out.txt"], ["avx/c1.s2p"])
     with pytest.raises(OutputError, match="an input"):
         _files.guard_outputs(["avx/../out.txt"], ["out.txt"])
+
+
+def test_a_file_past_the_size_limit_is_refused_unread(monkeypatch):
+    with Path("huge.s2p").open("wb") as file:
+        file.truncate(4 * 2**30 + 1)
+    monkeypatch.setattr(hashlib, "file_digest", lambda *_: pytest.fail("it was read"))
+    done = run("fit", "huge.s2p")
+    assert done.status == 2 and "huge.s2p: is larger than the limit of 4 GB" in done.err

@@ -32,7 +32,8 @@ AS_ON_A_TERMINAL = "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
 # Loaded into Dask's workers, which must do without the client's files.
 NO_SHARED_DISK = """
 def refuse(event, arguments):
-    if event == "open" and os.path.abspath(str(arguments[0])).startswith({folder!r}):
+    named = event == "open" and not isinstance(arguments[0], int)  # a descriptor is no path
+    if named and os.path.abspath(str(arguments[0])).startswith({folder!r}):
         raise PermissionError("the worker does not have this disk")
 
 sys.addaudithook(refuse)
@@ -206,6 +207,8 @@ def test_a_dask_cluster_gives_the_same_files_without_a_shared_disk(tmp_path):
 
     write_data("in/deadly.s2p")
     Path("in/bad.s2p").write_text("# Hz S RI R 50\n1 2 3\n")
+    with Path("huge.s2p").open("wb") as file:
+        file.truncate(4 * 2**30 + 1)
     Path("mine.j2").write_text('* Mine\n{% include "ngspice.j2" %}')
     preload = tmp_path / "accidents.py"
     preload.write_text(ACCIDENTS + NO_SHARED_DISK.format(folder=f"{Path.cwd()}{os.sep}"))
@@ -222,10 +225,12 @@ def test_a_dask_cluster_gives_the_same_files_without_a_shared_disk(tmp_path):
         ) as cluster,
     ):
         flags = ["-o", "lib", "--save-model", "lib", "--template", "mine.j2", "--json"]
-        done = run("fit", "in", "absent.s2p", "--scheduler", cluster.scheduler_address, *flags)
+        sources = ["in", "absent.s2p", "huge.s2p"]
+        done = run("fit", *sources, "--scheduler", cluster.scheduler_address, *flags)
     files = done.json["files"]
     assert done.status == 2
-    assert [file["status"] for file in files] == ["failed", "failed", "ok", "ok", "failed"]
+    assert [file["status"] for file in files] == [*["failed"] * 2, "ok", "ok", *["failed"] * 2]
+    assert "larger than the limit" in files[-1]["error"]
     assert files[0]["error"].startswith("in/bad.s2p")
     assert "its worker died" in files[1]["error"]
     assert len(files_in("lib")) == 4
