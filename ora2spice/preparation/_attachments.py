@@ -13,18 +13,19 @@ from typing import Any
 import skrf
 
 from ora2spice._files import StrPath
-from ora2spice._words import quantity, read_quantity
+from ora2spice._words import quantity
 from ora2spice.errors import OptionError, TouchstoneError
 from ora2spice.networks import Load, Ports, find_ports, named
+from ora2spice.preparation._columns import KINDS, UNITS
 from ora2spice.preparation._parts import part_model
 from ora2spice.preparation._table import table_rows
+from ora2spice.tables import TableError, base_unit, read_value, split_value
 
 _NAMED = {
     "open": Load("an open", farads=0.0),
     "short": Load("a short"),
     "matched": Load("the reference", ohms=None),
 }
-_UNITS = {"R": ("ohm", "ohms?|[\u03a9\u2126]"), "L": ("H", "h"), "C": ("F", "f")}
 # The last term of a load. A comma before a digit is a decimal one, and a plus an exponent's.
 _LAST_TERM = re.compile(
     r"(?:^|\s*[,;+ ]\s*)(?:(r|l|c|esr|esl)\s*=\s*((?:[^,;+=]|[,+](?=\d))*)|(series|shunt))\s*$",
@@ -112,8 +113,8 @@ def _load(given: Any, folder: Path, model_of: Any) -> Load:
     rest = "open" if given == math.inf else str(given).strip()
     if rest.lower() in _NAMED:
         return _NAMED[rest.lower()]
-    if re.match(r"[-.\d]", rest) and read_quantity(rest.lstrip("-"), _UNITS["R"][1]) is not None:
-        rest = f"R={rest}"
+    if (bare := split_value(rest)) and (unit := base_unit(bare[1])) is not None:
+        rest = f"{KINDS.get(unit, 'R')}={rest}"
 
     terms: dict[str, list[float]] = {"R": [], "L": [], "C": []}
     mounting = None
@@ -124,9 +125,11 @@ def _load(given: Any, folder: Path, model_of: Any) -> Load:
     if len(terms["C"]) > 1:
         raise OptionError("C is given twice. A load is one series branch.")
     values = {kind: sum(own) for kind, own in terms.items() if own}
-    words = [quantity(value, _UNITS[kind][0]) for kind, value in values.items()]
+    words = [quantity(value, UNITS[kind]) for kind, value in values.items()]
     part = None
-    if rest or not values:
+    if rest.lower() == "open":  # whatever the way to it
+        return _NAMED["open"]
+    if not values or rest.lower() not in ("", "short"):
         # A sheet that was made on Windows has its separators.
         paths = (folder / rest, folder / rest.replace("\\", "/"))
         path = next(filter(_exists, paths), None) if rest else None
@@ -146,15 +149,10 @@ def _exists(path: Path) -> bool:
 
 
 def _value(kind: str, text: str) -> float:
-    text = text.strip().replace(",", ".")
-    if re.fullmatch(r"[\d.]+\s*M(?i:h|f|ohms?)?", text):
-        raise OptionError(f"{kind}={text} could be milli, as in SPICE, or mega. Write m or meg.")
-    # SPICE ignores case, and these prefixes have no capital twin.
-    value = read_quantity(
-        re.sub(r"[UNP]|F(?=[HF])", lambda sign: sign[0].lower(), text), _UNITS[kind][1]
-    )
-    if value is None or math.isinf(value):
-        raise OptionError(
-            f"{kind}={text} is not a value from 0 up. Write it as in R=4m,L=0.5n,C=10u."
-        )
+    try:
+        if (value := read_value(text, UNITS[kind])) < 0:
+            raise TableError("is not a value from 0 up")
+    except TableError as error:
+        hint = "" if "Write" in str(error) else " Write it as in R=4m,L=0.5n,C=10u."
+        raise OptionError(f"{kind}={text.strip()} {error}.{hint}") from error
     return value

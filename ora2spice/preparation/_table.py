@@ -1,94 +1,164 @@
-"""A list of ports and loads as a spreadsheet saves it. docs/circuits.md gives the columns."""
+"""A list of ports and loads as a spreadsheet saves it: read right, or refused with the cause."""
 
-import codecs
-import csv
 import re
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ora2spice.errors import OptionError
+from ora2spice.errors import DataWarning, OptionError
+from ora2spice.preparation._columns import KINDS, UNITS, Column, find_columns
+from ora2spice.tables import (
+    Notation,
+    Row,
+    base_unit,
+    notation_of,
+    read_sheet,
+    read_value,
+    split_value,
+)
 
-# Far more than a list of sites, and so probably a data file named by mistake.
-_MOST_BYTES = 2**24
-_MOST_TITLE_ROWS = 10
-# What each column's heading may be. Any other column is a remark.
-_HEADINGS = {
-    "ports": r"(ports?|sites?)([ _]?(names?|numbers?|no\.?|#))?",
-    "load": r"loads?|terminations?|(part|model|touchstone)?[ _]?files?|part|model|capacitor",
-    "R": r"r|esr|resistance",
-    "L": r"l|esl|inductance|l[ _]?mount(ing)?|mount(ing)?([ _]?(l|inductance))?",
-    "C": r"c|capacitance",
-}
-_UNIT = re.compile(r"\s*(?:[(\[](.*)[)\]]|[ _/]+(\w?(?:ohms?|[\u03a9\u2126hf])))$", re.IGNORECASE)
-_NUMBER = re.compile(r"[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
+# From here up, farads or henries with no unit anywhere are probably meant in a smaller one.
+_SUSPICIOUS = 0.01
+_RENAME = "Head it R, L or C to put it in series, or else take it out."
+
+Cells = list[tuple[Column, str]]
 
 
 def table_rows(path: Path) -> Iterator[tuple[int, str, str]]:
     """Yield each row's line number, its ports, and its load as the command line would give it."""
-    rows = _cells(path)
-    # A title may stand above the headings.
-    tops = [[_heading(cell) for cell in cells] for _, cells in rows[:_MOST_TITLE_ROWS]]
-    start = next((k for k, top in enumerate(tops, 1) if "ports" in dict(top)), 0)
-    headings = tops[start - 1] if start else []
-    for number, cells in rows[start:]:
-        if not headings:
-            yield number, cells[0], ",".join(filter(None, cells[1:]))
-            continue
-        own = list(zip(headings, cells, strict=False))
-        # A load that was typed with commas and no quotes has spilled into further cells.
-        loads = [cell for (kind, _), cell in own if kind == "load"] + cells[len(headings) :]
-        loads += [
-            f"{kind}={cell}{unit * bool(_NUMBER.fullmatch(cell))}"
-            for (kind, unit), cell in own
-            if cell and kind in ("R", "L", "C")
-        ]
-        ports = next((cell for (kind, _), cell in own if kind == "ports" and cell), "")
-        yield number, ports, ",".join(filter(None, loads))
-    if len(rows) == start:
-        raise OptionError(f"{path}: lists no port. Give a row to each, as in: 3,open")
-
-
-def _heading(cell: str) -> tuple[str, str]:
-    """Return a column's kind, and the unit that its heading gives, as in "L (nH)"."""
-    unit = _UNIT.search(cell)
-    words = cell[: unit.start()] if unit else cell
-    kinds = (kind for kind, form in _HEADINGS.items() if re.fullmatch(form, words, re.IGNORECASE))
-    return next(kinds, ""), (unit[1] or unit[2] or "").strip() if unit else ""
-
-
-def _cells(path: Path) -> list[tuple[int, list[str]]]:
-    """Return the line number and the cells of each row that says something."""
-    lines = _text(path).splitlines()
-    stated = re.fullmatch(r'"?sep=(.)"?', lines[0].strip(" ")) if lines else None
-    bare = [re.sub(r'"[^"]*"', "", line) for line in lines if line.strip() and line[0] not in "#!"]
-    usual = (sign for sign in "\t;" if 2 * sum(sign in line for line in bare) > len(bare))
-    delimiter = stated[1] if stated else next(usual, ",")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-    except csv.Error as error:
-        raise OptionError(
-            f"{path}, line {reader.line_num}: {error}. Save it as CSV again."
-        ) from error
-    return [row for row in rows[bool(stated) :] if any(row[1]) and row[1][0][:1] not in ("#", "!")]
-
-
-def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as stream:
-            content = stream.read(_MOST_BYTES + 1)
+        sheet = read_sheet(path)
     except (OSError, ValueError) as error:
+        if isinstance(error, OptionError):
+            raise
         raise OptionError(
             f"{path}: cannot be read ({getattr(error, 'strerror', None) or error}). "
             "Give PORTS=LOAD, as in 3-20=open, or a CSV file with a row for each."
         ) from error
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if content[1:2] == b"\0":
-        return content.decode("utf-16-le", "replace")
-    if len(content) > _MOST_BYTES or b"\0" in content:
-        raise OptionError(f"{path}: is not a short text file. Save the sheet as CSV.")
-    try:
-        return content.decode("utf-8-sig").rstrip("\x1a")
-    except UnicodeDecodeError:
-        return content.decode("cp1252", "replace")
+    columns, rows = find_columns(sheet.rows, path)
+    if not rows:
+        raise OptionError(f"{path}: lists no port. Give a row to each, as in: 3,open")
+    table = [
+        [(x, cell) for x, cell in zip(columns, row.cells, strict=False) if cell] for row in rows
+    ]
+    valued = ("load", "value", *UNITS)
+    notation = notation_of(cell for cells in table for x, cell in cells if x.kind in valued)
+    # Each doubt is told once, at the first line that raises it.
+    doubts: dict[str, int] = {}
+    for row, cells in zip(rows, table, strict=True):
+        try:
+            spilled = _spilled(row, columns, sheet.separator)
+            if columns:
+                load, own = _load(cells, spilled, columns, notation)
+                doubts = dict.fromkeys(own, row.line) | doubts
+                ports = next((cell for column, cell in cells if column.kind == "ports"), "")
+            else:
+                ports, load = row.cells[0], ",".join(spilled)
+            if not ports:
+                raise OptionError("this row names no port. Fill that in, or take the row out.")
+        except OptionError as error:
+            raise OptionError(f"{path}, line {row.line}: {error}") from error
+        yield row.line, ports, load
+    for doubt, line in sorted(doubts.items(), key=lambda item: item[1]):
+        warnings.warn(f"{path}, line {line}: {doubt}", DataWarning, stacklevel=4)
+
+
+def _spilled(row: Row, columns: Sequence[Column], separator: str) -> list[str]:
+    """Return the cells under no heading: a load that was typed with commas and no quotes."""
+    start = len(columns) or 1
+    for before, cell in zip(row.cells[start - 1 :], row.cells[start:], strict=False):
+        alone = not columns and sum(map(bool, row.cells[1:])) == 1
+        if split_value(cell) and not alone and not (separator == "," and "=" in before):
+            raise OptionError(
+                f"{cell!r} stands under no heading. Give each column one, as Port, R, L and C, "
+                "and put quotes around a cell that holds a comma."
+            )
+    return [cell for cell in row.cells[start:] if cell]
+
+
+def _load(
+    cells: Cells, spilled: list[str], columns: Sequence[Column], notation: Notation
+) -> tuple[str, list[str]]:
+    """Return a row's load, and what its owner should know of the way that it was read."""
+    texts = [cell for x, cell in cells if x.kind == "load" and not _is_value(cell)] + spilled
+    named = bool(texts) and "=" not in texts[0]  # a part's file, or a word such as "open"
+    given = {kind.upper() for kind in re.findall(r"(?i)([rlc])\s*=", ",".join(texts))}
+    given |= {column.kind for column, _ in cells}
+    terms: list[tuple[Column, str, float]] = []
+    doubts = []
+    for column, cell in cells:
+        kind = _element(column, cell)
+        if column.kind == "value":
+            used = not named and kind not in given and (kind is not None or not texts)
+        else:
+            used = column.kind in UNITS or (column.kind == "load" and _is_value(cell))
+        if not used:
+            if column.kind not in ("ports", "load"):
+                doubts += _unused(column, cell, columns, loaded=bool(texts))
+            continue
+        title = repr(column.heading.text)
+        if kind is None:
+            raise OptionError(f"{cell!r} under {title} is not one value with its unit, as 10uF is.")
+        try:
+            value = read_value(cell, UNITS[kind], column.unit, notation)
+        except OptionError as error:
+            raise OptionError(f"{kind}={cell} under {title} {error}.") from error
+        terms.append((column, kind, value))
+        if kind != "R" and value >= _SUSPICIOUS and not column.unit and cell[-1].isdigit():
+            doubts.append(f"{title} has no unit, and is taken to be in {UNITS[kind]}.")
+        if kind == "C" and named:
+            doubts.append(f"{title} is taken for a capacitor in series with the part.")
+    if terms and not texts:
+        doubts += _without_part(terms, columns)
+    return ",".join(texts + [f"{kind}={value!r}" for _, kind, value in terms]), doubts
+
+
+def _is_value(cell: str) -> bool:
+    parts = split_value(cell)
+    return parts is not None and base_unit(parts[1]) is not None
+
+
+def _element(column: Column, cell: str) -> str | None:
+    """Return R, L or C. A load that is a bare number is in ohms."""
+    if column.kind in UNITS:
+        return column.kind
+    _, unit = split_value(cell) or ("", "")
+    return KINDS.get(
+        base_unit(unit) or "", column.element or ("R" if column.kind == "load" else None)
+    )
+
+
+def _unused(column: Column, cell: str, columns: Sequence[Column], *, loaded: bool) -> list[str]:
+    """Refuse a value that the load would lack, and tell of any other that is left out."""
+    title = repr(column.heading.text) if column.heading.text else "a column with no heading"
+    # A parts list may go on after the value, as in "10uF/6.3V".
+    _, unit = split_value(cell) or split_value(re.split(r"(?<=\D)[ /_,;]", cell)[0]) or ("", "")
+    kind = KINDS.get(base_unit(unit or column.unit) or "")
+    if kind is None and unit and base_unit(unit) == "":
+        kind = "C"  # A bare prefix, as in 100n, is most often a capacitor's.
+    headed = any(x.kind == "value" or (x.kind and x.element == kind) for x in columns)
+    if kind and not loaded and not headed:
+        raise OptionError(f"{cell!r} under {title} would be left out of the load. {_RENAME}")
+    holds_values = split_value(cell) and (kind or column.kind != "remark")
+    if holds_values or column.element or column.kind == "value":
+        return [f"the values under {title} are left out of the loads."]
+    return []
+
+
+def _without_part(
+    terms: Sequence[tuple[Column, str, float]], columns: Sequence[Column]
+) -> list[str]:
+    """What is left of a capacitor that is not there would short the rail."""
+    if any(kind == "C" or column.kind not in UNITS for column, kind, _ in terms):
+        return []
+    resistive = any(kind == "R" and not column.is_mounting for column, kind, _ in terms)
+    empty = [x for x in columns if x.kind in ("load", "value") or x.element == x.kind == "C"]
+    parasitic = all(column.is_parasitic for column, _, _ in terms)
+    if empty and not resistive and (parasitic or any(x.kind != "C" for x in empty)):
+        raise OptionError(
+            f"{empty[0].heading.text!r} is empty, so the inductance alone would short the port. "
+            "Fill it in, or write open (an empty site) or short under Part or Load."
+        )
+    if parasitic or (empty and not resistive):
+        return ["this row has no part and no capacitance, so it conducts to ground."]
+    return []

@@ -1,0 +1,27 @@
+"""Tables as spreadsheets, instruments and people save them, whatever their columns mean."""
+
+from ora2spice.tables._headings import Heading, is_unit_row, read_headings
+from ora2spice.tables._rows import Row, Sheet, read_sheet
+from ora2spice.tables._values import (
+    Notation,
+    TableError,
+    base_unit,
+    notation_of,
+    read_value,
+    split_value,
+)
+
+__all__ = [
+    "Heading",
+    "Notation",
+    "Row",
+    "Sheet",
+    "TableError",
+    "base_unit",
+    "is_unit_row",
+    "notation_of",
+    "read_headings",
+    "read_sheet",
+    "read_value",
+    "split_value",
+]
