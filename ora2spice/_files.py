@@ -28,6 +28,9 @@ _HEAD_BYTES = 2**18
 _VERSION_LINE = re.compile(r'(?im)^[ \t"]*\[version\][ \t,;]*\d')
 _OPTION_LINE = re.compile(r'(?im)^[ \t"]*#(?:[ \t,;"=.\d]|[kmgt]?hz|ri|ma|db|ohms?|[syzghr])*(!|$)')
 _DATA_LINE = re.compile(r'(?m)^[ \t"]*[-+.\d][-+.\deE]*[ \t,;"]+[-+.\d]')
+# Three numbers or more, in any notation and with any separator, on a few lines.
+_NUMBERS_LINE = re.compile(r'(?m)(?:^|[\s,;|"])(?:[-+.]*\d[^\s,;|"]*[ \t,;|"]+[^\d\n]{0,8}){2}\d.*')
+_FEWEST_ROWS = 3
 # What each kind of file that we write has near its top.
 _OUR_MARKS = re.compile(
     r"written by ora2spice|\"format\": \"ora2spice model\"|ora2spice</title>|of ora2spice verify"
@@ -85,7 +88,7 @@ def guard_outputs(
         identity = _identity(path)
         if identity in taken:
             raise OutputError(f"{path}: would overwrite {taken[identity]}. Choose another name.")
-        if _is_touchstone(path):
+        if is_touchstone(path):
             raise OutputError(f"{path}: would overwrite a Touchstone file. Choose another name.")
         taken[identity] = "another output"
     for path in unasked:
@@ -185,7 +188,7 @@ def _is_device(path: StrPath) -> bool:
         return False
 
 
-def _is_touchstone(path: StrPath) -> bool:
+def is_touchstone(path: StrPath) -> bool:
     """Tell data by its name, which serves for a damaged file too, or else by its content."""
     head = head_of(path)
     if head and TOUCHSTONE_SUFFIX.fullmatch(Path(os.path.realpath(path)).suffix):
@@ -194,6 +197,11 @@ def _is_touchstone(path: StrPath) -> bool:
         return False
     options = _OPTION_LINE.search(head)
     return bool(_VERSION_LINE.search(head) or (options and _DATA_LINE.search(head, options.end())))
+
+
+def has_rows_of_numbers(path: StrPath) -> bool:
+    """Tell whether a file may be a table of data."""
+    return len(_NUMBERS_LINE.findall(head_of(path))) >= _FEWEST_ROWS
 
 
 def _identity(path: StrPath) -> tuple[int, int] | str:

@@ -19,6 +19,7 @@ from ora2spice.cli._console import (
     print_warning,
 )
 from ora2spice.cli._options import (
+    ColumnsOption,
     DiffPairOption,
     ExtendOption,
     FmaxOption,
@@ -58,11 +59,12 @@ _FIGURES = (
 def check(
     sources: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Touchstone files, or folders to search for them."),
+        typer.Argument(metavar="FILE...", help="Data files, or folders to search for them."),
     ],
     report: ReportOption = None,
     target_impedance: TargetOption = None,
     as_json: JsonOption = False,
+    columns: ColumnsOption = None,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -84,6 +86,7 @@ def check(
 
     read_extensions(extend)
     setup = {
+        "columns": columns,
         "fmin": fmin,
         "fmax": fmax,
         "ports": ports,

@@ -8,6 +8,7 @@ import typer
 
 from ora2spice.cli._options import (
     BitRateOption,
+    ColumnsOption,
     DialectOption,
     DiffPairOption,
     DriveOption,
@@ -47,7 +48,7 @@ def _place(*flags: str, text: str, metavar: str) -> Any:
 def fit(
     sources: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE_OR_FOLDER", help="Touchstone files, or folders of them."),
+        typer.Argument(metavar="FILE_OR_FOLDER", help="Data files, or folders of them."),
     ],
     output: Annotated[
         str | None,
@@ -113,6 +114,7 @@ def fit(
             metavar="KIND",
         ),
     ] = "auto",
+    columns: ColumnsOption = None,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -187,6 +189,7 @@ def fit(
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, diff_pair=diff_pair, extend=extend,
         terminate=read_attachments(terminate, "--terminate"), load=read_attachments(load, "--load"),
+        columns=columns,
     )  # fmt: skip
     recipe = Recipe(
         setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit),
@@ -195,7 +198,7 @@ def fit(
     check_recipe(recipe, name, here=scheduler is None)
     many = skip_existing or {library, jobs, scheduler} != {None}
     many = many or len(sources) > 1 or sources[0].is_dir()
-    places = {"output": output, "save_model": save_model, "report": report}
+    places: dict[str, Any] = {"output": output, "save_model": save_model, "report": report}
     planned = plan_jobs(
         sources, **places, name=name, dialect=dialect, library=many, symbols=recipe.symbols
     )

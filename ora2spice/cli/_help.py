@@ -7,7 +7,8 @@ from typer.core import TyperCommand
 _GROUPS = {
     "What to write": "--output --save-model --report --target-impedance --csv --keep",
     "The netlist": "--dialect --pins --name --noise --symbol --template",
-    "Which network": "--fmin --fmax --ports --mirror --terminate --load --diff-pair --extend",
+    "Which network": "--columns --mounting --fmin --fmax --ports --mirror --terminate --load "
+    "--diff-pair --extend",
     "The model (no flag is needed)": "--tolerance --delays --dc --passivity --weight --order "
     "--max-order --max-elements --full-rank",
     "Checking it in ngspice": "--verify --limit --kind --drive --observe --regulator --rise-time "

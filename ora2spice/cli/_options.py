@@ -70,6 +70,14 @@ SymbolOption = Annotated[
 ]
 
 # Which network is meant.
+ColumnsOption = Annotated[
+    str | None,
+    option(
+        "--columns",
+        "NAMES",
+        "What the columns of an impedance table hold, as f,r,x or f,z,deg, if no headings say so.",
+    ),
+]
 FminOption = Annotated[
     float | None, option("--fmin", "HZ", "Lowest frequency: 1e6 or 1MHz.", parser=parse_hertz)
 ]

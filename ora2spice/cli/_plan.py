@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ora2spice._choices import default_suffix, symbol_files
-from ora2spice._files import TOUCHSTONE_SUFFIX
+from ora2spice._files import TOUCHSTONE_SUFFIX, has_rows_of_numbers
 from ora2spice.cli._outputs import check_outputs, make_folder
 from ora2spice.errors import OptionError
 
 # With these, a new path is surely meant as a file, although a folder's name may have a dot too.
 _FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
+_CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {".csv", ".tsv", ".dat", ".txt"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,11 +55,12 @@ def plan_jobs(
     dialect: str,
     library: bool,
     symbols: Sequence[str] = (),
+    tables: bool = False,
 ) -> list[Job]:
     """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
     from ora2spice.netlist import check_name, default_name, reference_to
 
-    files = find_files(sources)
+    files = find_files(sources, tables=tables)
     many = len(sources) > 1 or sources[0].is_dir()
     places = {
         "-o": "./" if output is None else output,
@@ -130,11 +132,14 @@ def prepare_outputs(
     )
 
 
-def find_files(sources: Sequence[Path]) -> list[Path]:
-    """Return the files named and the Touchstone files below the folders named, each once."""
+def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:
+    """Return the files named and the data below the folders named, each once.
+
+    Beside a board's data a table is more likely one of loads, so `tables` have to be asked for.
+    """
     found: dict[str, Path] = {}
     for source in sources:
-        for path in _walk(source) if source.is_dir() else [source]:
+        for path in _walk(source, tables=tables) if source.is_dir() else [source]:
             found.setdefault(_location(path), path)
     if not found:
         raise OptionError(
@@ -144,7 +149,7 @@ def find_files(sources: Sequence[Path]) -> list[Path]:
     return list(found.values())
 
 
-def _walk(folder: Path) -> Iterator[Path]:
+def _walk(folder: Path, *, tables: bool) -> Iterator[Path]:
     def refuse(error: OSError) -> None:
         raise OptionError(f"{error.filename}: cannot be searched ({error.strerror}).") from error
 
@@ -152,8 +157,15 @@ def _walk(folder: Path) -> Iterator[Path]:
     for root, folders, files in os.walk(folder, onerror=refuse):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in sorted(files):
-            if not name.startswith(".") and TOUCHSTONE_SUFFIX.fullmatch(Path(name).suffix):
+            if not name.startswith(".") and _is_data(Path(root, name), tables=tables):
                 yield Path(root, name)
+
+
+def _is_data(path: Path, *, tables: bool) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in _TABLE_SUFFIXES:
+        return tables and has_rows_of_numbers(path)
+    return suffix in _CITI_SUFFIXES or bool(TOUCHSTONE_SUFFIX.fullmatch(suffix))
 
 
 def _location(path: Path) -> str:

@@ -17,6 +17,7 @@ from ora2spice.cli._console import (
 )
 from ora2spice.cli._options import (
     BitRateOption,
+    ColumnsOption,
     DiffPairOption,
     DriveOption,
     DurationOption,
@@ -48,7 +49,7 @@ def verify(
     netlist: Annotated[
         Path, typer.Argument(metavar="NETLIST", help="A SPICE subcircuit, from any tool.")
     ],
-    source: Annotated[Path, typer.Argument(metavar="FILE", help="The Touchstone file it models.")],
+    source: Annotated[Path, typer.Argument(metavar="FILE", help="The data that it models.")],
     as_json: JsonOption = False,
     report: ReportOption = None,
     target_impedance: TargetOption = None,
@@ -67,6 +68,7 @@ def verify(
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Do not shorten the runs for over 16 ports.")
     ] = False,
+    columns: ColumnsOption = None,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -116,6 +118,7 @@ def verify(
         source,
         engine=engine,
         name=name,
+        columns=columns,
         fmin=fmin,
         fmax=fmax,
         ports=ports,

@@ -6,13 +6,14 @@ from ora2spice._files import StrPath
 from ora2spice.networks import Ports
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.quality import Diagnosis, diagnose_subject
-from ora2spice.touchstone import as_network
+from ora2spice.touchstone import Columns, as_network
 
 
 def check(
     source: StrPath | skrf.Network,
     *,
     mirror: bool = False,
+    columns: Columns = None,
     fmin: float | None = None,
     fmax: float | None = None,
     ports: Ports | None = None,
@@ -24,7 +25,8 @@ def check(
     """Tell whether data is good enough to model, and what is wrong with it.
 
     Args:
-        source: A Touchstone file or a network.
+        source: A Touchstone file, a CITIfile, a table of impedance, or a network.
+        columns: What a table's columns hold, as for `fit`.
         mirror, fmin, fmax, ports, terminate, load, diff_pair, extend: Which network is meant, as
             for `fit`.
 
@@ -36,4 +38,4 @@ def check(
         mirror=mirror, fmin=fmin, fmax=fmax, ports=ports, terminate=terminate, load=load,
         diff_pair=diff_pair, extend=extend,
     )  # fmt: skip
-    return diagnose_subject(prepare(*as_network(source), setup)[0])
+    return diagnose_subject(prepare(*as_network(source, columns), setup)[0])

@@ -15,7 +15,7 @@ from ora2spice.errors import DataWarning, OptionError, ToleranceWarning
 from ora2spice.fitting import FitResult, Options, Progress, Stages, fit_subject
 from ora2spice.networks import Ports, Selection, Subject, one_path
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
-from ora2spice.touchstone import as_network, data_digest
+from ora2spice.touchstone import Columns, as_network, data_digest
 
 
 def fit(
@@ -31,6 +31,7 @@ def fit(
     fmax: float | None = None,
     ports: Ports | None = None,
     mirror: bool = False,
+    columns: Columns = None,
     terminate: Attachments = None,
     load: Attachments = None,
     diff_pair: PairChoice = None,
@@ -43,7 +44,7 @@ def fit(
     """Fit a stable, passive model with common poles to S-parameters.
 
     Args:
-        source: A Touchstone file or a network.
+        source: A Touchstone file, a CITIfile, a table of impedance, or a network.
         order: The number of poles, a complex pair counting as two. By default the smallest that
             meets the goal.
         tolerance: The limit on the worst entry's RMS error in S.
@@ -61,6 +62,8 @@ def fit(
         ports: Fit only these ports; the others end in their references. Here and below, ports are
             the data's: numbers from 1, ranges, names, or patterns of names such as "*_C1*".
         mirror: Complete a one-path sweep of a symmetric part: S12 = S21 and S22 = S11.
+        columns: What the columns of a table of impedance hold, if its headings do not say: for
+            example "f,r,x" or "f(MHz),z,deg".
         terminate: Close ports and leave them out, as in ``{"3-20": "R=4m,L=0.5n,C=10u"}``. A load
             is "open", "short", "matched", ohms, such a series branch, or a part: a network, or a
             file with any mounting, as in "cap.s2p,L=0.5n". "PORTS=LOAD", the name of a CSV file,
@@ -93,7 +96,7 @@ def fit(
     )  # fmt: skip
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
-        diff_pair=diff_pair, extend=extend,
+        diff_pair=diff_pair, extend=extend, columns=columns,
     )  # fmt: skip
     result, subject = fit_source(source, setup, options, progress)
     if not result.tolerance_met:
@@ -116,7 +119,7 @@ def fit_source(
     """Do the work of `fit`. `vet` sees the subject first, and may refuse it."""
     stages = Stages(progress)
     with stages.during("read"):
-        network, name = as_network(source)
+        network, name = as_network(source, setup.columns)
         subject, ports = prepare(network, name, replace(setup, to_dc=options.dc == "auto"))
         subject = replace(subject, digest=data_digest(source, network))
         # A sweep that is mirrored has both directions, unless mirroring was refused.

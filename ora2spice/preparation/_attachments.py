@@ -82,7 +82,10 @@ def by_port(attachments: Iterable[Attachment], names: list[str], name: str) -> d
 
 
 def _is_table(item: StrPath) -> bool:
-    return not isinstance(item, str) or "=" not in item or item.lower().endswith(".csv")
+    if not isinstance(item, str) or "=" not in item:
+        return True
+    # A part's own file may be a table too, as in 3=cap.csv.
+    return item.lower().endswith(".csv") and _exists(Path(item))
 
 
 def _items(given: Attachments, flag: str) -> Iterator[Attachment | tuple[Ports, Any, Path, str]]:

@@ -31,6 +31,7 @@ from ora2spice.preparation._parts import uncovered
 from ora2spice.preparation._planes import Extensions, extended
 from ora2spice.preparation._termination import terminated
 from ora2spice.quality import channel_pairs
+from ora2spice.touchstone import Columns
 
 # Pairs, each as "P,N" or (P, N); one such pair; "none"; or None, to have them recognised.
 PairChoice = Ports | Iterable[Ports] | None
@@ -54,6 +55,7 @@ class Setup:
     fmax: float | None = None
     ports: Ports | None = None
     mirror: bool = False
+    columns: Columns = None
     terminate: Attachments = None
     load: Attachments = None
     diff_pair: PairChoice = None

@@ -32,7 +32,7 @@ from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, start_stress
 from ora2spice.simulation._subcircuit import read_subcircuit
-from ora2spice.touchstone import as_network
+from ora2spice.touchstone import Columns, as_network
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
@@ -48,6 +48,7 @@ def verify(
     fmax: float | None = None,
     ports: Ports | None = None,
     mirror: bool = False,
+    columns: Columns = None,
     terminate: Attachments = None,
     load: Attachments = None,
     diff_pair: PairChoice = None,
@@ -71,11 +72,12 @@ def verify(
     Args:
         netlist: A SPICE file with a subcircuit whose pins are p1..pN, those and one reference
             pin, or p1 r1 p2 r2 and so on.
-        source: A Touchstone file or a network.
+        source: A Touchstone file, a CITIfile, a table of impedance, or a network.
         engine: The "ngspice" program, or its library through "pyspice".
         name: The subcircuit, where the file leaves a choice.
         fmin, fmax, ports, mirror, terminate, load, diff_pair, extend: The network that the
             netlist models, as for `fit`. The options below count its ports, or name them.
+        columns: What a table's columns hold, as for `fit`.
         kind: A "signal" path gets a step, TDR and a bit pattern. A "power" network is judged by
             its impedance and a load step. "auto" decides as `fit` does.
         drive: The port, counted from 1, or the (plus, minus) pair that gets the step; by
@@ -114,7 +116,7 @@ def verify(
     if keep is not None:
         inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
         guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))
-    subject = prepare(*as_network(source), setup)[0]
+    subject = prepare(*as_network(source, columns), setup)[0]
     found = verify_subject(
         netlist,
         subject,
