@@ -30,9 +30,10 @@ format: $(VENV)/.dev-installed
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 
-# The simulators and the browser that the tests drive.
+# The simulators, the C compiler and the browser that the tests drive.
 tools: $(VENV)/.dev-installed
 	sh .ci/setup tools $(BIN)/python
+	sh .ci/setup osdi $(VENV)/ngspice-osdi
 
 clean:
 	rm -rf build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
