@@ -6,14 +6,24 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from ora2spice._files import StrPath
+from ora2spice.errors import OutputError
 
-Dialect = Literal["ngspice", "hspice", "ltspice", "pspice", "xyce", "spectre", "veriloga"]
+Dialect = Literal[
+    "ngspice", "hspice", "ltspice", "pspice", "xyce", "spectre", "veriloga", "osdi", "hspice-rfm"
+]
+Integration = Literal["auto", "exponential", "trapezoidal"]
 PinLayout = Literal["ground", "common", "pairs"]
 
-DIALECTS: tuple[str, ...] = get_args(Dialect)
+# The subcircuit of these dialects wraps a second file. The others write a circuit of elements.
+COMPANION_SUFFIXES = {"osdi": ".osdi", "hspice-rfm": ".rfm"}
+ALL_DIALECTS: tuple[str, ...] = get_args(Dialect)
+DIALECTS = tuple(dialect for dialect in ALL_DIALECTS if dialect not in COMPANION_SUFFIXES)
+INTEGRATIONS: tuple[str, ...] = get_args(Integration)
 PIN_LAYOUTS: tuple[str, ...] = get_args(PinLayout)
 SYMBOL_SUFFIXES = {"kicad": ".kicad_sym", "xschem": ".sym", "ltspice": ".asy"}
 NOT_SPICE = ("spectre", "veriloga")
+# Debian 13's. Earlier ones have OSDI only if they were built with it, and Debian 12's was not.
+FIRST_NGSPICE_WITH_OSDI = 44
 
 
 def default_suffix(dialect: str) -> str:
@@ -24,11 +34,27 @@ def default_suffix(dialect: str) -> str:
 def symbol_files(path: StrPath, dialect: str, symbols: Iterable[str] = ()) -> dict[str, Path]:
     """Return the symbols beside the netlist at `path`, by program. LTspice's dialect has one."""
     netlist = Path(path)
-    # A name that cannot even be looked up is reported by whoever writes to it.
-    with suppress(OSError):
-        if not netlist.name or (netlist.exists() and not netlist.is_file()):
-            return {}  # Nothing belongs beside a folder, or a device such as /dev/null.
-    wanted = {*symbols, dialect}
+    wanted = {*symbols, dialect} if _has_neighbours(netlist) else set()
     return {
         kind: netlist.with_suffix(end) for kind, end in SYMBOL_SUFFIXES.items() if kind in wanted
     }
+
+
+def companion_file(path: StrPath, dialect: str) -> Path | None:
+    """Return the second file beside the netlist at `path`, if the dialect has one."""
+    if dialect not in COMPANION_SUFFIXES:
+        return None
+    if not _has_neighbours(Path(path)):
+        raise OutputError(
+            f"{path}: is not a file, and the {dialect} dialect writes a second one beside its "
+            "netlist. Name a file."
+        )
+    return Path(path).with_suffix(COMPANION_SUFFIXES[dialect])
+
+
+def _has_neighbours(netlist: Path) -> bool:
+    """Nothing belongs beside a folder, or a device such as /dev/null."""
+    # A name that cannot even be looked up is reported by whoever writes to it.
+    with suppress(OSError):
+        return bool(netlist.name) and (netlist.is_file() or not netlist.exists())
+    return True

@@ -31,10 +31,12 @@ _DATA_LINE = re.compile(r'(?m)^[ \t"]*[-+.\d][-+.\deE]*[ \t,;"]+[-+.\d]')
 # Three numbers or more, in any notation and with any separator, on a few lines.
 _NUMBERS_LINE = re.compile(r'(?m)(?:^|[\s,;|"])(?:[-+.]*\d[^\s,;|"]*[ \t,;|"]+[^\d\n]{0,8}){2}\d.*')
 _FEWEST_ROWS = 3
+_DEVICE_MARK = re.compile(r"ora2spice_device_[0-9a-f]{16}")
 # What each kind of file that we write has near its top.
 _OUR_MARKS = re.compile(
     r"written by ora2spice|\"format\": \"ora2spice model\"|ora2spice</title>|of ora2spice verify"
     r"|SYMATTR Description \d+-port S-parameter model|\Atime_s,ngspice_"
+    rf"|{_DEVICE_MARK.pattern}|\AVERSION 200600\n.*\n.*\nZ0 \d\.\d{{17}}e"
 )
 # On Windows a virus scanner or an indexer holds a new file for a moment. These waits make a second.
 _WAITS_SECONDS = (0.01, 0.04, 0.15, 0.3, 0.5)
@@ -193,7 +195,8 @@ def is_touchstone(path: StrPath) -> bool:
     head = head_of(path)
     if head and TOUCHSTONE_SUFFIX.fullmatch(Path(os.path.realpath(path)).suffix):
         return True
-    if head.startswith("Title:"):  # ngspice's results, whose bytes may spell anything
+    # The bytes of ngspice's results and of a compiled device may spell anything.
+    if head.startswith("Title:") or _DEVICE_MARK.search(head):
         return False
     options = _OPTION_LINE.search(head)
     return bool(_VERSION_LINE.search(head) or (options and _DATA_LINE.search(head, options.end())))

@@ -14,6 +14,7 @@ from ora2spice._choices import NOT_SPICE
 from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
+from ora2spice.device import device_words, integration_rule
 from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs import fit_source
@@ -32,6 +33,10 @@ from ora2spice.simulation import (
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
+# From about this many elements on, a device runs ten times as fast as the netlist.
+_LARGE_NETLIST = 1500
+_TRY_A_DEVICE = "For long transients in ngspice, --dialect osdi writes a much faster device."
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -47,11 +52,12 @@ class Recipe:
     noise: bool = False
     symbols: tuple[str, ...] = ()
     target_impedance: float | None = None
+    integration: str = "auto"
 
     @property
     def netlist_options(self) -> dict[str, Any]:
         """The keywords of `write_netlist`."""
-        names = ("dialect", "pins", "template", "noise", "symbols")
+        names = ("dialect", "pins", "template", "noise", "symbols", "integration")
         return {name: getattr(self, name) for name in names}
 
 
@@ -102,6 +108,10 @@ def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
         raise OptionError(
             "a model with delays cannot be given thermal noise. Leave out --delays or --noise."
         )
+    if recipe.dialect == "hspice-rfm" and recipe.options.delays:
+        raise OptionError(
+            "the hspice-rfm dialect cannot hold delays. Leave out --delays, or use hspice."
+        )
     check_limits(recipe.limits)
     if recipe.verify and here:
         find_engine("ngspice")
@@ -119,6 +129,11 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
     figures, rows = _figures(result), fit_rows(result)
     figures["noise"] = recipe.noise
     rows += [("Noise", NOISE_WORDS)] * recipe.noise
+    if recipe.dialect == "osdi":
+        figures["integration"] = rule = integration_rule(result.model, recipe.integration)
+        rows.append(("Device", device_words(rule)))
+    elif recipe.dialect == "ngspice" and result.elements >= _LARGE_NETLIST:
+        rows.append(("Speed", _TRY_A_DEVICE))
     status: Status = "ok" if result.tolerance_met else "missed"
     error = verification = None
 
@@ -170,7 +185,7 @@ def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
 def _verify(result: FitResult, subject: Subject, job: Job, recipe: Recipe) -> Verification:
     """Simulate the netlist as written or, if ngspice cannot be given that, its ngspice twin."""
     assert recipe.verify is not None
-    if recipe.dialect not in NOT_SPICE and job.netlist.is_file():
+    if recipe.dialect not in (*NOT_SPICE, "hspice-rfm") and job.netlist.is_file():
         return verify_subject(job.netlist, subject, recipe.verify, recipe.limits)
     with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         twin = Path(scratch, f"{job.name}.subckt")

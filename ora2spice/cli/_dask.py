@@ -128,8 +128,8 @@ def _collect(future: Any, job: Job) -> Parcel:
     import distributed
 
     try:
-        findings, texts = future.result()
-        return Parcel(Outcome(job, **findings), texts)
+        findings, contents = future.result()
+        return Parcel(Outcome(job, **findings), contents)
     except distributed.KilledWorker:
         return lost(job)
     except Exception as error:  # The cluster's own trouble: a conversion raises nothing.
@@ -142,8 +142,8 @@ def _failure(job: Job, cause: str) -> Parcel:
     return Parcel(Outcome(job, "failed", f"{job.source}: {cause}"))
 
 
-def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, str]]:
-    """On a worker: convert. Return the outcome's fields but its job, and the outputs' texts."""
+def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """On a worker: convert. Return the outcome's fields but its job, and the outputs' bytes."""
     import distributed
 
     outputs: dict[str, Any] = {kind: Path(name) for kind, name in shipment.outputs.items()}
@@ -162,7 +162,7 @@ def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, st
                 recipe = replace(recipe, template=_unpack(Path(folder, "own"), *shipment.template))
             parcel = convert_apart(job, recipe, Path(folder), worker.state.nthreads, source)
     findings = {name: value for name, value in vars(parcel.outcome).items() if name != "job"}
-    return findings, parcel.texts
+    return findings, parcel.contents
 
 
 def _pack(path: Path) -> tuple[str, bytes]:

@@ -10,6 +10,7 @@ from ora2spice._words import quantity
 from ora2spice.cli._console import print_json, print_line, print_rows, print_warning
 from ora2spice.cli._options import (
     DialectOption,
+    IntegrationOption,
     JsonOption,
     NameOption,
     NoiseOption,
@@ -36,6 +37,7 @@ def export(
         ),
     ] = None,
     dialect: DialectOption = "ngspice",
+    integration: IntegrationOption = "auto",
     pins: PinsOption = "ground",
     name: NameOption = None,
     noise: NoiseOption = False,
@@ -72,6 +74,7 @@ def export(
     """Write a saved model for another simulator or pin layout, or as Touchstone data."""
     from ora2spice.cli._earlier import replacement
     from ora2spice.cli._plan import plan_jobs, prepare_outputs
+    from ora2spice.device import device_words, integration_rule
     from ora2spice.model import Model
     from ora2spice.netlist import (
         NOISE_WORDS,
@@ -94,7 +97,8 @@ def export(
     if not wants_netlist and (noise or symbols):
         raise OptionError("--noise and --symbol go with a netlist. Add -o OUT for one.")
     form: dict[str, Any] = {"dialect": dialect, "pins": pins, "noise": noise}
-    check_options(name=name, template=template, symbols=symbols, **form)
+    options = {"template": template, "symbols": symbols, "integration": integration, **form}
+    check_options(name=name, **options)
     model = vouched(Model.load(model_file))
     [job] = plan_jobs(
         [model_file],
@@ -106,7 +110,8 @@ def export(
         library=False,
         symbols=symbols,
     )
-    files = {kind: getattr(job, kind) for kind in ("netlist", "symbol", "kicad", "xschem")}
+    kinds = ("netlist", *["companion"] * bool(job.companion), "symbol", "kicad", "xschem")
+    files = {kind: getattr(job, kind) for kind in kinds}
     files = (files if wants_netlist else dict.fromkeys(files)) | {"touchstone": touchstone}
     rows, replaced = [], None
     if wants_netlist:
@@ -118,9 +123,12 @@ def export(
         rows.append(("sweep", f"{len(hertz)} frequencies from {band}"))
     if wants_netlist:
         replaced = replacement(job, model.provenance.digest)
-        write_netlist(model, job.netlist, name=job.name, template=template, symbols=symbols, **form)
+        write_netlist(model, job.netlist, name=job.name, **options)
         rows.append(("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"))
         rows += [("noise", NOISE_WORDS)] * noise
+        if dialect == "osdi":
+            form["integration"] = rule = integration_rule(model, integration)
+            rows.append(("device", device_words(rule)))
     if model.provenance.edited:
         print_warning(
             f"{model_file}: its numbers are not those that were fitted, so the recorded errors "

@@ -16,6 +16,7 @@ from ora2spice.cli._options import (
     ExtendOption,
     FmaxOption,
     FminOption,
+    IntegrationOption,
     JsonOption,
     KindOption,
     LimitOption,
@@ -127,6 +128,7 @@ def fit(
         bool, _option("--delays", "Use delay lines: much smaller netlists for long channels.")
     ] = False,
     dialect: DialectOption = "ngspice",
+    integration: IntegrationOption = "auto",
     pins: PinsOption = "ground",
     name: NameOption = None,
     noise: NoiseOption = False,
@@ -193,7 +195,7 @@ def fit(
     )  # fmt: skip
     recipe = Recipe(
         setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit),
-        noise, parse_symbols(symbol), target_impedance,
+        noise, parse_symbols(symbol), target_impedance, integration,
     )  # fmt: skip
     check_recipe(recipe, name, here=scheduler is None)
     many = skip_existing or {library, jobs, scheduler} != {None}

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ora2spice._choices import DIALECTS, Dialect, PinLayout
+from ora2spice._choices import ALL_DIALECTS, Dialect, Integration, PinLayout
 from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_ohms, parse_seconds
 
 
@@ -31,7 +31,17 @@ DialectOption = Annotated[
         "--dialect",
         case_sensitive=False,
         metavar="SIMULATOR",
-        help=f"One of {', '.join(DIALECTS)}.",
+        help=f"One of {', '.join(ALL_DIALECTS)}. osdi is a compiled device for ngspice, "
+        "many times as fast in long transients.",
+    ),
+]
+IntegrationOption = Annotated[
+    Integration,
+    option(
+        "--integration",
+        "RULE",
+        "For --dialect osdi: exponential (channels), trapezoidal (rails, coils) or auto.",
+        case_sensitive=False,
     ),
 ]
 MirrorOption = Annotated[

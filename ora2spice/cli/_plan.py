@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ora2spice._choices import default_suffix, symbol_files
+from ora2spice._choices import companion_file, default_suffix, symbol_files
 from ora2spice._files import TOUCHSTONE_SUFFIX, has_rows_of_numbers
 from ora2spice.cli._outputs import check_outputs, make_folder
 from ora2spice.errors import OptionError
@@ -22,6 +22,7 @@ class Job:
     """One data file, its subcircuit's name, and the files to be made from it.
 
     Attributes:
+        companion: The compiled device or the rational function matrix that the netlist names.
         symbol, kicad, xschem: The schematic symbols; the first is LTspice's.
         folders: Folders that the user named for the outputs, and that may have to be made.
         unasked: The outputs whose names the user left to us.
@@ -30,6 +31,7 @@ class Job:
     source: Path
     name: str
     netlist: Path
+    companion: Path | None = None
     symbol: Path | None = None
     kicad: Path | None = None
     xschem: Path | None = None
@@ -41,7 +43,7 @@ class Job:
     @property
     def outputs(self) -> dict[str, Path]:
         """The files to be made, by field. The netlist is last: when it is there, all are."""
-        kinds = ("report", "model", "symbol", "xschem", "kicad", "netlist")
+        kinds = ("report", "model", "symbol", "xschem", "kicad", "companion", "netlist")
         return {kind: path for kind in kinds if (path := getattr(self, kind)) is not None}
 
 
@@ -58,7 +60,7 @@ def plan_jobs(
     tables: bool = False,
 ) -> list[Job]:
     """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
-    from ora2spice.netlist import check_name, default_name, reference_to
+    from ora2spice.netlist import check_name, companion_reference, default_name, reference_to
 
     files = find_files(sources, tables=tables)
     many = len(sources) > 1 or sources[0].is_dir()
@@ -91,18 +93,21 @@ def plan_jobs(
         drawings = symbol_files(netlist, dialect, symbols)
         for kind in drawings:
             reference_to(netlist, kind)
+        if companion := companion_file(netlist, dialect):
+            companion_reference(companion)
         jobs.append(
             Job(
                 source=source,
                 name=subcircuit,
                 netlist=netlist,
+                companion=companion,
                 symbol=drawings.get("ltspice"),
                 kicad=drawings.get("kicad"),
                 xschem=drawings.get("xschem"),
                 model=paths["--save-model"],
                 report=paths["--report"],
                 folders=tuple(folders.values()),
-                unasked=(*filter(None, (paths[flag] for flag in folders)), *drawings.values()),
+                unasked=(*filter(None, [*map(paths.get, folders), companion]), *drawings.values()),
             )
         )
     return jobs

@@ -1,6 +1,6 @@
 """Converting files in worker processes.
 
-A worker writes to a scratch folder and sends the texts back, and only the main process writes
+A worker writes to a scratch folder and sends the files back, and only the main process writes
 outputs. So a worker can be killed at any moment, and can be on a machine without our disk.
 """
 
@@ -22,15 +22,15 @@ from ora2spice.cli._conversion import Outcome, Recipe, convert, noting_warnings
 from ora2spice.cli._earlier import replacement
 from ora2spice.cli._plan import Job
 from ora2spice.errors import Ora2SpiceError
-from ora2spice.netlist import relocated_xschem
+from ora2spice.netlist import relocated_device, relocated_xschem
 
 
 @dataclass(frozen=True)
 class Parcel:
-    """What a worker sends back: the outcome, and the text of each output by its kind."""
+    """What a worker sends back: the outcome, and the content of each output by its kind."""
 
     outcome: Outcome
-    texts: dict[str, str] = field(default_factory=dict)
+    contents: dict[str, bytes] = field(default_factory=dict)
 
 
 def convert_in_processes(
@@ -57,13 +57,13 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
     # The netlist and its symbols must be neighbours; the others may share a name with them.
     staged |= {kind: folder / "out" / kind / "file" for kind in staged.keys() & {"model", "report"}}
     noted: list[str] = []
-    texts = {}
+    contents = {}
     try:
         for path in staged.values():
             path.parent.mkdir(parents=True, exist_ok=True)
         with threadpool_limits(threads), noting_warnings(noted.append):
             outcome = convert(replace(job, source=source, **staged), recipe)  # type: ignore[arg-type]
-        texts = {kind: path.read_bytes().decode() for kind, path in staged.items()}
+        contents = {kind: path.read_bytes() for kind, path in staged.items()}
     except Ora2SpiceError as error:
         outcome = Outcome(job, "failed", str(error))
     except Exception as error:  # Whatever one file brings out must not cost the others.
@@ -82,23 +82,31 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
         return f"{job.source}: {message}"
 
     cause = outcome.error and named(outcome.error)
-    return Parcel(replace(outcome, job=job, error=cause, warnings=tuple(map(named, noted))), texts)
+    outcome = replace(outcome, job=job, error=cause, warnings=tuple(map(named, noted)))
+    return Parcel(outcome, contents)
 
 
 def deliver(parcel: Parcel) -> Outcome:
     """Write a parcel's outputs and return its outcome."""
     outcome = parcel.outcome
-    if parcel.texts and (replaced := replacement(outcome.job, file_digest(outcome.job.source))):
+    if parcel.contents and (replaced := replacement(outcome.job, file_digest(outcome.job.source))):
         outcome = replace(outcome, warnings=(*outcome.warnings, replaced))
     try:
-        for kind, text in parcel.texts.items():
+        for kind, content in parcel.contents.items():
             with atomic_text(outcome.job.outputs[kind]) as stream:
-                stream.write(
-                    relocated_xschem(text, outcome.job.netlist) if kind == "xschem" else text
-                )
+                stream.buffer.write(_relocated(kind, content, outcome.job))
     except Ora2SpiceError as error:
         return Outcome(outcome.job, "failed", str(error), warnings=parcel.outcome.warnings)
     return outcome
+
+
+def _relocated(kind: str, content: bytes, job: Job) -> bytes:
+    """Correct the full paths, which name the worker's folder."""
+    if kind == "xschem":
+        return relocated_xschem(content.decode(), job.netlist).encode()
+    if kind == "netlist" and job.companion:
+        return relocated_device(content.decode(), job.companion).encode()
+    return content
 
 
 def lost(job: Job) -> Parcel:

@@ -1,5 +1,6 @@
 """A model as text: a subcircuit through the jinja2 templates, or Touchstone data."""
 
+from ora2spice.netlist._companions import companion_reference, relocated_device
 from ora2spice.netlist._header import NOISE_WORDS
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._sweep import sweep
@@ -11,11 +12,13 @@ __all__ = [
     "NOISE_WORDS",
     "check_name",
     "check_options",
+    "companion_reference",
     "default_name",
     "kicad_library",
     "leaves_a_mark",
     "netlist_text",
     "reference_to",
+    "relocated_device",
     "relocated_xschem",
     "sweep",
     "write_netlist",

@@ -22,14 +22,23 @@ _LONG_STEPS = (
 def header_lines(model: Model, circuit: Circuit, dialect: str) -> tuple[str, ...]:
     """Return the lines, without comment marks."""
     rows = [
-        *fact_rows(model, _order(model, circuit)),
         ("Size", f"{circuit.states} states, {_elements(circuit, dialect)} elements"),
         *([("Noise", NOISE_WORDS)] if circuit.noise_resistors else []),
         ("Transient", _LONG_STEPS),
-        ("Pins", " ".join(circuit.pins)),
-        *map(_port_row, circuit.ports, model.port_names),
     ]
-    return titled_lines(model, rows)
+    return _lines(model, circuit, [line.delay for line in circuit.lines], rows)
+
+
+def wrapper_lines(model: Model, circuit: Circuit, rows: list[tuple[str, str]]) -> tuple[str, ...]:
+    """Return the same for a subcircuit that wraps a second file, which the `rows` describe."""
+    return _lines(model, circuit, [part.delay for part in model.delayed], rows)
+
+
+def _lines(
+    model: Model, circuit: Circuit, delays: list[float], rows: list[tuple[str, str]]
+) -> tuple[str, ...]:
+    pins = [("Pins", " ".join(circuit.pins)), *map(_port_row, circuit.ports, model.port_names)]
+    return titled_lines(model, [*fact_rows(model, _order(model, delays)), *rows, *pins])
 
 
 def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
@@ -65,8 +74,8 @@ def _hertz(value: float) -> str:
     return f"{value / unit:.6g} {prefix}Hz"
 
 
-def _order(model: Model, circuit: Circuit) -> str:
-    delays = [line.delay * 1e9 for line in circuit.lines]
+def _order(model: Model, seconds: list[float]) -> str:
+    delays = [delay * 1e9 for delay in seconds]
     if not delays:
         return str(model.order)
     return f"{model.order}; delay lines: {len(delays)}, {min(delays):.4g} to {max(delays):.4g} ns"

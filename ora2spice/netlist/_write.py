@@ -4,21 +4,33 @@ import warnings
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import jinja2
 import numpy as np
 
-from ora2spice._choices import DIALECTS, NOT_SPICE, PIN_LAYOUTS, SYMBOL_SUFFIXES, symbol_files
+from ora2spice._choices import (
+    ALL_DIALECTS,
+    COMPANION_SUFFIXES,
+    INTEGRATIONS,
+    NOT_SPICE,
+    PIN_LAYOUTS,
+    SYMBOL_SUFFIXES,
+    companion_file,
+    symbol_files,
+)
 from ora2spice._files import StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
+from ora2spice.device import find_compilers
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
+from ora2spice.netlist._companions import companion_reference, device_companion, rfm_companion
 from ora2spice.netlist._context import template_context
+from ora2spice.netlist._header import wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched
-from ora2spice.realization import realize
+from ora2spice.realization import pins_only, realize
 
 _DELAY_WARNINGS = {
     "xyce": "Xyce's delay lines do not work in AC analysis, so this model is for transient and "
@@ -38,6 +50,7 @@ def write_netlist(
     template: StrPath | None = None,
     noise: bool = False,
     symbols: str | Iterable[str] = (),
+    integration: str = "auto",
 ) -> None:
     """Write a model as one flat subcircuit. The same model and options give the same bytes.
 
@@ -46,7 +59,9 @@ def write_netlist(
             it is assessed again for the header.
         path: The file. If writing fails, an earlier file there is left as it was.
         dialect: "ngspice", "hspice", "ltspice", "pspice", "xyce", "spectre" or "veriloga".
-            For LTspice a symbol goes beside the file, with the suffix .asy.
+            For LTspice a symbol goes beside the file, with the suffix .asy. Or one of the two
+            whose subcircuit names a second file beside it: "osdi", a compiled device for
+            ngspice (.osdi), and "hspice-rfm", a rational function matrix (.rfm).
         pins: "ground" for p1..pN against node 0, "common" for p1..pN and one reference pin, or
             "pairs" for p1 r1 p2 r2 and so on.
         name: The subcircuit's name; by default it follows the name of the model's data file.
@@ -54,10 +69,12 @@ def write_netlist(
         noise: Give the netlist the thermal noise of a passive network.
         symbols: Any of "kicad", "xschem" and "ltspice". Their schematic symbols go beside the
             file, with the suffixes .kicad_sym, .sym and .asy.
+        integration: The device's rule, "exponential" or "trapezoidal"; "auto" follows the model.
 
     Raises:
         OptionError: The dialect, pin layout, name or symbol cannot be used.
-        OutputError: The template is faulty, or a file cannot be written.
+        OutputError: The template is faulty, there is no C compiler for a device, or a file
+            cannot be written.
         ModelError: The model's numbers are too extreme for circuit elements, or noise is
             asked of a model with gain or delays.
 
@@ -67,12 +84,14 @@ def write_netlist(
     require_model(model)
     symbols = [symbols] if isinstance(symbols, str) else list(symbols)
     _check_choices(dialect, pins, name, symbols)
-    drawings = symbol_files(path, dialect, symbols)
-    guard_outputs([path, *drawings.values()], [template], unasked=drawings.values())
+    _check_form(dialect, integration, symbols, noise=noise, has_template=template is not None)
+    drawings, companion = symbol_files(path, dialect, symbols), companion_file(path, dialect)
+    beside = [*drawings.values(), *filter(None, [companion])]
+    guard_outputs([path, *beside], [template], unasked=beside)
     chosen = built_in(dialect) if template is None else custom(template)
     if noise and template is not None:
         _check_noise(chosen, dialect, pins)
-    circuit = realize(model, pins, noise=noise)
+    circuit = pins_only(model, pins) if companion else realize(model, pins, noise=noise)
     model = vouched(model)
     name = name or default_name(model.provenance.source, dialect)
     context = template_context(model, circuit, name, dialect)
@@ -81,13 +100,23 @@ def write_netlist(
 
     # No file takes its place until all are whole, and the netlist goes last.
     with ExitStack() as files:
-        _stream(files, path, chosen, context)
+        stream = files.enter_context(atomic_text(path))
+        if companion:
+            context["companion_file"] = companion_reference(companion)
+            is_device = dialect == "osdi"
+            made = device_companion(model, name, integration) if is_device else rfm_companion(model)
+            context |= made.variables | {"header": wrapper_lines(model, circuit, made.rows)}
+            content = files.enter_context(atomic_text(companion)).buffer
+            content.writelines(made.content)
+            content.flush()
+        _stream(stream, chosen, context)
         for kind, symbol in drawings.items():
             drawing = {
                 "box": lay_out_box(circuit, model.port_names),
                 "netlist_file": reference_to(path, kind),
             }
-            _stream(files, symbol, built_in(f"{kind}_symbol"), context | drawing)
+            stream = files.enter_context(atomic_text(symbol))
+            _stream(stream, built_in(f"{kind}_symbol"), context | drawing)
     if "ltspice" in drawings and not Path(path).name.isascii():
         _warn(f"{path}: LTspice may not find a file whose name is not ASCII. Choose another name.")
 
@@ -107,9 +136,14 @@ def check_options(
     template: StrPath | None = None,
     noise: bool = False,
     symbols: Iterable[str] = (),
+    integration: str = "auto",
 ) -> None:
     """Raise now what `write_netlist` would raise about its options, to save a long fit."""
+    symbols = list(symbols)
     _check_choices(dialect, pins, name, symbols)
+    _check_form(dialect, integration, symbols, noise=noise, has_template=template is not None)
+    if dialect == "osdi":
+        find_compilers()
     if template is None:
         return
     chosen = custom(template)
@@ -132,9 +166,8 @@ def leaves_a_mark(template: StrPath) -> bool:
 
 
 def _check_choices(dialect: str, pins: str, name: str | None, symbols: Iterable[str]) -> None:
-    for kind, given, known in (("dialect", dialect, DIALECTS), ("pin layout", pins, PIN_LAYOUTS)):
-        if given not in known:
-            raise OptionError(f"unknown {kind} {given!r}. Choose one of {', '.join(known)}.")
+    _check_known("dialect", dialect, ALL_DIALECTS)
+    _check_known("pin layout", pins, PIN_LAYOUTS)
     for symbol in symbols:
         if symbol not in SYMBOL_SUFFIXES:
             raise OptionError(
@@ -147,6 +180,30 @@ def _check_choices(dialect: str, pins: str, name: str | None, symbols: Iterable[
             )
     if name is not None:
         check_name(name, dialect)
+
+
+def _check_known(kind: str, given: str, known: tuple[str, ...]) -> None:
+    if given not in known:
+        raise OptionError(f"unknown {kind} {given!r}. Choose one of {', '.join(known)}.")
+
+
+def _check_form(
+    dialect: str, integration: str, symbols: list[str], *, noise: bool, has_template: bool
+) -> None:
+    """Refuse what only a device has, and what only a circuit of elements has."""
+    _check_known("integration rule", integration, INTEGRATIONS)
+    if integration != "auto" and dialect != "osdi":
+        raise OptionError(
+            "--integration is the rule of a compiled device; a netlist is integrated by its "
+            "simulator. Add --dialect osdi, or leave it out."
+        )
+    asked = {"--noise": noise, "--template": has_template, "--symbol ltspice": "ltspice" in symbols}
+    for flag, is_given in asked.items():
+        if is_given and dialect in COMPANION_SUFFIXES:
+            raise OptionError(
+                f"{flag} needs a circuit of elements, which the {dialect} dialect is not. "
+                "Leave it out, or choose another --dialect."
+            )
 
 
 def _check_noise(template: jinja2.Template, dialect: str, pins: str) -> None:
@@ -175,10 +232,7 @@ def _trial(
     return "".join(render(template, template_context(model, circuit, name, dialect)))
 
 
-def _stream(
-    files: ExitStack, path: StrPath, template: jinja2.Template, context: dict[str, Any]
-) -> None:
-    stream = files.enter_context(atomic_text(path))
+def _stream(stream: TextIO, template: jinja2.Template, context: dict[str, Any]) -> None:
     stream.writelines(render(template, context))
     stream.flush()
 

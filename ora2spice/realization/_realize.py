@@ -68,6 +68,12 @@ def realize(model: Model, pins: str = "ground", *, noise: bool = False) -> Circu
     return builder.finish(pin_names, ports)
 
 
+def pins_only(model: Model, pins: str = "ground") -> Circuit:
+    """Return the pins and ports of `realize` with no elements, for a form that needs none."""
+    _refuse_extremes(model)
+    return CircuitBuilder().finish(*_lay_out(model.references, pins))
+
+
 def _split(model: Model) -> tuple[list[tuple[complex, Factor]], Model]:
     """Return the terms of the residues that have a low rank, and the rest of the model."""
     factors: list[tuple[complex, Factor]] = []

@@ -17,6 +17,7 @@ from pathlib import Path
 from threading import Event
 from typing import Literal
 
+from ora2spice._choices import FIRST_NGSPICE_WITH_OSDI
 from ora2spice._files import StrPath, is_ours
 from ora2spice.errors import OptionError, OutputError, SimulationError
 from ora2spice.simulation._raw import Plot, read_plots
@@ -102,6 +103,12 @@ class Simulator:
     def failure(self, name: str) -> SimulationError:
         """Return the error for a bench that gave no usable results, in ngspice's own words."""
         lines = (self.folder / f"{name}.log").read_text("utf-8", "replace").splitlines()
+        if any(line.startswith("osdi: no such command") for line in lines):
+            return SimulationError(
+                f"{self.subcircuit.file}: this ngspice cannot load a compiled device, since it "
+                f"was built without OSDI. Use ngspice {FIRST_NGSPICE_WITH_OSDI} or newer (for "
+                "Debian 12, from bookworm-backports), or the plain netlist of --dialect ngspice."
+            )
         telling = dict.fromkeys(
             line[:200] for line in map(str.strip, lines) if not _ROUTINE_OUTPUT.match(line)
         )

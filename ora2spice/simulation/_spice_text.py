@@ -1,6 +1,7 @@
 """The text of a SPICE file: with the files that it includes, and without its own test bench."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -16,6 +17,10 @@ _DEEPEST_INCLUDE = 16
 _LINE = re.IGNORECASE | re.MULTILINE
 _FILE_NAME = r"""(?:"([^"\n]+)"|'([^'\n]+)'|(\S+))"""
 _INCLUDE = re.compile(rf"^[ \t]*\.(inc\w*|lib)[ \t]+{_FILE_NAME}(?:[ \t]+(\w\S*))?.*", _LINE)
+# The only commands that may run with a bench: those by which our own subcircuits load a device.
+_LOADER = re.compile(
+    r"(?m)^\.control\n(?:pre_set num_threads=\d+\n)?pre_osdi '([^'`$\n]+)'\n\.endc$"
+)
 _BOUNDARY = re.compile(r"^[ \t]*\.(subckt|ends)\b.*", _LINE)
 _GLOBAL = re.compile(r"^[ \t]*\.global\b(.*)", _LINE)
 # An element, a title, an analysis or a request for output, with its continuation lines.
@@ -28,7 +33,7 @@ _BENCH_CARD = re.compile(
 
 
 def netlist_files(path: StrPath) -> list[Path]:
-    """Return a netlist's own file, and every file that it includes."""
+    """Return a netlist's own file, and every file that it includes or loads."""
     files: list[Path] = []
     if Path(path).is_file():  # A pipe can be read only once.
         with_includes(Path(path), files)
@@ -58,7 +63,23 @@ def with_includes(path: Path, files: list[Path], section: str | None = None, dep
             return line[0]  # opens a section, and names no file
         return with_includes(target, files, line[5] if is_library else None, depth + 1)
 
-    return _INCLUDE.sub(included, text)
+    def loaded(commands: re.Match[str]) -> str:
+        """Give a device's full path, since the benches run in another folder."""
+        files.append(library := _located(path.parent, commands[1]))
+        if not library.is_file():
+            raise SimulationError(
+                f"{path}: its device {library} is not there. Correct the path after pre_osdi, or "
+                "export the model again."
+            )
+        full = os.fsencode(library.absolute().as_posix()).decode(ENCODING)
+        return commands[0].replace(f"'{commands[1]}'", f"'{full}'")
+
+    return _INCLUDE.sub(included, _LOADER.sub(loaded, text))
+
+
+def split_loaders(text: str) -> tuple[str, str]:
+    """Return the commands that load compiled devices, and the text without them."""
+    return "".join(f"{found[0]}\n" for found in _LOADER.finditer(text)), _LOADER.sub("", text)
 
 
 def without_bench(text: str) -> str:

@@ -8,10 +8,11 @@ from pathlib import Path
 from ora2spice._choices import PinLayout
 from ora2spice._files import StrPath
 from ora2spice.errors import SimulationError
-from ora2spice.simulation._spice_text import with_includes, without_bench
+from ora2spice.simulation._spice_text import split_loaders, with_includes, without_bench
 
 _LINE = re.IGNORECASE | re.MULTILINE
 _COMMANDS = re.compile(r"^[ \t]*(\.control|\*#)", _LINE)
+_RFM_FILE = re.compile(r"^[ \t]*[.+].*\brfmfile[ \t]*=", _LINE)
 # A definition or an instance, with the continuation lines and comments that follow it.
 _CARD = re.compile(r"^[ \t]*(?:\.subckt|\.ends|x).*(?:\n[ \t]*(?:[+*].*)?$)*", _LINE)
 _COMMENT = re.compile(r"^[ \t]*\*.*|(?:;|[ \t]\$[ \t]|//).*", re.MULTILINE)
@@ -54,13 +55,18 @@ class Subcircuit:
 
 def read_subcircuit(path: StrPath, ports: int, name: str | None = None) -> Subcircuit:
     """Return the subcircuit called `name`, or else the only outermost one whose pins fit."""
-    text = with_includes(Path(path), [])
+    loaders, text = split_loaders(with_includes(Path(path), []))
     if _COMMANDS.search(text):
         raise SimulationError(
             f"{path}: holds ngspice commands (.control or *#), which would run with the test "
             "benches. Put the subcircuit in a file of its own."
         )
-    text = without_bench(text)
+    if _RFM_FILE.search(text):
+        raise SimulationError(
+            f"{path}: ngspice cannot read HSPICE's .rfm. Verify the same model as --dialect "
+            "ngspice writes it, which `fit --verify` does by itself."
+        )
+    text = loaders + without_bench(text)
     pin_counts, used = _definitions(text)
     if not pin_counts:
         raise SimulationError(
