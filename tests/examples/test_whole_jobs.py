@@ -1,10 +1,12 @@
-"""The two whole-job examples run, and their circuits behave as physics says."""
+"""The whole-job examples run, and their circuits behave as physics says."""
+
+import re
 
 import numpy as np
 import pytest
 from scipy.constants import speed_of_light
 
-from examples import channel_link, power_plane
+from examples import channel_link, long_link, power_plane
 
 pytestmark = pytest.mark.usefixtures("ngspice")
 
@@ -29,3 +31,11 @@ def test_decoupling_cuts_the_droop_of_a_load_step(tmp_path, capsys):
     assert np.ptp(bare[time < 10e-9]) < 1e-6
     assert 0 < decoupled[0] - decoupled.min() < (bare[0] - bare.min()) / 2
     assert decoupled[-1] == pytest.approx(1 - 1.2 * 9.5e-3, abs=5e-3)
+
+
+def test_the_long_link_s_eye_is_open_one_flight_time_later(tmp_path, capsys, osdi):
+    long_link.main(tmp_path, bits=300)
+    millivolts, picoseconds = map(int, re.findall(r"(\d+) (?:mV|ps)", capsys.readouterr().out))
+    # 10 mA into 45 and 55 ohm in parallel, either way, less the channel's loss.
+    assert 0.8 < millivolts / (2 * 10 * 45 * 55 / 100) < 1
+    assert picoseconds > 1e12 * 40e-3 * np.sqrt(3.7) / speed_of_light
