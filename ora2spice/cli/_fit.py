@@ -1,6 +1,7 @@
 """`ora2spice fit`: Touchstone files to subcircuits."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -194,8 +195,8 @@ def fit(
         columns=columns,
     )  # fmt: skip
     recipe = Recipe(
-        setup, options, dialect, pins, template, choices if verify else None, parse_limits(limit),
-        noise, parse_symbols(symbol), target_impedance, integration,
+        setup, options, dialect, pins, template, replace(choices, dc=dc) if verify else None,
+        parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration,
     )  # fmt: skip
     check_recipe(recipe, name, here=scheduler is None)
     many = skip_existing or {library, jobs, scheduler} != {None}

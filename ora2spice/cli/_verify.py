@@ -69,6 +69,9 @@ def verify(
         bool, typer.Option("--thorough", help="Do not shorten the runs for over 16 ports.")
     ] = False,
     columns: ColumnsOption = None,
+    dc: Annotated[
+        str, option("--dc", "STATE", "What to judge DC by, if not the data: as for fit.")
+    ] = "auto",
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -135,6 +138,7 @@ def verify(
         duration=duration,
         bit_rate=bit_rate,
         thorough=thorough,
+        dc=dc,
         limits=parse_limits(limit),
         timeout=timeout,
         keep=keep,

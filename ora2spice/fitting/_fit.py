@@ -13,10 +13,11 @@ from ora2spice.fitting._result import FitResult
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting._verdict import chosen_weight, fit_result
 from ora2spice.fitting.compacting import smallest_outcome
-from ora2spice.fitting.dc import choose_dc, stated_dc
+from ora2spice.fitting.dc import dc_point, find_dc
 from ora2spice.fitting.finishing import assessed, bounded, thinned
 from ora2spice.fitting.goal import required_goal
 from ora2spice.fitting.search import Outcome, best_outcome
+from ora2spice.measures import by_transfer
 from ora2spice.networks import Subject
 from ora2spice.quality import amplifier_gain, baseline_of, subject_baseline
 
@@ -28,7 +29,6 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
     """Fit a model, and measure it. A weight array has the subject's own samples and ports."""
     stages = stages or Stages(None)
     _require_samples(subject, options)
-    stated = None if options.dc in ("auto", "free") else stated_dc(options.dc, subject)
 
     with blas_threads(0), stages.during("poles") as report:
         gain = amplifier_gain(subject.network.s) if options.passivity == "auto" else None
@@ -37,14 +37,17 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
         weight = options.weight if isinstance(options.weight, str) else np.asarray(options.weight)
         choice, binding = chosen_weight(data, weight)
         required = required_goal(data, choice)
+        best_known = by_transfer(data) if options.pursues_all else data
+        goal = required if best_known is data else required_goal(best_known, choice)
+        dc = dc_point(subject, best_known, options.dc)
 
         def full_rank(most_poles: int) -> Outcome:
             bounds = replace(options, max_order=min(options.max_order, most_poles))
-            best = best_outcome(required, bounds, stated, stages, passive=passive, binding=binding)
+            best = best_outcome(goal, bounds, dc, stages, passive=passive, binding=binding)
             found = best.candidate if gain is None else bounded(best.candidate, gain, report)
             return replace(best, candidate=thinned(found) if options.order is None else found)
 
-        outcome = smallest_outcome(full_rank, required, options, stages, subject.name)
+        outcome = smallest_outcome(full_rank, goal, options, stages, subject.name)
 
     found = outcome.candidate
     assessment = None
@@ -59,7 +62,7 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
 
 def settled_dc(network: skrf.Network) -> Real | None:
     """Return S at DC, (ports, ports), if the lowest samples prove all of it."""
-    point = choose_dc(baseline_of(network), None, symmetric=False, passive=False)
+    point = find_dc(baseline_of(network))
     return point.s if point is not None and point.held.all() else None
 
 

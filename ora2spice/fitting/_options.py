@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ora2spice.errors import OptionError
-from ora2spice.fitting.dc import read_paths
+from ora2spice.fitting.dc import check_dc
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,8 +35,7 @@ class Options:
         if not (isinstance(self.tolerance, Real) and 0 < self.tolerance < np.inf):
             raise OptionError(f"tolerance must be a number above 0, not {self.tolerance!r}.")
         _choose("passivity", self.passivity, ("auto", "enforce", "off"))
-        if self.dc not in ("auto", "free"):
-            read_paths(str(self.dc))
+        check_dc(self.dc)
         if isinstance(self.weight, str):
             _choose("weight", self.weight, ("auto", "uniform", "impedance", "relative"))
 

@@ -61,7 +61,11 @@ def fit_result(
     missed = {name for name, limit in required.limits.items() if errors[name] > limit}
     missed -= set() if binding else {"impedance"}
 
-    why = reasons(outcome, response, worst, network, subject.name) if missed - {"impedance"} else []
+    why = (
+        reasons(outcome, data, response, worst, network, subject.name)
+        if missed - {"impedance"}
+        else []
+    )
     if "impedance" in missed:
         impedances = [one for one in readings() if one.measure == "impedance"]
         goal, most = required.limits["impedance"], max(impedances, key=lambda one: one.value)

@@ -1,7 +1,14 @@
 """What an engineer reads off S, on plain arrays: the one source for every command's figures."""
 
 from ora2spice.measures._bands import read_band_level, read_band_loss
-from ora2spice.measures._baseline import FAINTEST, IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline
+from ora2spice.measures._baseline import (
+    CALIBRATION_ERROR,
+    FAINTEST,
+    IMPEDANCE_ALLOWANCE,
+    LAST_DIGIT,
+    LOADED_ALLOWANCE,
+    Baseline,
+)
 from ora2spice.measures._impedance import (
     LOADS,
     OPEN,
@@ -40,6 +47,7 @@ from ora2spice.measures._readings import (
     read_modes,
     read_s,
 )
+from ora2spice.measures._through import by_transfer
 from ora2spice.measures._words import (
     MODE_MEASURES,
     figure_words,
@@ -50,8 +58,10 @@ from ora2spice.measures._words import (
 )
 
 __all__ = [
+    "CALIBRATION_ERROR",
     "FAINTEST",
     "IMPEDANCE_ALLOWANCE",
+    "LAST_DIGIT",
     "LOADED_ALLOWANCE",
     "LOADS",
     "MODE_MEASURES",
@@ -63,6 +73,7 @@ __all__ = [
     "Pairs",
     "Part",
     "Reading",
+    "by_transfer",
     "entry_errors",
     "figure_words",
     "impedance_error",

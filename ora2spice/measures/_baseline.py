@@ -20,6 +20,10 @@ from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing
 
 # Entries count down to -100 dB, and so does loss: a Q of some 100,000.
 FAINTEST = 1e-5
+# What a good calibration of a network analyser leaves in S. It is smooth: averaging keeps it.
+CALIBRATION_ERROR = 1e-3
+# Files round S near 1 at about this, which is too steady to be read as noise.
+LAST_DIGIT = 1e-6
 # An impedance may be off by this many times the tolerance: 0.8% by default.
 IMPEDANCE_ALLOWANCE = 8.0
 # Under a user's own loads it is the worst port that counts, and 1% is allowed.
@@ -70,6 +74,8 @@ class Baseline:
         tolerance: On the RMS error in S. The other measures' aims are in proportion to it.
         pairs: The differential pairs, whose modes are measured too.
         loads: (frequencies, ports) in ohm: what the user will connect, in place of `LOADS`.
+        measured: Whether it comes from an instrument, and not from a solver.
+        offset: The gain or the asymmetry that its lowest samples have beyond their noise.
     """
 
     hertz: Real
@@ -81,6 +87,18 @@ class Baseline:
     tolerance: float = 1e-3
     pairs: Pairs = ()
     loads: Complex | None = None
+    measured: bool = deferrable(False)
+    offset: float = deferrable(0.0)
+
+    @cached_property
+    def calibration(self) -> Real:
+        """Like `s`: the smooth error that each sample may have, beside its noise.
+
+        It adds to a reflection, but scales a transfer, which is why a small one is known so well.
+        A fault that shows is only a part of the error, which is taken as twice that at least.
+        """
+        level = max(CALIBRATION_ERROR if self.measured else LAST_DIGIT, 2 * self.offset)
+        return level * np.where(np.eye(len(self.references)), 1, np.abs(self.s) + level)
 
     @cached_property
     def least_levels(self) -> Real:
@@ -112,9 +130,15 @@ class Baseline:
         return Loaded(ohms, scale, shares, shares * blur, watched)
 
     @cached_property
+    def power_blur(self) -> Real:
+        """Like `s`: what `blur` does to S^H S."""
+        half = (np.abs(self.s) + self.blur / 2).mT @ self.blur
+        return half + half.mT
+
+    @property
     def loss_blur(self) -> Real:
-        """(frequencies, ports): what `blur` does to the share of its power that a port loses."""
-        return np.sum((2 * np.abs(self.s) + self.blur) * self.blur, axis=1)
+        """(frequencies, ports): what it does to the share of its power that a port loses."""
+        return np.einsum("kii->ki", self.power_blur)
 
     @cached_property
     def losses(self) -> Real:

@@ -19,6 +19,8 @@ _LUMPED_SHARE = 1 / 3
 _BELOW_RESONANCE = 0.1
 # Well under its resonance, the branch of such a part outweighs its strays by this factor.
 _OUTWEIGHS = 3.0
+# Probes that add this share to an impedance would be noticed.
+_NOTICED = 0.02
 # A sweep within this ratio is one around a resonance.
 _NARROW = 1.5
 # A resistance of over this many references is called open.
@@ -81,10 +83,18 @@ def read_part(
     hertz, mounting = baseline.hertz[above], mounting or mounting_of(baseline)
     if mounting is None or len(hertz) < 3:
         return None
-    data = part_impedance(baseline.s[above], baseline.references, mounting)
-    model = (
-        None if response is None else part_impedance(response[above], baseline.references, mounting)
-    )
+    references = baseline.references
+    probed = mounting == "shunt" and _shows_probes(baseline)
+
+    def alone(s: Complex) -> Complex:
+        return part_impedance(s, references, mounting)
+
+    def connected(s: Complex) -> Complex:
+        """A netlist of a part in shunt has any probes in it, in series with the part."""
+        return _at_first_port(s, references) if mounting == "shunt" else alone(s)
+
+    data = (connected if probed else alone)(baseline.s[above])
+    model = None if response is None else connected(response[above])
     if not np.isfinite(data).all() or np.all(np.abs(data.imag) < STRAY_SHARE * data.real):
         return None
     resonance, capacitive = _resonance(hertz, data), bool(data[:3].imag.sum() < 0)
@@ -111,8 +121,13 @@ def read_part(
     if resonance is not None:
         other = None if model is None else _resonance(hertz, model)
         figures.append(Figure("Resonance", "Hz", None, resonance, other))
+    if probed and capacitive:
+        own = alone(baseline.s[above])
+        others = None if response is None else alone(response[above]).real
+        near = _resonance(hertz, own) or low
+        figures.append(figure("ESR without probes", "ohm", near, own.real, others))
     ends = (None if above[0] else baseline.s[0].real, at_dc)
-    ohms = [None if s is None else _resistance(s, baseline.references, mounting) for s in ends]
+    ohms = [None if s is None else _resistance(connected(s[None]), references) for s in ends]
     if ohms != [None, None]:
         figures.append(Figure("DC resistance", "ohm", None, *ohms))
     kind = "resonator" if narrow else "capacitor" if capacitive else "inductor"
@@ -142,8 +157,23 @@ def part_impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
         return ohms * passed / np.linalg.det(np.eye(2) - s)
 
 
-def _resistance(s: Real, references: Real, mounting: Mounting) -> float:
-    ohms = abs(float(part_impedance(s[None], references, mounting)[0]))
+def _at_first_port(s: Complex, references: Real) -> Complex:
+    """Return the impedance of a two-port's first port, with its second left open."""
+    with np.errstate(all="ignore"):
+        opened = (1 + s[:, 0, 0]) * (1 - s[:, 1, 1]) + s[:, 0, 1] * s[:, 1, 0]
+        return references[0] * opened / np.linalg.det(np.eye(2) - s)
+
+
+def _shows_probes(baseline: Baseline) -> bool:
+    """Tell whether a shunt part's reflection has a series impedance that its transfer has not."""
+    s = baseline.s
+    passed = s[:, 1, 0] * np.sqrt(baseline.references[1] / baseline.references[0])
+    stray = np.abs(1 + s[:, 0, 0] - passed)
+    return bool(np.mean(stray > baseline.blur[:, 0, 0] + _NOTICED * np.abs(passed)) > _LUMPED_SHARE)
+
+
+def _resistance(impedance: Complex, references: Real) -> float:
+    ohms = abs(float(impedance[0]))
     return ohms if ohms < _OPEN * references.min() else np.inf
 
 

@@ -152,8 +152,7 @@ def loss_errors(baseline: Baseline, response: Complex) -> Real:
     Its diagonal is the loss from each port. The rest tells a series loss from a shunt one.
     """
     change = np.abs(power_matrix(response) - power_matrix(baseline.s))
-    blur, root = baseline.loss_blur, np.sqrt(baseline.losses)
-    excess = np.maximum(change - (blur[:, :, None] + blur[:, None, :]) / 2, 0)
+    excess, root = np.maximum(change - baseline.power_blur, 0), np.sqrt(baseline.losses)
     return excess / (root[:, :, None] * root[:, None, :])
 
 

@@ -8,11 +8,11 @@ import skrf
 from ora2spice._arrays import Real
 from ora2spice._later import later
 from ora2spice._neighbours import running_max
-from ora2spice._singular import excess_gain
-from ora2spice.measures import Baseline
+from ora2spice._singular import excess_gain, largest_singular
+from ora2spice.measures import LAST_DIGIT, Baseline
 from ora2spice.networks import Subject
 from ora2spice.quality._kind import amplifier_gain
-from ora2spice.quality._noise import local_noise
+from ora2spice.quality._noise import local_noise, white_entries
 
 # Noise stays under this many times its RMS at all of a million samples.
 _NOISE_PEAK = 4.0
@@ -20,6 +20,8 @@ _NOISE_PEAK = 4.0
 _GAIN_SPREAD, _GAIN_REACH = 2.0, 5
 # Noise keeps this share of its size in the difference of two directions, and spans this ratio.
 _INDEPENDENT, _EVEN = 0.2, 5.0
+# A fault at the low end is the median over so many samples, which leaves out a glitch.
+_LOWEST_SAMPLES = 5
 
 
 def baseline_of(
@@ -43,11 +45,28 @@ def subject_baseline(
         least = np.maximum(_NOISE_PEAK * noise(), np.minimum(np.abs(s - s.mT) / 2, tolerance))
         if excess is None:
             return least
-        return np.maximum(least, _GAIN_SPREAD * running_max(np.abs(excess), _GAIN_REACH))
+        # Gain that the noisiest entries explain is theirs, and does not blur the quiet ones.
+        unexplained = np.abs(excess).max(axis=(1, 2)) > _NOISE_PEAK * noise().max(axis=(1, 2))
+        gains = np.abs(excess) * unexplained[:, None, None]
+        return np.maximum(least, _GAIN_SPREAD * running_max(gains, _GAIN_REACH))
 
-    faults = later(noise), later(blur), excess
+    def offset() -> float:
+        lowest = s[:_LOWEST_SAMPLES]
+        faults = largest_singular(lowest) - 1, np.abs(lowest - lowest.mT).max(axis=(1, 2)) / 2
+        return max(0.0, float(np.median(faults, axis=1).max() - 2 * noise()[0].max()))
+
     return Baseline(
-        hertz, s, subject.references, *faults, tolerance, subject.pairs, subject.load_ohms
+        hertz,
+        s,
+        subject.references,
+        noise=later(noise),
+        blur=later(blur),
+        excess=excess,
+        tolerance=tolerance,
+        pairs=subject.pairs,
+        loads=subject.load_ohms,
+        measured=later(lambda: bool(np.any(white_entries(s) & (noise()[0] > LAST_DIGIT)))),
+        offset=later(offset),
     )
 
 

@@ -9,7 +9,7 @@ from math import comb
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ora2spice._arrays import Complex, Indices, Real
+from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.quality._entries import entry_blocks
 
 # Removes polynomials below this degree, yet is short enough to fit between sharp resonances.
@@ -31,6 +31,8 @@ _RATIONAL_DEGREE, _PATCH_SAMPLES, _PATCHES = 5, FEWEST_SAMPLES, 9
 _RATIONAL_MARGIN = 50.0
 # Noise changes slowly over a band. A reading of one stretch may be low in power by this factor.
 _MOST_STRETCHES, _LOCAL_DOUBT = 24, 10.0
+# Neighbouring high differences of white noise have a correlation of -8/9; a curve's is positive.
+_ALTERNATING = -0.5
 
 
 def noise_floor(hertz: Real, s: Complex) -> Real:
@@ -98,6 +100,14 @@ def ever_present_noise(s: Complex) -> float:
     levels = np.sqrt(sliding_window_view(power, FEWEST_SAMPLES).mean(axis=1))
     quiet = float(np.quantile(levels, _QUIET_SHARE))
     return quiet if quiet < _EVEN * levels.min() else 0.0
+
+
+def white_entries(s: Complex) -> Mask:
+    """Return the entries, (ports, ports), whose lowest samples show white noise."""
+    steps = np.sign(np.diff(s[:_LONGEST_STRETCH], _DIFFERENCE_ORDER, axis=0))
+    if len(s) < FEWEST_SAMPLES:
+        return np.zeros(s.shape[1:], bool)
+    return np.asarray(np.mean(steps[1:] * steps[:-1].conj(), axis=0).real < _ALTERNATING)
 
 
 def _difference_weights(hertz: Real) -> Real:

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -35,7 +35,8 @@ class Bench:
         """Return the port voltages per unit of stimulus, (frequencies, ports), of a network S."""
         root, ohms = np.sqrt(references), self.ohms
         if self.loads:
-            ohms = 1 / (1 / ohms + 1 / load_impedances(self.loads, hertz, references))
+            loads = load_impedances(self._simulated_loads(references), hertz, references)
+            ohms = 1 / (1 / ohms + 1 / loads)
         reflection = (ohms - references) / (ohms + references)
         launched = self.amperes * ohms * root / (ohms + references)
         leaving = s @ launched[..., None]
@@ -52,7 +53,15 @@ class Bench:
             for port, amperes in enumerate(self.amperes, 1)
             if amperes
         ]
-        return [*resistors(self.ohms), *sources, *_load_cards(self.loads, references)]
+        loads = _load_cards(self._simulated_loads(references), references)
+        return [*resistors(self.ohms), *sources, *loads]
+
+    def _simulated_loads(self, references: Real) -> dict[int, Load]:
+        """Return the loads with a resistance that ngspice can take, for the arithmetic too."""
+        return {
+            port: replace(load, ohms=max(load.resistance(references[port]), _LEAST_OHMS))
+            for port, load in self.loads.items()
+        }
 
 
 def _load_cards(loads: dict[int, Load], references: Real) -> list[str]:
@@ -63,11 +72,7 @@ def _load_cards(loads: dict[int, Load], references: Real) -> list[str]:
     for port, load in loads.items():
         if not load.farads:
             continue
-        values = {
-            "r": max(load.resistance(references[port]), _LEAST_OHMS),
-            "l": load.henries,
-            "c": load.farads,
-        }
+        values = {"r": load.resistance(references[port]), "l": load.henries, "c": load.farads}
         chain = {kind: value for kind, value in values.items() if 0 < value < np.inf}
         nodes = [f"p{port + 1}", *(f"load{port + 1}_{kind}" for kind in chain)]
         if load.part is None:

@@ -7,10 +7,12 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import entry_name, quantity
+from ora2spice.fitting import DcPoint
 from ora2spice.measures import (
     Baseline,
     mixed_mode,
     mode_name,
+    place_of,
     read_band_level,
     read_band_loss,
     read_impedances,
@@ -18,7 +20,7 @@ from ora2spice.measures import (
     where,
 )
 from ora2spice.quality import largest_singular_values
-from ora2spice.simulation._comparison import Comparison, Trial
+from ora2spice.simulation._comparison import Comparison
 from ora2spice.simulation._defects import Defects
 from ora2spice.simulation._experiments import Outcome
 from ora2spice.simulation._limits import RULES, judge
@@ -28,19 +30,16 @@ from ora2spice.simulation._settings import Settings
 # An eye's width swings with the slightest error once its height is under this many times its
 # own limit.
 _LOWEST_STEADY_EYE = 4.0
+# Skin effect and dielectric loss may move S by this much below a sweep, unseen by its samples.
+_EXTRAPOLATION = 0.02
 
 
 def frequency_checks(
-    data: Baseline, s: Complex, at_dc: Real, defects: Defects, limits: Mapping[str, float]
+    data: Baseline, s: Complex, defects: Defects, limits: Mapping[str, float]
 ) -> Iterator[Check]:
-    """Yield the checks of a netlist's S at the data's frequencies, and of its operating point."""
+    """Yield the checks of a netlist's S at the data's frequencies."""
     worst = read_s(data, s)
     yield judge("s", worst.value, limits, defects.s, where(worst))
-    if data.hertz[0] == 0:
-        errors = abs(at_dc - data.s[0].real)
-        row, column = divmod(int(errors.argmax()), len(errors))
-        place = f"{entry_name(row + 1, column + 1)} at 0 Hz"
-        yield judge("dc", errors.max(), limits, defects.dc, place)
 
     level = read_band_level(data, s, RULES["level"].base)
     allowance = {"bad data": level.limit} if defects.serious else {}
@@ -57,6 +56,26 @@ def frequency_checks(
         own = (reading for reading in readings if reading.measure == "impedance")
         worst = max(own, key=lambda reading: reading.value)
         yield judge("impedance", worst.value, limits, defects.impedance, where(worst))
+
+
+def dc_checks(
+    data: Baseline, point: DcPoint | None, s: Real, defects: Defects, limits: Mapping[str, float]
+) -> Iterator[Check]:
+    """Yield the check of S at the operating point, if the data or the user settles DC."""
+    if data.hertz[0] == 0 and (point is None or point.origin != "stated"):
+        wanted, unsure, judged = data.s[0].real, np.zeros(s.shape), np.ones(s.shape, bool)
+    elif point is not None and point.held.any():
+        wanted, judged = point.s, point.held
+        unsure = point.uncertainty + _EXTRAPOLATION * (point.origin == "inferred")
+    else:
+        return
+    errors = abs(s - wanted) * judged
+    entry = row, column = place_of(errors if "dc" in limits else errors - unsure)
+    place = f"{entry_name(row + 1, column + 1)} at 0 Hz"
+    if unsure.any():
+        place += f": {s[entry]:.3g}, where the lowest samples point to {wanted[entry]:.3g}"
+    allowance = {"extrapolation": unsure[entry]} if unsure.any() else defects.dc
+    yield judge("dc", errors[entry], limits, allowance, place)
 
 
 def gain_check(hertz: Real, s: Complex, limits: Mapping[str, float]) -> Check:
@@ -101,10 +120,16 @@ def _worst_moment(comparison: Comparison) -> str:
     return f"{wave.title}, after {quantity(wave.time[at], 's', 3)}"
 
 
-def notes(trial: Trial, outcome: Outcome, defects: Defects, settings: Settings) -> Iterator[str]:
+def notes(
+    checks: Iterable[Check], outcome: Outcome, defects: Defects, settings: Settings
+) -> Iterator[str]:
     """Yield a sentence for each way in which the checks are not the usual ones."""
-    if trial.network.f[0] > 0:
-        yield "The data has no 0 Hz sample, so the operating point is not judged."
+    if all(check.name != "dc" for check in checks):
+        why = "DC is left free" if settings.chosen.dc == "free" else "its lowest do not settle DC"
+        yield (
+            f"The data has no 0 Hz sample, and {why}, so the operating point is not judged. "
+            "--dc states what to judge it by."
+        )
     if settings.length < 1:
         yield "With so many ports, the runs in time were shortened. See verify --thorough."
     if defects.serious:

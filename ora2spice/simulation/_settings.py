@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ora2spice.errors import OptionError
+from ora2spice.fitting import check_dc
 from ora2spice.networks import Ports, Subject
 from ora2spice.quality import is_power_network
 from ora2spice.simulation._limits import check_positive
@@ -26,8 +27,10 @@ class Choices:
     duration: float | None = None
     bit_rate: float | None = None
     thorough: bool = False
+    dc: str = "auto"
 
     def __post_init__(self) -> None:
+        check_dc(self.dc)
         if self.kind not in ("auto", "signal", "power"):
             raise OptionError(f"--kind must be auto, signal or power, not {self.kind!r}.")
         for option in ("rise_time", "duration", "bit_rate"):

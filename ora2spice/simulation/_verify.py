@@ -9,6 +9,7 @@ import skrf
 
 from ora2spice._files import StrPath, guard_outputs
 from ora2spice.errors import OptionError
+from ora2spice.fitting import dc_point
 from ora2spice.measures import entry_errors, read_all, read_part
 from ora2spice.networks import Ports, Subject
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
@@ -18,7 +19,14 @@ from ora2spice.quality import (
     hides_milliohms,
     subject_baseline,
 )
-from ora2spice.simulation._checks import frequency_checks, gain_check, notes, time_checks, unused
+from ora2spice.simulation._checks import (
+    dc_checks,
+    frequency_checks,
+    gain_check,
+    notes,
+    time_checks,
+    unused,
+)
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
@@ -61,6 +69,7 @@ def verify(
     duration: float | None = None,
     bit_rate: float | None = None,
     thorough: bool = False,
+    dc: str = "auto",
     limits: Mapping[str, float] | None = None,
     timeout: float = 900.0,
     keep: StrPath | None = None,
@@ -90,6 +99,8 @@ def verify(
         duration: How long to watch the step, in seconds.
         bit_rate: In bits a second; by default one that leaves the eye open.
         thorough: Simulate a network of over 16 ports as fully as a small one, which takes minutes.
+        dc: What to judge the operating point by, as for `fit`: the data ("auto"), a state that is
+            given, or ("free") no more than a 0 Hz sample.
         limits: Limits by check name, such as ``{"s": 1e-3}``. They replace the defaults, which
             widen with the data's own defects.
         timeout: Seconds for all the simulations together.
@@ -105,7 +116,7 @@ def verify(
     """
     choices = Choices(
         kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,
-        duration=duration, bit_rate=bit_rate, thorough=thorough,
+        duration=duration, bit_rate=bit_rate, thorough=thorough, dc=dc,
     )  # fmt: skip
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
@@ -160,6 +171,7 @@ def verify_subject(
         or (choices.kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references))
     )
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
+    point = dc_point(subject, data, choices.dc)
     brief = settings.length < 1
     wide, band = widened(hertz, brief=brief)
 
@@ -189,8 +201,11 @@ def verify_subject(
         remarks = [] if noisy else remark_on_noise(simulator, hertz, references)
 
     worst = max(stressed, key=lambda run: run.growth)
+    first, *others = frequency_checks(data, simulated, defects, limits)
     checks = (
-        *frequency_checks(data, simulated, operating_point, defects, limits),
+        first,
+        *dc_checks(data, point, operating_point, defects, limits),
+        *others,
         *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
         *(judge("noise", error.value, limits, {}, error.where) for error in heard),
@@ -208,7 +223,7 @@ def verify_subject(
         kind="power" if power else "signal",
         checks=checks,
         notes=(
-            *notes(trial, outcome, defects, settings),
+            *notes(checks, outcome, defects, settings),
             *remarks,
             *unused(settings, limits, checks),
         ),

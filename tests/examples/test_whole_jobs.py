@@ -24,7 +24,8 @@ def test_the_receiver_gets_the_bits_one_flight_time_later(tmp_path, capsys):
 
 def test_decoupling_cuts_the_droop_of_a_load_step(tmp_path, capsys):
     power_plane.main(tmp_path)
-    assert "verified: s, level, loss, impedance, gain, load_step, stress" in capsys.readouterr().out
+    checks = "s, dc, level, loss, impedance, gain, load_step, stress"
+    assert f"verified: {checks}" in capsys.readouterr().out
     time, bare, decoupled = np.loadtxt(tmp_path / "power_plane.txt", unpack=True)
     # 0.2 A through the regulator's 2 milliohm, two vias of 3 and a square or so of 1.
     assert [1 - bare[0], 1 - decoupled[0]] == pytest.approx([0.2 * 9.5e-3] * 2, rel=0.2)

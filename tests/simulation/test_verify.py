@@ -23,8 +23,8 @@ from tests.simulation.support import (
 
 pytestmark = pytest.mark.usefixtures("ngspice")
 
-COMMON_CHECKS = {"s", "level", "loss", "gain", "stress"}
-SIGNAL_CHECKS = COMMON_CHECKS | {"dc", "step", "reflection", "prbs", "eye_height", "eye_width"}
+COMMON_CHECKS = {"s", "dc", "level", "loss", "gain", "stress"}
+SIGNAL_CHECKS = COMMON_CHECKS | {"step", "reflection", "prbs", "eye_height", "eye_width"}
 # Two lines that do not couple, 1 to 3 and 2 to 4, with a resistor across their far ends.
 PAIR = """\
 .subckt pair a b c d

@@ -1,22 +1,38 @@
-"""The DC point of a fit."""
+"""The DC point of a fit: which evidence decides it, and how sure that is."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Mask, Real
-from ora2spice.fitting.dc._free import free_limits
-from ora2spice.fitting.dc._low_end import LowEnd, low_end
-from ora2spice.fitting.dc._paths import blocked_entries, conducting_groups, groups_at_dc
-from ora2spice.fitting.dc._resistances import cleaned, settled
+from ora2spice._arrays import Mask, Real
+from ora2spice._neighbours import group_labels
+from ora2spice.fitting.dc._distributed import blocked_entries, lone_part, wave_limit
+from ora2spice.fitting.dc._groups import conditioned, find_wiring
+from ora2spice.fitting.dc._low_end import COVERAGE, low_end, uncertainty, unit_errors
+from ora2spice.fitting.dc._modes import modal_limit
+from ora2spice.fitting.dc._rational import rational_limit
 from ora2spice.measures import Baseline
+from ora2spice.quality import amplifier_gain
 
 # Singular values at DC stay this far under 1, so that rounding cannot make gain.
 # An open port then leaks through 2e9 times its reference.
 _SLACK = 1e-9
+# A trend is read off the lowest octave, or off so many samples if they lie within this ratio.
+_TREND_SAMPLES, _FARTHEST = 4, 8.0
+# A rational fit takes the lowest decade, or else so many samples.
+_RATIONAL_SAMPLES = 16
+# A sweep within this ratio shows no trend. This share of it is its low end.
+_NARROW, _NARROW_SHARE = 1.5, 0.05
+# Measurements of one path from its two ends agree to within this, unless it is one-way.
+_RECIPROCAL = 0.05
+# One pole turns an entry by at most 39 degrees an octave; a line turns it more. The phase of an
+# entry under the second figure is not looked at.
+_MOST_TURN, _FAINT = np.radians(45), 0.1
 # Data that starts above this share of its top frequency points nowhere in particular.
 _HIGHEST_START = 0.1
+# One draw of noise is all but never under this share of its RMS.
+_LEAST_DRAW = 0.01
 
 
 @dataclass(frozen=True)
@@ -28,64 +44,96 @@ class DcPoint:
         held: (ports, ports): the entries that a model must meet exactly.
         leans: Whether a model should lean toward the others.
         origin: A "sample" of the data, "stated" by the user, or "inferred" from the lowest samples.
-        unresolved: In ohm: a resistance under this is lost in the data's noise, if there is one.
+        errors: (1 + trials, ports, ports): zero, then what the data's errors may do to `s`.
     """
 
     s: Real
     held: Mask
     leans: bool
     origin: Literal["sample", "stated", "inferred"]
-    unresolved: float | None = None
+    errors: Real = field(default_factory=lambda: np.zeros((2, 1, 1)))
+
+    @property
+    def uncertainty(self) -> Real:
+        """(ports, ports): how far the truth may be from `s`."""
+        return np.broadcast_to(uncertainty(self.errors), self.s.shape)
+
+    @property
+    def wiring(self) -> tuple[tuple[int, ...], int]:
+        """Each port's group, and how many modes are open."""
+        open_modes = np.linalg.eigvalsh(self.s) > 1 - 2 * _SLACK
+        return tuple(group_labels(np.abs(self.s) > _SLACK)), int(open_modes.sum())
+
+    def constrained(self, *, symmetric: bool, passive: bool) -> "DcPoint":
+        """Return the nearest point that such a model can meet."""
+        s = self.s
+        if passive:
+            left, gains, right = np.linalg.svd(s)
+            s = s - (left * np.maximum(gains - (1 - _SLACK), 0)) @ right
+        return replace(self, s=(s + s.T) / 2 if symmetric else s)
 
 
-def choose_dc(
-    data: Baseline, stated: Real | None, *, symmetric: bool, passive: bool
-) -> DcPoint | None:
-    """Return the DC point for the data, or for the S that is `stated`; None if nothing is known."""
-    everywhere = np.ones(data.s.shape[1:], bool)
-    if stated is not None:
-        point: DcPoint | None = DcPoint(stated, everywhere, False, "stated")
-    elif data.hertz[0] == 0:
-        point = DcPoint(data.s[0].real, everywhere, False, "sample")
-    else:
-        point = _inferred(data, low_end(data))
-    if point is None:
-        return None
-    value = _clipped(point.s) if passive else point.s
-    value = (value + value.T) / 2 if symmetric else value
-    return DcPoint(value, point.held, point.leans, point.origin, point.unresolved)
-
-
-def _inferred(data: Baseline, low: LowEnd) -> DcPoint | None:
-    if low.amplifies:
+def find_dc(data: Baseline, caution: float = 1.0) -> DcPoint | None:
+    """Return what the data shows of DC, or None; `caution` scales its calibration's error."""
+    hertz = data.hertz
+    if hertz[0] == 0:
+        return _sampled(data)
+    if amplifier_gain(data.s) is not None:
         return None  # Its gain may go on rising below the band, or be cut off there.
-    everywhere = np.ones(low.s.shape[1:], bool)
-    limits = free_limits(data) if low.is_reciprocal and not low.narrow else None
-    if limits is not None:
-        s = cleaned(limits[0], data.references, groups_at_dc(limits, low))
-        return DcPoint(s, everywhere, False, "inferred")
-    if groups := conducting_groups(low):
-        s, unresolved = settled(low, groups)
-        return DcPoint(s, everywhere, False, "inferred", unresolved)
-    blocked = blocked_entries(data, low)
-    leans = bool(data.hertz[0] <= _HIGHEST_START * data.hertz[-1])
+
+    def within(ratio: float) -> int:
+        return int(np.count_nonzero(hertz <= ratio * hertz[0]))
+
+    narrow = within(_NARROW) == len(hertz)
+    count = int(_NARROW_SHARE * len(hertz)) if narrow else within(2)
+    count = min(max(count, _TREND_SAMPLES), within(_FARTHEST))
+    s, estimates = data.s[:count], []
+    if np.abs((s - s.mT).mean(axis=0)).max() < _RECIPROCAL:
+        if narrow:
+            estimates.append(lone_part(low_end(data, count, caution)))
+        elif len(hertz) >= _RATIONAL_SAMPLES:
+            decade = max(within(10), _RATIONAL_SAMPLES)
+            estimates.append(rational_limit(low_end(data, decade, caution)))
+        if not narrow and _is_lumped(hertz[:count], s):
+            estimates.append(modal_limit(low_end(data, count, caution)))
+    if points := [_wired(trials, data, "inferred") for trials in estimates if trials is not None]:
+        return points[-1] if _refines(points[-1], points[0]) else points[0]
+    blocked, leans = blocked_entries(data, count), bool(hertz[0] <= _HIGHEST_START * hertz[-1])
     if not (leans or blocked.any()):
         return None
-    return DcPoint(
-        np.where(blocked, 0.0, _wave_limit(low.x, low.s) * leans), blocked, leans, "inferred"
-    )
+    limit = wave_limit(hertz[:count] / hertz[0], s)
+    return DcPoint(np.where(blocked, 0.0, limit * leans), blocked, leans, "inferred")
 
 
-def _clipped(s: Real) -> Real:
-    left, gains, right = np.linalg.svd(s)
-    return s - (left * np.maximum(gains - (1 - _SLACK), 0)) @ right
+def _sampled(data: Baseline) -> DcPoint:
+    """Take the 0 Hz sample, without what its noise has added.
+
+    S at DC is real and symmetric. A sample is noisy if it is off that by about its neighbours'
+    noise. Any other has been solved for or extrapolated, and is taken as it is.
+    """
+    sample, noise = data.s[0], data.noise[0]
+    fault = np.abs(sample - sample.T.conj()) / (noise + noise.T + _SLACK)
+    if not (data.measured and _LEAST_DRAW < fault.max() < COVERAGE):
+        return DcPoint(sample.real, np.ones(sample.shape, bool), False, "sample")
+    errors = noise * unit_errors(1, len(sample))[0].real
+    trials = np.concatenate([sample.real[None], sample.real + errors])
+    return _wired((trials + trials.mT) / 2, data, "sample")
 
 
-def _wave_limit(x: Real, s: Complex) -> Real:
-    """Run each entry's magnitude and phase straight back to DC, as suits a long line."""
-    if len(x) == 1:
-        return s[0].real
-    flat, line = s.reshape(len(x), -1), np.column_stack([np.ones(len(x)), x])
-    size = np.maximum(np.linalg.lstsq(line, np.abs(flat))[0][0], 0)
-    angle = np.linalg.lstsq(line, np.unwrap(np.angle(flat), axis=0))[0][0]
-    return (size * np.cos(angle)).reshape(s.shape[1:])
+def _wired(trials: Real, data: Baseline, origin: Literal["sample", "inferred"]) -> DcPoint:
+    kept = conditioned(trials, find_wiring(trials, data.s[0], data.references))
+    return DcPoint(kept[0], np.ones(kept[0].shape, bool), False, origin, kept - kept[0])
+
+
+def _refines(point: DcPoint, other: DcPoint) -> bool:
+    """Tell whether a point has the wiring of another, lies within its uncertainty, and has less."""
+    own, wider = point.uncertainty, other.uncertainty
+    near = np.abs(point.s - other.s) <= wider + _SLACK
+    return bool(point.wiring == other.wiring and near.all() and own.sum() < wider.sum())
+
+
+def _is_lumped(hertz: Real, s: Real) -> bool:
+    large = np.abs(s) > _FAINT
+    steps = np.angle(s[1:] * s[:-1].conj()) * (large[1:] & large[:-1])
+    turn = np.abs(steps.sum(axis=0)).max()
+    return len(s) >= _TREND_SAMPLES and bool(turn < _MOST_TURN * np.log2(hertz[-1] / hertz[0]))

@@ -39,10 +39,15 @@ _MENDING = {
 
 
 def reasons(
-    outcome: Outcome, response: Complex, worst: Reading, network: skrf.Network, name: str
+    outcome: Outcome,
+    data: Baseline,
+    response: Complex,
+    worst: Reading,
+    network: skrf.Network,
+    name: str,
 ) -> list[str]:
     """Return why the error in S misses the tolerance, the data's own faults first."""
-    candidate, data = outcome.candidate, outcome.target.data
+    candidate = outcome.candidate
     imaginary = np.abs(data.s[0].imag).max() if data.hertz[0] == 0 else 0.0
     if imaginary / len(data.hertz) ** 0.5 > worst.value / _COSTLY:
         return [
@@ -73,7 +78,7 @@ def reasons(
         )
     if candidate.shrunk:
         found.append("Passivity was reached only by the last resort, which does not hold DC.")
-    if outcome.stop != "plateau":
+    if outcome.stop != "plateau" and data is outcome.target.data:
         return [*found, _our_bound(outcome)]
 
     entry = entry_name(*worst.entry)

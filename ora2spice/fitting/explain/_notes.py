@@ -3,7 +3,7 @@
 import numpy as np
 
 from ora2spice._singular import largest_singular
-from ora2spice.fitting.dc import dc_note
+from ora2spice.fitting.explain._dc import dc_note
 from ora2spice.fitting.goal import Goal
 from ora2spice.fitting.search import Outcome, supported_order
 from ora2spice.passivity import Passivity
@@ -20,7 +20,7 @@ def notes(
     """Return a sentence or two on each decision that the figures do not show."""
     target, candidate = outcome.target, outcome.candidate
     model, data = candidate.model, target.data
-    found = [dc_note(target.dc, model.response([0.0])[0].real, data.references)]
+    found = [dc_note(target.dc, model.response([0.0])[0].real, data)]
     if assessment is not None and not target.passive:
         gain, peak = 20 * np.log10([largest_singular(data.s).max(), assessment.sigma_max])
         found.append(

@@ -1,14 +1,12 @@
 """The fits that one call makes: first for what is required, then for every measure."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, partial
 from math import hypot, prod
 
-from ora2spice._arrays import Real
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
-from ora2spice.fitting.dc import DcPoint, choose_dc
+from ora2spice.fitting.dc import DcPoint
 from ora2spice.fitting.delays import ideal_lines, with_first_arrivals
 from ora2spice.fitting.finishing import Candidate
 from ora2spice.fitting.goal import (
@@ -54,15 +52,15 @@ _DELAYS_PAY = 1.15
 
 @dataclass(frozen=True)
 class _Job:
-    """What all the fits of one call share. `dc` takes whether the model is symmetric."""
+    """What all the fits of one call share."""
 
     options: Options
     stages: Stages
     passive: bool
-    dc: Callable[..., DcPoint | None]
+    dc: DcPoint | None
 
     def target(self, goal: Goal, *, symmetric: bool) -> Target:
-        point = self.dc(symmetric=symmetric)
+        point = self.dc and self.dc.constrained(symmetric=symmetric, passive=self.passive)
         return make_target(goal, point, symmetric=symmetric, passive=self.passive)
 
     def ladder(self, target: Target, guide: Outcome | None = None) -> Ladder:
@@ -100,7 +98,7 @@ class _Job:
 def best_outcome(
     required: Goal,
     options: Options,
-    stated: Real | None,
+    dc: DcPoint | None,
     stages: Stages,
     *,
     passive: bool,
@@ -110,8 +108,7 @@ def best_outcome(
 
     Unless the goal is `binding`, the verdict rests on its limit on S alone.
     """
-    dc = cache(partial(choose_dc, required.data, stated, passive=passive))
-    job = _Job(options, stages, passive, (lambda symmetric: None) if options.dc == "free" else dc)
+    job = _Job(options, stages, passive, dc)
     best = _for_required(job, required, binding)
     return _for_whole(job, required, best) if options.pursues_all else best
 

@@ -28,7 +28,7 @@ def is_plainly_asymmetric(symmetric: Target) -> bool:
     data = symmetric.data
     if _asymmetry(data).max() > _REAL:
         return True
-    if symmetric.dc is None or symmetric.dc.origin != "sample":
+    if symmetric.dc is None or symmetric.dc.origin != "sample" or symmetric.dc.errors.any():
         return False
     sample = data.s[0].real
     excess = max(0.0, float(largest_singular(sample)) - 1) if symmetric.passive else 0.0

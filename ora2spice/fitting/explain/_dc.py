@@ -1,0 +1,134 @@
+"""The note on DC. It is read off the model that was written, and not off what was intended."""
+
+from itertools import combinations
+
+import numpy as np
+
+from ora2spice._arrays import Real
+from ora2spice._neighbours import group_labels
+from ora2spice._words import entry_name, quantity
+from ora2spice.fitting.dc import COVERAGE, DcPoint, cayley, find_dc
+from ora2spice.measures import Baseline
+
+# A transfer or a leak under this, in S, is called open: a path of 1e7 references.
+_OPEN = 2e-7
+# More groups than this are described by their number, and so is a group of twice as many ports.
+_MOST_LISTED = 4
+# Calibrations are within these factors of the usual one.
+_WORSE, _BETTER = 3.0, 0.1
+# A change of S by this much is one between an open and a wire.
+_PLAIN = 0.1
+_STATE_IT = "If the bias matters, add a 0 Hz sample or state it: --dc open, or --dc 1:2=50m."
+
+
+def dc_note(point: DcPoint | None, s: Real, data: Baseline) -> str:
+    """Say where DC comes from, what a model with this S at 0 Hz conducts, and what is in doubt."""
+    if point is None:
+        return f"DC is not held, and is whatever the fit gives: {_transfer(s)}. {_STATE_IT}"
+    if point.origin == "sample" and not point.errors.any():
+        return "DC is held at the 0 Hz sample."
+    if not point.held.all():
+        return (
+            "The data has no 0 Hz sample, and its lowest samples do not settle all of DC. "
+            f"In the model, {_transfer(s)}. {_STATE_IT}"
+        )
+    paths = _paths(s + point.errors, data.references)
+    note = {
+        "sample": f"DC is held at the 0 Hz sample, without its noise: {paths}.",
+        "stated": f"DC is held as stated: {paths}.",
+        "inferred": f"The data has no 0 Hz sample, so DC follows its lowest samples: {paths}.",
+    }[point.origin]
+    if "under" in paths:
+        note += " The data resolves no more than such a bound; --dc states a value."
+    listed = point.origin == "inferred" and len(s) <= _MOST_LISTED
+    if listed and (rival := _rival(data, point)):
+        note += (
+            " That is in doubt: within its uncertainty, the data could also mean "
+            f"{_paths(rival.s + rival.errors, data.references)}. "
+            f"Settle it with --dc {_flag(s, data.references)}, "
+            f"or --dc {_flag(rival.s, data.references)}."
+        )
+    return note
+
+
+def _rival(data: Baseline, point: DcPoint) -> DcPoint | None:
+    """Return another wiring that measured data may mean, if its calibration is worse or better.
+
+    A better one would show many a small leak, so from that only an open for a wire counts. It is
+    not considered where the data has a fault that shows.
+    """
+    cases = [(_WORSE, 0.0), (_BETTER, _PLAIN)][: 1 if data.offset else 2]
+    for caution, least in cases if data.measured else ():
+        other = find_dc(data, caution)
+        if other is None or not other.held.all() or other.uncertainty.max() > _PLAIN:
+            continue
+        if other.wiring != point.wiring and np.abs(other.s - point.s).max() > least:
+            return other
+    return None
+
+
+def _transfer(s: Real) -> str:
+    if len(s) == 1:
+        return f"S11 is {s[0, 0]:.3g} there"
+    sizes = np.abs(s) * (1 + 1e-9 * np.tri(len(s)))  # of two equals, name S21
+    np.fill_diagonal(sizes, 0)
+    if sizes.max() < _OPEN:
+        return "every path between ports is open"
+    row, column = map(int, np.unravel_index(sizes.argmax(), s.shape))
+    return (
+        f"the strongest transfer there is {entry_name(row + 1, column + 1)} = {s[row, column]:.3g}"
+    )
+
+
+def _paths(trials: Real, references: Real) -> str:
+    """Describe each group of joined ports; its resistance to ground is that with them all tied."""
+    labels = group_labels(np.abs(trials[0]) > _OPEN)
+    if labels.max() >= _MOST_LISTED:
+        return f"{labels.max() + 1} separate groups of ports"
+    found = []
+    for label in range(labels.max() + 1):
+        ports = np.flatnonzero(labels == label)
+        block, wave = trials[:, ports[:, None], ports], references[ports] ** -0.5
+        siemens = cayley(block) * np.outer(wave, wave)
+        # The conductances of a near short would cancel in their sum, so this one is taken from S.
+        ground = cayley(block, wave[:, None])[..., 0] @ wave
+        floats = ground[0] < _OPEN / 2 / references.mean()
+        leak = "open to ground" if floats else f"{_ohms(ground)} to ground"
+        if len(ports) == 1:
+            found.append(f"port {ports[0] + 1} {'open' if floats else leak}")
+        elif len(ports) == 2 and siemens[0, 0, 1] < 0:
+            between = _ohms(-siemens[:, 0, 1])
+            if "under" in leak:  # as in a shunt-through sweep, whose transfer is known well
+                mutual = -np.linalg.det(siemens) / siemens[:, 0, 1]
+                leak += f", of which they share {_ohms(mutual)}"
+            found.append(f"{between} from port {ports[0] + 1} to {ports[1] + 1}, {leak}")
+        else:
+            listed = ", ".join(map(str, ports + 1))
+            named = f"ports {listed}" if len(ports) <= 2 * _MOST_LISTED else f"{len(ports)} ports"
+            found.append(f"{named} joined, {leak}")
+    return "; ".join(found)
+
+
+def _ohms(siemens: Real) -> str:
+    """Return the resistance for the trials of a conductance, or a bound if it is not resolved."""
+    ohms = 1 / siemens
+    # Trials of a short scatter without limit, so the spread is that of their middle two thirds.
+    unsure = COVERAGE * np.quantile(np.abs(ohms - ohms[0]), 2 / 3)
+    if ohms[0] > unsure:
+        return quantity(ohms[0], "ohm", 3)
+    digit = 10 ** np.floor(np.log10(abs(ohms[0]) + unsure))
+    return f"under {quantity(np.ceil((abs(ohms[0]) + unsure) / digit) * digit, 'ohm')}"
+
+
+def _flag(s: Real, references: Real) -> str:
+    """Return the value of --dc that states this S."""
+    wave = references**-0.5
+    siemens = np.zeros((len(s) + 1,) * 2)
+    siemens[1:, 1:] = -cayley(s) * np.outer(wave, wave) * (np.abs(s) > _OPEN)
+    siemens[1:, 0] = cayley(s, wave[:, None])[:, 0] * wave
+    paths = [
+        f"{one}:{other}={1 / siemens[one, other]:.2g}"
+        for one, other in combinations([*range(1, len(s) + 1), 0], 2)
+        if siemens[one, other] > _OPEN / references.mean()
+    ]
+    return ",".join(paths) or "open"
