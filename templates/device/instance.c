@@ -12,7 +12,7 @@ typedef struct {
     uint32_t nodes[NODE_KINDS][PORTS];
     double *real[ENTRIES], *imaginary[S_ENTRIES];
     double multiplier, step_bound;
-    bool is_predicted;
+    bool is_predicted, is_euler;
 
     const Kernels *kernels;
     /* The last accepted time and the one on trial, with the last iterate there. */
@@ -93,7 +93,8 @@ static uint32_t evaluate(void *handle, void *instance, void *model, const Iterat
     self->step_bound = INFINITY;
     if (!self->is_predicted) return 0; /* the first iterate is only the last step's solution */
     read_taps(self->convolution, self->incident, self->signals.of[VOLTAGES] + PORTS);
-    self->step_bound = step_bound(&self->control, &self->signals, time - self->accepted);
+    self->step_bound = step_bound(&self->control, &self->signals, time - self->accepted,
+                                  self->is_euler);
     return 0;
 }
 
@@ -127,6 +128,7 @@ static void predict_once(Instance *self, double rate) {
     Step step = step_of(self->trial - self->accepted, self->control.last_length, rate);
     self->kernels->predict(self->convolution, step, self->trial);
     self->is_predicted = true;
+    self->is_euler = is_backward_euler(step.length, rate);
 }
 
 /* ngspice's last resort for an operating point is a transient whose time stays at 0. */

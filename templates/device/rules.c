@@ -15,8 +15,10 @@ typedef struct {
     double length, rate, before, carry;
 } Step;
 
-/* The simulator's figures agree with ours within this share, since a step is a difference of times. */
+/* Our figures differ from the simulator's by less, though a step is a difference of two times. */
 static const double SAME_METHOD = 1e-4;
+
+INLINE bool is_backward_euler(double length, double rate) { return rate * length < 1 + SAME_METHOD; }
 
 /* Tell the method by `rate`, the simulator's factor on a capacitance: 2 / h for the trapezoidal
  * rule, 1 / h for backward Euler, which it takes after a corner, and between them for Gear's. */
@@ -24,7 +26,7 @@ INLINE Step step_of(double length, double length_before, double rate) {
     if (EXPONENTIAL) return (Step){length, 0, 0, 0};
     double carry = rate * length - 1, share = length / (length + length_before);
     if (carry > 1 - SAME_METHOD) return (Step){length, 2 / length, 0, 1};
-    if (carry < SAME_METHOD) return (Step){length, 1 / length, 0, 0};
+    if (is_backward_euler(length, rate)) return (Step){length, 1 / length, 0, 0};
     if (fabs(carry - share) < SAME_METHOD)
         return (Step){length, (1 + share) / length, -share / length_before, 0};
     return (Step){length, rate, 0, carry}; /* the trapezoidal rule, damped by the option xmu */
@@ -34,7 +36,8 @@ INLINE void implicit_rule(Poles poles, Step step, double *restrict alpha, double
                           double *restrict beta0, double *restrict beta1) {
     for (int k = 0; k < poles.count; k++) {
         Complex gain = inverse(step.rate - poles.re[k], -poles.im[k]);
-        Complex kept = {step.rate - step.before + step.carry * poles.re[k], step.carry * poles.im[k]};
+        Complex kept = {step.carry * poles.re[k], step.carry * poles.im[k]};
+        kept.re += step.rate - step.before;
         kept = times(kept, gain);
         put(poles, alpha, k, kept.re, kept.im);
         put(poles, kappa, k, step.before * gain.re, step.before * gain.im);

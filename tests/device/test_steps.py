@@ -110,3 +110,16 @@ def test_the_trapezoidal_rule_keeps_a_resonance_s_energy(tmp_path, library):
     ).tables
     energy = (1e-12 * (table[:, 1] - 1) ** 2 + 10e-9 * table[:, 2] ** 2)[table[:, 0] > 1e-9]
     assert energy / energy[0] == pytest.approx(1, rel=1e-6)
+
+
+def test_a_signal_that_starts_midway_is_judged_by_its_whole_swing(tmp_path, library):
+    cards = [*loaded("line", [50, 50])[0], "b1 0 p1 i=tanh(2.5*sin(2*pi*time/800p))"]
+    [table] = simulate(tmp_path, [library("line")[1]], cards, ["tran 25p 40n"], "v(p2)").tables
+    assert len(table) < 1.2 * 40e-9 / 25e-12
+
+
+def test_ringing_takes_steps_of_half_a_radian_at_the_top_of_the_band_and_no_less(tmp_path, library):
+    cards = ["x1 p1 p2 coil", "v1 p1 0 pwl(0 0 1n 0 1.001n 1)", "c1 p2 0 0.05p"]
+    [table] = simulate(tmp_path, [library("coil")[1]], cards, ["tran 50p 10n"], "v(p2)").tables
+    steps = np.diff(table[(table[:, 0] > 2e-9) & (table[:, 0] < 9e-9), 0])
+    assert 2 * np.pi * support.BAND.band[1] * steps == pytest.approx(0.5, rel=0.02)
