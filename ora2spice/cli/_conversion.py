@@ -33,7 +33,7 @@ from ora2spice.simulation import (
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
-# From about this many elements on, a device runs ten times as fast as the netlist.
+# From about this many elements on, a device runs several times as fast as the netlist.
 _LARGE_NETLIST = 1500
 _TRY_A_DEVICE = "For long transients in ngspice, --dialect osdi writes a much faster device."
 
