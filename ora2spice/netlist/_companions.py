@@ -19,7 +19,7 @@ from ora2spice.netlist._renormalise import with_one_reference
 
 # What each simulator takes for its own syntax, even between single quotes.
 _SYNTAX = {
-    ".osdi": re.compile(r"['$`{}]|  | gnd(?= )", re.IGNORECASE),
+    ".osdi": re.compile(r"(?i)['$`{}\N{MICRO SIGN}]|  | =|= |(?<=[ (,])gnd(?=[ ),])"),
     ".rfm": re.compile("['\"$]"),
 }
 _LOADED_FILE = re.compile(r"(?m)(?<=^pre_osdi ').*(?='$)")

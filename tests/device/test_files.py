@@ -99,7 +99,7 @@ def test_verify_says_what_is_wrong_with_an_edited_subcircuit(library, old, new, 
         ("/dev/null", {}, OutputError, "writes a second one"),
         *(
             (f"a{x}b.subckt", {}, OutputError, "could not load")
-            for x in ("`", "$", "'", "\n", "  ")
+            for x in ("`", "$", "'", "\n", "  ", " = ", "(gnd)", "\N{MICRO SIGN}")
         ),
     ],
 )

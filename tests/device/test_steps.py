@@ -1,5 +1,7 @@
 """The choice of rule, the device's control of the time step, and that nothing grows."""
 
+import re
+import subprocess
 from dataclasses import replace
 
 import numpy as np
@@ -123,3 +125,14 @@ def test_ringing_takes_steps_of_half_a_radian_at_the_top_of_the_band_and_no_less
     [table] = simulate(tmp_path, [library("coil")[1]], cards, ["tran 50p 10n"], "v(p2)").tables
     steps = np.diff(table[(table[:, 0] > 2e-9) & (table[:, 0] < 9e-9), 0])
     assert 2 * np.pi * support.BAND.band[1] * steps == pytest.approx(0.5, rel=0.02)
+
+
+def test_the_past_of_a_delay_takes_no_more_memory_in_a_longer_run(tmp_path, library):
+    cards = [f'.include "{library("delayed")[1]}"', *loaded("delayed", [50, 50])[0], ".save v(p2)"]
+    megabytes = []
+    for duration in ("4n", "100n"):  # the second one's whole past would take 6 MB
+        deck = "\n".join(["bench", *cards, f".tran 1p {duration}", ".end", ""])
+        command = ["ngspice", "-n", "-b", "-r", "out.raw"]
+        printed = subprocess.check_output(command, input=deck, cwd=tmp_path, text=True)
+        megabytes.append(float(re.search(r"Current ngspice program size = *(\S+) MB", printed)[1]))
+    assert megabytes[1] < megabytes[0] + 2
