@@ -21,6 +21,7 @@ from ora2spice.measures._impedance import (
 from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing, mode_name
 from ora2spice.measures._part import (
     STRAY_SHARE,
+    Figure,
     Mounting,
     Part,
     is_reactance,
@@ -48,6 +49,12 @@ from ora2spice.measures._readings import (
     read_s,
 )
 from ora2spice.measures._through import by_transfer
+from ora2spice.measures._windings import (
+    Windings,
+    admittance_between,
+    winding_impedances,
+    windings_of,
+)
 from ora2spice.measures._words import (
     MODE_MEASURES,
     figure_words,
@@ -68,11 +75,14 @@ __all__ = [
     "OPEN",
     "STRAY_SHARE",
     "Baseline",
+    "Figure",
     "Measure",
     "Mounting",
     "Pairs",
     "Part",
     "Reading",
+    "Windings",
+    "admittance_between",
     "by_transfer",
     "entry_errors",
     "figure_words",
@@ -108,4 +118,6 @@ __all__ = [
     "reading_rows",
     "starts_as_series_part",
     "where",
+    "winding_impedances",
+    "windings_of",
 ]

@@ -12,6 +12,7 @@ from ora2spice.measures import (
     loaded_impedances,
     mounting_shares,
     port_impedances,
+    windings_of,
 )
 from ora2spice.quality._noise import ever_present_noise
 
@@ -32,6 +33,8 @@ _SAMPLES_EXAMINED = 100
 # At the low end a channel's two lines pass at least this much, and this many times what any other
 # path does. They differ by less than this share.
 _THROUGH, _APART, _ALIKE = 0.3, 2.0, 0.2
+# A hybrid sends this much to the neighbouring port, and this many times what it reflects or leaks.
+_COUPLED, _DIRECTED = 0.5, 4.0
 
 
 def amplifier_gain(s: Complex) -> float | None:
@@ -82,7 +85,7 @@ def channel_pairs(hertz: Real, s: Complex, references: Real) -> Pairs:
     """Return the pairs of a four-port that is two like lines, in either usual numbering."""
     if len(references) != 4 or np.ptp(references) or hertz[0] > _HIGHEST_START * hertz[-1]:
         return ()
-    if references[0] <= _POWER_REFERENCE:
+    if references[0] <= _POWER_REFERENCE or windings_of(hertz, s, references):
         return ()
     # Take the strongest of the lowest samples: a channel may have blocking capacitors.
     low = s[: max(2, round(_HIGHEST_START * len(s)))]
@@ -93,6 +96,14 @@ def channel_pairs(hertz: Real, s: Complex, references: Real) -> Pairs:
         if (
             weakest > max(_THROUGH, _APART * others.max())
             and abs(np.diff(lines)[0]) < _ALIKE * weakest
+            and not _is_hybrid(s, near[1], far[1])
         ):
             return (near[0] + 1, near[1] + 1), (far[0] + 1, far[1] + 1)
     return ()
+
+
+def _is_hybrid(s: Complex, coupled: int, isolated: int) -> bool:
+    """Tell a coupler from a pair of lines, which it is at the low end."""
+    sizes = np.abs(s[:, :, 0])
+    least = np.maximum(_COUPLED, _DIRECTED * sizes[:, [0, isolated]].max(axis=1))
+    return bool(np.count_nonzero(sizes[:, coupled] > least) > _STRAY_SAMPLES)
