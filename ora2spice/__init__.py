@@ -23,8 +23,9 @@ from ora2spice.errors import (
 
 if TYPE_CHECKING:
     from ora2spice import ora
+    from ora2spice.equivalent import EquivalentCircuit, PartResult
     from ora2spice.fitting import FitResult
-    from ora2spice.jobs import check, fit
+    from ora2spice.jobs import check, fit, fit_part
     from ora2spice.model import DelayedPart, Model, Provenance
     from ora2spice.netlist import write_netlist, write_touchstone
     from ora2spice.passivity import Passivity, Violation, assess_passivity
@@ -36,6 +37,7 @@ __all__ = [
     "DataWarning",
     "DelayedPart",
     "Diagnosis",
+    "EquivalentCircuit",
     "Finding",
     "FitError",
     "FitResult",
@@ -45,6 +47,7 @@ __all__ = [
     "Ora2SpiceError",
     "Ora2SpiceWarning",
     "OutputError",
+    "PartResult",
     "Passivity",
     "Provenance",
     "SimulationError",
@@ -56,6 +59,7 @@ __all__ = [
     "assess_passivity",
     "check",
     "fit",
+    "fit_part",
     "ora",
     "read_touchstone",
     "verify",
@@ -66,9 +70,11 @@ __all__ = [
 _HOMES = {
     "DelayedPart": "model",
     "Diagnosis": "quality",
+    "EquivalentCircuit": "equivalent",
     "Finding": "quality",
     "FitResult": "fitting",
     "Model": "model",
+    "PartResult": "equivalent",
     "Passivity": "passivity",
     "Provenance": "model",
     "Verification": "simulation",
@@ -76,6 +82,7 @@ _HOMES = {
     "assess_passivity": "passivity",
     "check": "jobs",
     "fit": "jobs",
+    "fit_part": "jobs",
     "read_touchstone": "touchstone",
     "verify": "simulation",
     "write_netlist": "netlist",

@@ -21,6 +21,8 @@ DIALECTS = tuple(dialect for dialect in ALL_DIALECTS if dialect not in COMPANION
 INTEGRATIONS: tuple[str, ...] = get_args(Integration)
 PIN_LAYOUTS: tuple[str, ...] = get_args(PinLayout)
 SYMBOL_SUFFIXES = {"kicad": ".kicad_sym", "xschem": ".sym", "ltspice": ".asy"}
+# How the header of such a netlist starts, by which `verify` knows one.
+PART_TITLE = "Equivalent circuit of a part"
 NOT_SPICE = ("spectre", "veriloga")
 # Debian 13's. Earlier ones have OSDI only if they were built with it, and Debian 12's was not.
 FIRST_NGSPICE_WITH_OSDI = 44

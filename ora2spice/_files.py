@@ -35,8 +35,9 @@ _DEVICE_MARK = re.compile(r"ora2spice_device_[0-9a-f]{16}")
 # What each kind of file that we write has near its top.
 _OUR_MARKS = re.compile(
     r"written by ora2spice|\"format\": \"ora2spice model\"|ora2spice</title>|of ora2spice verify"
-    r"|SYMATTR Description \d+-port S-parameter model|\Atime_s,ngspice_"
     rf"|{_DEVICE_MARK.pattern}|\AVERSION 200600\n.*\n.*\nZ0 \d\.\d{{17}}e"
+    r"|SYMATTR Description (\d+-port S-parameter model|Equivalent circuit of a part)"
+    r"|\Atime_s,ngspice_"
 )
 # On Windows a virus scanner or an indexer holds a new file for a moment. These waits make a second.
 _WAITS_SECONDS = (0.01, 0.04, 0.15, 0.3, 0.5)

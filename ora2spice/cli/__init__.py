@@ -19,6 +19,7 @@ from ora2spice.cli._console import BAD_INPUT, print_error, print_line, print_war
 from ora2spice.cli._export import export
 from ora2spice.cli._fit import fit
 from ora2spice.cli._help import GroupedCommand
+from ora2spice.cli._part import part
 from ora2spice.cli._signals import interruptible
 from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
@@ -37,6 +38,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 app.command(cls=GroupedCommand, short_help="Fit S-parameters and write a passive subcircuit.")(fit)
+app.command(cls=GroupedCommand, short_help="Find a readable R-L-C-K circuit for a component.")(part)
 app.command(short_help="Write a saved model for another simulator.")(export)
 app.command(cls=GroupedCommand, short_help="Simulate a subcircuit in ngspice against its data.")(
     verify

@@ -1,4 +1,4 @@
-"""The work of `fit` on one file. It prints nothing, so that a worker can do it too."""
+"""The work of `fit` or `part` on one file. It prints nothing, so that a worker can do it too."""
 
 import tempfile
 import time
@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,21 +16,31 @@ from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
 from ora2spice.cli._verify import verification_document
 from ora2spice.device import device_words, integration_rule
+from ora2spice.equivalent import EquivalentCircuit, PartOptions
 from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
-from ora2spice.jobs import fit_source
-from ora2spice.netlist import NOISE_WORDS, check_options, write_netlist
-from ora2spice.networks import Subject
+from ora2spice.jobs import fit_part_source, fit_source
+from ora2spice.model import Model
+from ora2spice.netlist import NOISE_WORDS, check_options, part_template, write_netlist
 from ora2spice.preparation import Setup
-from ora2spice.report import Row, fit_rows, verification_rows
+from ora2spice.report import (
+    Row,
+    fit_rows,
+    part_result_rows,
+    verification_rows,
+    write_part_report,
+    write_report,
+)
 from ora2spice.simulation import (
     Choices,
     Verification,
     check_limits,
     find_engine,
     settle,
+    verify_part,
     verify_subject,
 )
+from ora2spice.touchstone import read_columns
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
@@ -43,7 +54,7 @@ class Recipe:
     """What is done to every file. `verify` is None unless the netlist is to be simulated."""
 
     setup: Setup
-    options: Options
+    options: Options | PartOptions
     dialect: str
     pins: str
     template: Path | None
@@ -101,17 +112,35 @@ class Outcome:
         }
 
 
+@dataclass(frozen=True)
+class _Fitted:
+    """A network's model or a part's circuit, and how to verify a netlist of it and report on it."""
+
+    model: Model | EquivalentCircuit
+    figures: dict[str, Any]
+    rows: list[Row]
+    verify: Callable[[Path], Verification]
+    report: Callable[..., None]
+
+
 def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
     """Raise now what would otherwise spoil a finished fit; `here` if it runs on this machine."""
-    check_options(name=name, **recipe.netlist_options)
-    if recipe.noise and recipe.options.delays:
+    if isinstance(recipe.options, PartOptions):
+        part_template(recipe.dialect, recipe.template)
+        check_options(name=name, dialect=recipe.dialect, symbols=recipe.symbols)
+    else:
+        check_options(name=name, **recipe.netlist_options)
+    delays = isinstance(recipe.options, Options) and recipe.options.delays
+    if recipe.noise and delays:
         raise OptionError(
             "a model with delays cannot be given thermal noise. Leave out --delays or --noise."
         )
-    if recipe.dialect == "hspice-rfm" and recipe.options.delays:
+    if recipe.dialect == "hspice-rfm" and delays:
         raise OptionError(
             "the hspice-rfm dialect cannot hold delays. Leave out --delays, or use hspice."
         )
+    if recipe.setup.columns is not None:
+        read_columns(recipe.setup.columns)
     check_limits(recipe.limits)
     if recipe.verify and here:
         find_engine("ngspice")
@@ -119,22 +148,13 @@ def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
 
 def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: None) -> Outcome:
     """Fit one file and write its outputs."""
-    result, subject = fit_source(
-        job.source,
-        recipe.setup,
-        recipe.options,
-        progress,
-        lambda subject: recipe.verify and settle(recipe.verify, subject),
-    )
-    figures, rows = _figures(result), fit_rows(result)
-    figures["noise"] = recipe.noise
-    rows += [("Noise", NOISE_WORDS)] * recipe.noise
-    if recipe.dialect == "osdi":
-        figures["integration"] = rule = integration_rule(result.model, recipe.integration)
-        rows.append(("Device", device_words(rule)))
-    elif recipe.dialect == "ngspice" and result.elements >= _LARGE_NETLIST:
-        rows.append(("Speed", _TRY_A_DEVICE))
-    status: Status = "ok" if result.tolerance_met else "missed"
+    if isinstance(recipe.options, PartOptions):
+        progress("circuit", "")
+        fitted = _fitted_part(job, recipe, recipe.options)
+    else:
+        fitted = _fitted_network(job, recipe, recipe.options, progress)
+    figures, rows = fitted.figures, fitted.rows
+    status: Status = "ok" if figures["tolerance_met"] else "missed"
     error = verification = None
 
     @contextmanager
@@ -145,13 +165,13 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
         figures["seconds"][name] = time.perf_counter() - start
 
     with stage("write"):
-        write_netlist(result.model, job.netlist, name=job.name, **recipe.netlist_options)
-        if job.model is not None:
-            result.model.save(job.model)
+        write_netlist(fitted.model, job.netlist, name=job.name, **recipe.netlist_options)
+        if job.model is not None and isinstance(fitted.model, Model):
+            fitted.model.save(job.model)
     if recipe.verify:
         try:
             with stage("verify"):
-                verification = _verify(result, subject, job, recipe)
+                verification = _verify(fitted, job, recipe)
         except SimulationError as failure:
             # The netlist is written by now, and its summary is still worth having.
             status, error = "unverified", str(failure)
@@ -161,15 +181,7 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
             rows += verification_rows(verification)
     if job.report is not None:
         with stage("report"):
-            from ora2spice.report import write_report
-
-            write_report(
-                job.report,
-                fit=result,
-                verification=verification,
-                unverified=error,
-                target_impedance=recipe.target_impedance,
-            )
+            fitted.report(job.report, verification=verification, unverified=error)
     return Outcome(job, status, error, figures, tuple(rows))
 
 
@@ -182,15 +194,65 @@ def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
         yield
 
 
-def _verify(result: FitResult, subject: Subject, job: Job, recipe: Recipe) -> Verification:
+def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progress) -> _Fitted:
+    result, subject = fit_source(
+        job.source,
+        recipe.setup,
+        options,
+        progress,
+        lambda subject: recipe.verify and settle(recipe.verify, subject),
+    )
+    figures, rows = _figures(result), fit_rows(result)
+    figures["noise"] = recipe.noise
+    rows += [("Noise", NOISE_WORDS)] * recipe.noise
+    if recipe.dialect == "osdi":
+        figures["integration"] = rule = integration_rule(result.model, recipe.integration)
+        rows.append(("Device", device_words(rule)))
+    elif recipe.dialect == "ngspice" and result.elements >= _LARGE_NETLIST:
+        rows.append(("Speed", _TRY_A_DEVICE))
+    return _Fitted(
+        result.model,
+        figures,
+        rows,
+        lambda netlist: verify_subject(netlist, subject, recipe.verify or Choices(), recipe.limits),
+        partial(write_report, fit=result, target_impedance=recipe.target_impedance),
+    )
+
+
+def _fitted_part(job: Job, recipe: Recipe, options: PartOptions) -> _Fitted:
+    start = time.perf_counter()
+    result, measurement = fit_part_source(job.source, recipe.setup, options)
+    names = ("mounting", "elements", "errors", "tolerance", "tolerance_met", "reasons", "notes")
+    figures = {
+        "ports": len(result.circuit.ports),
+        "samples": len(result.hertz),
+        "band": (float(result.hertz[0]), float(result.hertz[-1])),
+        **{name: getattr(result, name) for name in names},
+        "impedance_error": result.error,
+        "uncertainties": result.uncertainties,
+        "part": asdict(result.part),
+        "pins": result.circuit.pins,
+        "circuit": [element._asdict() for element in result.circuit.elements],
+        "verification": None,
+        "seconds": {"circuit": time.perf_counter() - start},
+    }
+    return _Fitted(
+        result.circuit,
+        figures,
+        part_result_rows(result),
+        partial(verify_part, measurement=measurement, limits=recipe.limits, dc=options.dc),
+        partial(write_part_report, result=result, measurement=measurement),
+    )
+
+
+def _verify(fitted: _Fitted, job: Job, recipe: Recipe) -> Verification:
     """Simulate the netlist as written or, if ngspice cannot be given that, its ngspice twin."""
-    assert recipe.verify is not None
     if recipe.dialect not in (*NOT_SPICE, "hspice-rfm") and job.netlist.is_file():
-        return verify_subject(job.netlist, subject, recipe.verify, recipe.limits)
+        return fitted.verify(job.netlist)
     with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         twin = Path(scratch, f"{job.name}.subckt")
-        write_netlist(result.model, twin, pins=recipe.pins, name=job.name, noise=recipe.noise)
-        found = verify_subject(twin, subject, recipe.verify, recipe.limits)
+        write_netlist(fitted.model, twin, pins=recipe.pins, name=job.name, noise=recipe.noise)
+        found = fitted.verify(twin)
     note = f"What ngspice ran is the same circuit in its own dialect, not {job.netlist.name}."
     return replace(found, notes=(note, *found.notes))
 

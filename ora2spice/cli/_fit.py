@@ -18,22 +18,31 @@ from ora2spice.cli._options import (
     FmaxOption,
     FminOption,
     IntegrationOption,
+    JobsOption,
     JsonOption,
     KindOption,
+    LibraryOption,
     LimitOption,
     LoadOption,
     MirrorOption,
     NameOption,
     NoiseOption,
     ObserveOption,
+    OutputOption,
     PinsOption,
     PortsOption,
     RegulatorOption,
+    ReportsOption,
     RiseTimeOption,
+    SchedulerOption,
+    SkipOption,
+    StrictOption,
     SymbolOption,
     TargetOption,
     TemplateOption,
     TerminateOption,
+    VerifyOption,
+    place,
 )
 from ora2spice.cli._values import parse_limits, parse_share, parse_symbols, require_report
 from ora2spice.errors import OptionError
@@ -43,32 +52,20 @@ def _option(flag: str, text: str, **settings: Any) -> Any:
     return typer.Option(flag, help=text, **settings)
 
 
-def _place(*flags: str, text: str, metavar: str) -> Any:
-    return typer.Option(*flags, help=f"{text} With many files, a folder.", metavar=metavar)
-
-
 def fit(
     sources: Annotated[
         list[Path],
         typer.Argument(metavar="FILE_OR_FOLDER", help="Data files, or folders of them."),
     ],
-    output: Annotated[
-        str | None,
-        _place("-o", "--output", text="The netlist; by default STEM.subckt here.", metavar="OUT"),
-    ] = None,
+    output: OutputOption = None,
     save_model: Annotated[
         str | None,
-        _place("--save-model", text="Keep the model, for `export`.", metavar="FILE.json"),
+        place("--save-model", text="Keep the model, for `export`.", metavar="FILE.json"),
     ] = None,
-    report: Annotated[
-        str | None,
-        _place("--report", text="Write a page of plots that works offline.", metavar="FILE.html"),
-    ] = None,
+    report: ReportsOption = None,
     target_impedance: TargetOption = None,
-    verify: Annotated[
-        bool, _option("--verify", "Simulate the netlist in ngspice; exit 1 if it fails.")
-    ] = False,
-    strict: Annotated[bool, _option("--strict", "Exit 1 if the tolerance is missed.")] = False,
+    verify: VerifyOption = False,
+    strict: StrictOption = False,
     as_json: JsonOption = False,
     tolerance: Annotated[
         float,
@@ -143,24 +140,10 @@ def fit(
     rise_time: RiseTimeOption = None,
     duration: DurationOption = None,
     bit_rate: BitRateOption = None,
-    library: Annotated[
-        Path | None,
-        _option(
-            "--library",
-            "Also join all netlists in one file, and any KiCad symbols.",
-            metavar="FILE.lib",
-        ),
-    ] = None,
-    jobs: Annotated[
-        int | None,
-        _option("--jobs", "Convert N files at once; by default one a core.", metavar="N", min=1),
-    ] = None,
-    skip_existing: Annotated[
-        bool, _option("--skip-existing", "Resume: skip data whose outputs are all there.")
-    ] = False,
-    scheduler: Annotated[
-        str | None, _option("--scheduler", "Convert on this Dask cluster.", metavar="ADDRESS")
-    ] = None,
+    library: LibraryOption = None,
+    jobs: JobsOption = None,
+    skip_existing: SkipOption = False,
+    scheduler: SchedulerOption = None,
 ) -> None:
     """Fit S-parameters and write a passive subcircuit."""
     if not 0 < tolerance < math.inf:
@@ -169,10 +152,8 @@ def fit(
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
     require_report(target_impedance, report)
 
-    from ora2spice.cli._conversion import Recipe, check_recipe
-    from ora2spice.cli._library import library_files
-    from ora2spice.cli._plan import plan_jobs, prepare_outputs
-    from ora2spice.cli._runs import run_library, run_single
+    from ora2spice.cli._conversion import Recipe
+    from ora2spice.cli._runs import run_all
     from ora2spice.fitting import Options
     from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
     from ora2spice.simulation import Choices
@@ -198,27 +179,9 @@ def fit(
         setup, options, dialect, pins, template, replace(choices, dc=dc) if verify else None,
         parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration,
     )  # fmt: skip
-    check_recipe(recipe, name, here=scheduler is None)
-    many = skip_existing or {library, jobs, scheduler} != {None}
-    many = many or len(sources) > 1 or sources[0].is_dir()
-    places: dict[str, Any] = {"output": output, "save_model": save_model, "report": report}
-    planned = plan_jobs(
-        sources, **places, name=name, dialect=dialect, library=many, symbols=recipe.symbols
-    )
-    joined = library_files(library, recipe.symbols)
-    prepare_outputs(
-        planned, template, [*attachment_files(terminate), *attachment_files(load)], joined
-    )
-    if many:
-        outcomes = run_library(
-            planned,
-            recipe,
-            jobs=jobs,
-            scheduler=scheduler,
-            resume=skip_existing,
-            library=joined,
-            as_json=as_json,
-        )
-    else:
-        outcomes = [run_single(planned[0], recipe, as_json=as_json)]
+    outcomes = run_all(
+        sources, recipe, output=output, save_model=save_model, report=report, name=name,
+        library=library, jobs=jobs, resume=skip_existing, scheduler=scheduler, as_json=as_json,
+        inputs=[*attachment_files(terminate), *attachment_files(load)],
+    )  # fmt: skip
     raise typer.Exit(max(outcome.exit_status(strict) for outcome in outcomes))

@@ -14,6 +14,23 @@ def option(flag: str, metavar: str | None, text: str, **settings: Any) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, **settings)
 
 
+def place(*flags: str, text: str, metavar: str) -> Any:
+    """Return an option that names an output of each data file."""
+    return typer.Option(*flags, help=f"{text} With many files, a folder.", metavar=metavar)
+
+
+OutputOption = Annotated[
+    str | None,
+    place("-o", "--output", text="The netlist; by default STEM.subckt here.", metavar="OUT"),
+]
+ReportsOption = Annotated[
+    str | None,
+    place("--report", text="Write a page of plots that works offline.", metavar="FILE.html"),
+]
+VerifyOption = Annotated[
+    bool, typer.Option("--verify", help="Simulate the netlist in ngspice; exit 1 if it fails.")
+]
+StrictOption = Annotated[bool, typer.Option("--strict", help="Exit 1 if the tolerance is missed.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ReportOption = Annotated[
     Path | None,
@@ -88,6 +105,15 @@ ColumnsOption = Annotated[
         "What the columns of an impedance table hold, as f,r,x or f,z,deg, if no headings say so.",
     ),
 ]
+MountingOption = Annotated[
+    Literal["series", "shunt", "reflect", "windings"] | None,
+    option(
+        "--mounting",
+        "HOW",
+        "How a part was measured: series, shunt, reflect (one port) or windings. By default it "
+        "is found.",
+    ),
+]
 FminOption = Annotated[
     float | None, option("--fmin", "HZ", "Lowest frequency: 1e6 or 1MHz.", parser=parse_hertz)
 ]
@@ -135,6 +161,21 @@ ExtendOption = Annotated[
         "Add a line at ports, one way, as 1=50ps, or take one off, as 1=-50ps. 1=auto adds the "
         "least that makes the data causal. Repeatable.",
     ),
+]
+
+# Many files.
+LibraryOption = Annotated[
+    Path | None,
+    option("--library", "FILE.lib", "Also join all netlists in one file, and any KiCad symbols."),
+]
+JobsOption = Annotated[
+    int | None, option("--jobs", "N", "Convert N files at once; by default one a core.", min=1)
+]
+SkipOption = Annotated[
+    bool, typer.Option("--skip-existing", help="Resume: skip data whose outputs are all there.")
+]
+SchedulerOption = Annotated[
+    str | None, option("--scheduler", "ADDRESS", "Convert on this Dask cluster.")
 ]
 
 # What is simulated.

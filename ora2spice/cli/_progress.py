@@ -14,6 +14,7 @@ _STAGES = {
     "read": "Reading",
     "poles": "Finding poles",
     "passivity": "Enforcing passivity",
+    "circuit": "Growing a circuit",
     "reduce": "Reducing",
     "certify": "Certifying passivity",
     "write": "Writing",

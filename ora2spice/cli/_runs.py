@@ -1,4 +1,4 @@
-"""Running `fit` on one file or on a library, and printing what came of it."""
+"""Running `fit` or `part` on one file or on a library, and printing what came of it."""
 
 import sys
 from collections import Counter
@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ora2spice._files import file_digest
-from ora2spice._words import counted, listed
+from ora2spice._words import counted, listed, percent
 from ora2spice.cli._console import (
     print_error,
     print_json,
@@ -17,11 +17,19 @@ from ora2spice.cli._console import (
     print_table,
     print_warning,
 )
-from ora2spice.cli._conversion import Outcome, Recipe, Status, convert, noting_warnings
+from ora2spice.cli._conversion import (
+    Outcome,
+    Recipe,
+    Status,
+    check_recipe,
+    convert,
+    noting_warnings,
+)
 from ora2spice.cli._earlier import is_done, replacement
-from ora2spice.cli._library import write_library
-from ora2spice.cli._plan import Job
+from ora2spice.cli._library import library_files, write_library
+from ora2spice.cli._plan import Job, plan_jobs, prepare_outputs
 from ora2spice.cli._progress import file_bar, stage_bar
+from ora2spice.equivalent import PartOptions
 from ora2spice.measures import measure_names
 from ora2spice.report import data_words
 
@@ -33,6 +41,46 @@ _STATUS_WORDS: dict[Status, str] = {
     "skipped": "skipped",
 }
 _COLUMNS = ("File", "Ports", "Order", "Worst RMS", "Z error", "Passivity", "Netlist", "Result")
+_PART_COLUMNS = ("File", "Part", "Mounting", "Elements", "Z error", "Netlist", "Result")
+
+
+def run_all(
+    sources: Sequence[Path],
+    recipe: Recipe,
+    *,
+    output: str | None,
+    report: str | None,
+    name: str | None,
+    library: Path | None,
+    jobs: int | None,
+    resume: bool,
+    scheduler: str | None,
+    as_json: bool,
+    save_model: str | None = None,
+    inputs: Sequence[Path] = (),
+) -> list[Outcome]:
+    """Check the options and the outputs, and convert. No output may replace one of `inputs`."""
+    check_recipe(recipe, name, here=scheduler is None)
+    many = resume or {library, jobs, scheduler} != {None}
+    many = many or len(sources) > 1 or sources[0].is_dir()
+    planned = plan_jobs(
+        sources, output=output, save_model=save_model, report=report, name=name, library=many,
+        dialect=recipe.dialect, symbols=recipe.symbols,
+        tables=isinstance(recipe.options, PartOptions),
+    )  # fmt: skip
+    joined = library_files(library, recipe.symbols)
+    prepare_outputs(planned, recipe.template, inputs, joined)
+    if not many:
+        return [run_single(planned[0], recipe, as_json=as_json)]
+    return run_library(
+        planned,
+        recipe,
+        jobs=jobs,
+        scheduler=scheduler,
+        resume=resume,
+        library=joined,
+        as_json=as_json,
+    )
 
 
 def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Outcome:
@@ -56,7 +104,8 @@ def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Outcome:
         size = data_words(figures["ports"], figures["samples"], *figures["band"])
         others = [str(path) for path in job.outputs.values() if path != job.netlist]
         written = ", ".join([f"{job.netlist} (subcircuit {job.name})", *reversed(others)])
-        print_line(f"{job.source}: {size}")
+        # Two terminals are one port, however many the instrument had.
+        print_line(f"{job.source}: {size.partition(', ')[2] if 'circuit' in figures else size}")
         print_rows([*outcome.rows, ("Wrote", written)])
     sys.stdout.flush()
     if outcome.error is not None:
@@ -104,18 +153,21 @@ def run_library(
     made = [outcome.job for outcome in ordered if outcome.status != "failed"]
     if library and made:
         write_library(library, made, recipe.dialect)
-    _print_library(ordered, library if made else (), as_json)
+    _print_library(ordered, library if made else (), recipe, as_json)
     return ordered
 
 
-def _print_library(outcomes: Sequence[Outcome], library: Sequence[Path], as_json: bool) -> None:
+def _print_library(
+    outcomes: Sequence[Outcome], library: Sequence[Path], recipe: Recipe, as_json: bool
+) -> None:
     counts = Counter(outcome.status for outcome in outcomes)
     if as_json:
         totals = {status: counts[status] for status in _STATUS_WORDS}
         documents = [outcome.document() for outcome in outcomes]
         print_json({"files": documents, "counts": totals, "library": library})
         return
-    print_table(_COLUMNS, map(_table_row, outcomes))
+    columns = _PART_COLUMNS if isinstance(recipe.options, PartOptions) else _COLUMNS
+    print_table(columns, (_table_row(outcome, len(columns)) for outcome in outcomes))
     print_line()
     for outcome in outcomes:
         for label, text in outcome.rows:
@@ -131,9 +183,12 @@ def _print_library(outcomes: Sequence[Outcome], library: Sequence[Path], as_json
         print_line(f"Wrote {listed(map(str, library))}, with {models}")
 
 
-def _table_row(outcome: Outcome) -> list[str]:
-    cells, figures = ["-"] * 5, outcome.figures
-    if figures:
+def _table_row(outcome: Outcome, width: int) -> list[str]:
+    cells, figures = ["-"] * (width - 3), outcome.figures
+    if "circuit" in figures:
+        cells = [figures["part"]["kind"], figures["mounting"], str(figures["elements"])]
+        cells.append(percent(figures["impedance_error"]))
+    elif figures:
         impedance, state = figures["impedance_error"], figures["passivity"]["state"]
         cells = [
             str(figures["ports"]),

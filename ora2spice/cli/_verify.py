@@ -29,6 +29,7 @@ from ora2spice.cli._options import (
     LimitOption,
     LoadOption,
     MirrorOption,
+    MountingOption,
     ObserveOption,
     PortsOption,
     RegulatorOption,
@@ -72,6 +73,7 @@ def verify(
     dc: Annotated[
         str, option("--dc", "STATE", "What to judge DC by, if not the data: as for fit.")
     ] = "auto",
+    mounting: MountingOption = None,
     fmin: FminOption = None,
     fmax: FmaxOption = None,
     ports: PortsOption = None,
@@ -122,6 +124,7 @@ def verify(
         engine=engine,
         name=name,
         columns=columns,
+        mounting=mounting,
         fmin=fmin,
         fmax=fmax,
         ports=ports,
@@ -170,6 +173,8 @@ def print_verification(verification: "Verification") -> None:
         ("S error", f"{verification.rms:.2e} RMS, {worst}"),
         ("Step", f"{step.title}, rising in {quantity(verification.rise_time, 's')}"),
     ]
+    if verification.kind == "part":  # It has no ports of its own, and gets no step.
+        rows = [("Subcircuit", verification.subcircuit)]
     if verification.kind == "power":
         rows.append(("Peak", quantity(abs(step.simulated).max(), "V")))
     if eye := verification.eye:

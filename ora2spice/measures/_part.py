@@ -42,7 +42,7 @@ class Figure:
 class Part:
     """What the data is taken for, and its figures."""
 
-    kind: Literal["capacitor", "inductor", "resonator"]
+    kind: Literal["capacitor", "inductor", "resonator", "resistor", "choke", "transformer"]
     mounting: Mounting
     figures: tuple[Figure, ...]
 

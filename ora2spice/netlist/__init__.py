@@ -3,6 +3,7 @@
 from ora2spice.netlist._companions import companion_reference, relocated_device
 from ora2spice.netlist._header import NOISE_WORDS
 from ora2spice.netlist._names import check_name, default_name
+from ora2spice.netlist._part import part_template
 from ora2spice.netlist._sweep import sweep
 from ora2spice.netlist._symbol import kicad_library, reference_to, relocated_xschem
 from ora2spice.netlist._touchstone import write_touchstone
@@ -17,6 +18,7 @@ __all__ = [
     "kicad_library",
     "leaves_a_mark",
     "netlist_text",
+    "part_template",
     "reference_to",
     "relocated_device",
     "relocated_xschem",

@@ -1,6 +1,7 @@
 """The comment at the top of a netlist: what a user needs to know before trusting it."""
 
 import textwrap
+from collections.abc import Iterable
 
 from ora2spice._choices import NOT_SPICE
 from ora2spice._version import __version__
@@ -57,7 +58,12 @@ def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
 
 def titled_lines(model: Model, rows: list[tuple[str, str]]) -> tuple[str, ...]:
     """Return our mark, and then the rows as plain text."""
-    lines = [f"{model.ports}-port S-parameter model, written by ora2spice {__version__}"]
+    return marked_lines(f"{model.ports}-port S-parameter model", rows)
+
+
+def marked_lines(title: str, rows: Iterable[tuple[str, str]]) -> tuple[str, ...]:
+    """Return the same under any title."""
+    lines = [f"{title}, written by ora2spice {__version__}"]
     for label, text in rows:
         lines += textwrap.wrap(
             plain_text(text),

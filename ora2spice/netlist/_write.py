@@ -14,6 +14,7 @@ from ora2spice._choices import (
     COMPANION_SUFFIXES,
     INTEGRATIONS,
     NOT_SPICE,
+    PART_TITLE,
     PIN_LAYOUTS,
     SYMBOL_SUFFIXES,
     companion_file,
@@ -21,12 +22,14 @@ from ora2spice._choices import (
 )
 from ora2spice._files import StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
 from ora2spice.device import find_compilers
+from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
 from ora2spice.netlist._companions import companion_reference, device_companion, rfm_companion
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._header import wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
+from ora2spice.netlist._part import part_box, part_context, part_template
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched
@@ -41,7 +44,7 @@ _SIGNS_OF_A_WRONG_NAME = ("is undefined", "has no attribute", "is unsafe", "no b
 
 
 def write_netlist(
-    model: Model,
+    model: Model | EquivalentCircuit,
     path: StrPath,
     *,
     dialect: str = "ngspice",
@@ -56,7 +59,8 @@ def write_netlist(
 
     Args:
         model: What to write. Unless its record of passivity is known to belong to its numbers,
-            it is assessed again for the header.
+            it is assessed again for the header. Or a part's circuit, which has its own pins and
+            whose resistors make their own noise.
         path: The file. If writing fails, an earlier file there is left as it was.
         dialect: "ngspice", "hspice", "ltspice", "pspice", "xyce", "spectre" or "veriloga".
             For LTspice a symbol goes beside the file, with the suffix .asy. Or one of the two
@@ -81,13 +85,22 @@ def write_netlist(
     Warns:
         Ora2SpiceWarning: The model has delays, and the dialect's support for them is limited.
     """
-    require_model(model)
     symbols = [symbols] if isinstance(symbols, str) else list(symbols)
     _check_choices(dialect, pins, name, symbols)
     _check_form(dialect, integration, symbols, noise=noise, has_template=template is not None)
     drawings, companion = symbol_files(path, dialect, symbols), companion_file(path, dialect)
     beside = [*drawings.values(), *filter(None, [companion])]
     guard_outputs([path, *beside], [template], unasked=beside)
+    if isinstance(model, EquivalentCircuit):
+        if pins != "ground":
+            raise OptionError("a part has its own two or four pins. Leave out the pin layout.")
+        chosen = part_template(dialect, template)
+        context = part_context(model, name or default_name(model.source, dialect), dialect)
+        with ExitStack() as files:
+            _stream(files.enter_context(atomic_text(path)), chosen, context)
+            _draw(files, drawings, path, context | {"box": part_box(model), "title": PART_TITLE})
+        return
+    require_model(model)
     chosen = built_in(dialect) if template is None else custom(template)
     if noise and template is not None:
         _check_noise(chosen, dialect, pins)
@@ -110,15 +123,8 @@ def write_netlist(
             content.writelines(made.content)
             content.flush()
         _stream(stream, chosen, context)
-        for kind, symbol in drawings.items():
-            drawing = {
-                "box": lay_out_box(circuit, model.port_names),
-                "netlist_file": reference_to(path, kind),
-            }
-            stream = files.enter_context(atomic_text(symbol))
-            _stream(stream, built_in(f"{kind}_symbol"), context | drawing)
-    if "ltspice" in drawings and not Path(path).name.isascii():
-        _warn(f"{path}: LTspice may not find a file whose name is not ASCII. Choose another name.")
+        box, title = lay_out_box(circuit, model.port_names), f"{model.ports}-port S-parameter model"
+        _draw(files, drawings, path, context | {"box": box, "title": title})
 
 
 def netlist_text(model: Model, name: str) -> str:
@@ -230,6 +236,18 @@ def _trial(
     )
     circuit = realize(model, pins, noise=noise)
     return "".join(render(template, template_context(model, circuit, name, dialect)))
+
+
+def _draw(
+    files: ExitStack, symbols: dict[str, Path], path: StrPath, context: dict[str, Any]
+) -> None:
+    """Write the symbols for the netlist at `path`."""
+    for kind, symbol in symbols.items():
+        drawing = context | {"netlist_file": reference_to(path, kind)}
+        _stream(files.enter_context(atomic_text(symbol)), built_in(f"{kind}_symbol"), drawing)
+    if "ltspice" in symbols and not Path(path).name.isascii():
+        cause = "LTspice may not find a file whose name is not ASCII. Choose another name."
+        warnings.warn(f"{path}: {cause}", Ora2SpiceWarning, stacklevel=3)
 
 
 def _stream(stream: TextIO, template: jinja2.Template, context: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from ora2spice.quality._baseline import baseline_of, is_noise, subject_baseline
 from ora2spice.quality._check import diagnose, diagnose_subject
 from ora2spice.quality._kind import amplifier_gain, channel_pairs, hides_milliohms, is_power_network
 from ora2spice.quality._matrices import largest_singular_values
-from ora2spice.quality._noise import ever_present_noise, noise_floor
+from ora2spice.quality._noise import ever_present_noise, local_noise, noise_floor
 from ora2spice.quality._result import Diagnosis, Finding, Worst
 from ora2spice.quality._summary import COLUMNS, diagnosis_cells, diagnosis_rows, verdict
 
@@ -26,6 +26,7 @@ __all__ = [
     "is_noise",
     "is_power_network",
     "largest_singular_values",
+    "local_noise",
     "noise_floor",
     "port_advances",
     "reflection_advance",

@@ -1,6 +1,15 @@
 """Results put into words and plots: the summary of a fit, and the page behind `--report`."""
 
 from ora2spice.report._page import write_report
+from ora2spice.report._part import part_result_rows, write_part_report
 from ora2spice.report._summary import Row, data_words, fit_rows, verification_rows
 
-__all__ = ["Row", "data_words", "fit_rows", "verification_rows", "write_report"]
+__all__ = [
+    "Row",
+    "data_words",
+    "fit_rows",
+    "part_result_rows",
+    "verification_rows",
+    "write_part_report",
+    "write_report",
+]

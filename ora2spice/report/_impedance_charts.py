@@ -4,14 +4,17 @@ from itertools import combinations, islice, product
 
 import numpy as np
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Complex, Real
 from ora2spice._words import quantity
+from ora2spice.equivalent import Measurement
 from ora2spice.measures import LOADS, OPEN, Part, impedance_matrix, part_impedance, port_impedances
 from ora2spice.report._chart import OHM, Axis, Chart
 from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, percentage
 
 # L and C run off to infinity at the resonance, so their axis ends at this multiple of their value.
 _HEADROOM = 2.5
+_GAPS = "The real part of Z. It has gaps where that is not positive."
+_QUALITY = "Reactance over resistance."
 
 
 def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
@@ -57,10 +60,29 @@ def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
                 chart("value", title, "From the reactance, as on a data sheet.", axis, values)
             )
         qualities = [np.abs(z.imag) / z.real for z in ohms]
-    gaps = "The real part of Z. It has gaps where that is not positive."
-    charts.append(chart("esr", "ESR", gaps, Axis("Re Z", OHM, log=True), [z.real for z in ohms]))
+    charts.append(chart("esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True), [z.real for z in ohms]))
     if part.kind != "resonator":
-        charts.append(chart("q", "Q", "Reactance over resistance.", Axis("Q", log=True), qualities))
+        charts.append(chart("q", "Q", _QUALITY, Axis("Q", log=True), qualities))
+    return charts
+
+
+def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) -> list[Chart]:
+    """Chart |Z|, ESR and Q of each impedance that a circuit with this S is judged by."""
+    sides = [measurement.s, s]
+    sweep = Sweep(measurement.hertz, measurement.references, sides, label, [], (), part, None)
+    pairs = np.stack([measurement.judged(side) for side in sides], axis=1)
+    with np.errstate(all="ignore"):
+        contents = [
+            ("impedance", "Impedance", "", Axis("|Z|", OHM, log=True), np.abs(pairs)),
+            ("esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True), pairs.real),
+            ("q", "Q", _QUALITY, Axis("Q", log=True), np.abs(pairs.imag) / pairs.real),
+        ]
+    frequency, error = sweep.axis(log=part.kind != "resonator"), sweep.error_axis("Error", "%")
+    charts = []
+    for key, title, caption, y, curves in contents:
+        shown = zip(measurement.frame.names, np.where(curves > 0, curves, np.nan), strict=True)
+        views = {name: sweep.compared(list(pair), percentage) for name, pair in shown}
+        charts.append(Chart(key, title, caption, frequency, y, views, error=error))
     return charts
 
 

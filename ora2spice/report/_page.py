@@ -8,6 +8,7 @@ import jinja2
 from ora2spice._files import StrPath, atomic_text
 from ora2spice._templates import template_folder
 from ora2spice._version import __version__
+from ora2spice.equivalent import measure
 from ora2spice.fitting import FitResult
 from ora2spice.measures import figure_words
 from ora2spice.quality import Diagnosis
@@ -15,12 +16,14 @@ from ora2spice.report._chart import Chart
 from ora2spice.report._curves import sweep_of
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._gain_chart import singular_value_chart
+from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._lead import lead_charts
 from ora2spice.report._model_charts import model_charts
 from ora2spice.report._summary import data_words
 from ora2spice.report._time_charts import time_charts
 from ora2spice.report._verdicts import (
     Tone,
+    Verdict,
     diagnosis_verdict,
     fit_verdict,
     unverified_verdict,
@@ -57,7 +60,12 @@ def write_report(
     power = bool(fit and fit.weight == "impedance" and not fit.pairs)
     power |= bool(verification and verification.kind == "power")
     sweep = sweep_of(subject, response, label, power=power)
-    lead, part = lead_charts(sweep, power=power, target=target_impedance), sweep.part
+    part = sweep.part
+    if verification and verification.kind == "part" and part:
+        measurement = measure(network, title, "windings" if network.nports > 1 else "reflect")
+        lead = judged_charts(measurement, verification.simulated, label, part)
+    else:
+        lead = lead_charts(sweep, power=power, target=target_impedance)
     timed = time_charts(verification) if verification else []
     inner = [
         singular_value_chart(network, response, label, fit),
@@ -71,23 +79,17 @@ def write_report(
         *([unverified_verdict(unverified)] if unverified else []),
         *([diagnosis_verdict(diagnosis)] if diagnosis else []),
     ]
-    _render(
+    render_page(
         path,
         title=title or "Model",
         subtitle=data_words(network.nports, len(network.f), network.f[0], network.f[-1]),
-        # The worst first, so that the page's first line is never too kind.
-        verdicts=sorted(verdicts, key=lambda verdict: get_args(Tone).index(verdict.tone)),
+        verdicts=verdicts,
         model_label=label,
         port_labels=sweep.ports,
         part=[(one.name, *figure_words(part, one)) for one in part.figures] if part else [],
-        lead=lead,
-        timed=timed,
-        inner=inner,
-        numbers={
-            "model": label,
-            "entries": entry_curves(network.f, network.s, response),
-            "charts": [_drawing(chart) for chart in (*lead, *timed, *inner)],
-        },
+        charts=(lead, timed, inner),
+        entries=entry_curves(network.f, network.s, response),
+        schematic=None,
     )
 
 
@@ -106,7 +108,15 @@ def _drawing(chart: Chart) -> dict[str, Any]:
     }
 
 
-def _render(path: StrPath, **context: Any) -> None:
+def render_page(
+    path: StrPath,
+    *,
+    verdicts: list[Verdict],
+    charts: tuple[list[Chart], list[Chart], list[Chart]],
+    entries: dict[str, Any],
+    **context: Any,
+) -> None:
+    """Fill the template. `charts` are those at the top, those in time, and those of the details."""
     from plotly.offline import get_plotlyjs  # slow to load, and only a page needs it
 
     environment = jinja2.Environment(
@@ -116,6 +126,11 @@ def _render(path: StrPath, **context: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    context |= dict(zip(("lead", "timed", "inner"), charts, strict=True))
+    # The worst first, so that the page's first line is never too kind.
+    context["verdicts"] = sorted(verdicts, key=lambda verdict: get_args(Tone).index(verdict.tone))
+    drawings = [_drawing(chart) for some in charts for chart in some]
+    context["numbers"] = {"model": context["model_label"], "entries": entries, "charts": drawings}
     pieces = environment.get_template("page.html.j2").generate(
         version=__version__, plotly=get_plotlyjs(), **context
     )

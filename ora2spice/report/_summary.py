@@ -10,6 +10,7 @@ from ora2spice.measures import (
     measure_names,
     part_rows,
     reading_rows,
+    windings_of,
 )
 from ora2spice.simulation import Check, Verification
 
@@ -32,7 +33,13 @@ def fit_rows(result: FitResult) -> list[Row]:
     # Without a 0 Hz sample there is no error to give, and a note says how DC was extrapolated.
     if result.dc_error is not None:
         rows.append(("DC", f"{result.dc_error:.1e} from the 0 Hz sample"))
-    return rows + [("Note", note) for note in result.notes]
+    rows += [("Note", note) for note in result.notes]
+    network = result.network
+    if result.part is not None or windings_of(network.f, network.s, network.z0[0].real):
+        rows.append(
+            ("Note", "This is one part: `ora2spice part` gives it a few readable elements.")
+        )
+    return rows
 
 
 def verification_rows(verification: Verification) -> list[Row]:

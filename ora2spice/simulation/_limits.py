@@ -24,6 +24,7 @@ RULES = {
     "loss": Rule("largest relative error in absorbed power", 0.2),
     "gain": Rule("gain above 1", 1e-4),
     "impedance": Rule("relative error in loaded impedance", 0.1),
+    "z": Rule("RMS relative error in a part's impedance", 0.05),
     "step": Rule("largest step error, per volt", 0.01),
     "reflection": Rule("largest TDR error, per volt", 0.01),
     "crosstalk": Rule("largest error at the victim, over its peak", 0.2),

@@ -92,7 +92,7 @@ class Verification:
         subcircuit: The name of the subcircuit that was simulated.
         pins: Its pin layout: "ground", "common" or "pairs".
         engine: "ngspice" or "pyspice".
-        kind: Whether the data was judged as a "signal" path or as a "power" network.
+        kind: Whether the data was judged as a "signal" path, a "power" network or a "part".
         checks: Every figure with its limit.
         notes: Sentences on what was decided, such as why the data gave no reference.
         network: The data.
@@ -101,7 +101,7 @@ class Verification:
         rms: RMS error in S over all entries and frequencies.
         worst_rms: The same for the worst entry.
         worst_entry: That entry's row and column, counted from 1.
-        rise_time: The step's edge from 10% to 90%, in seconds.
+        rise_time: The step's edge from 10% to 90%, in seconds; 0 for a part, which gets none.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
         readings, part, pairs, loads: As in a `FitResult`.
@@ -112,7 +112,7 @@ class Verification:
     subcircuit: str
     pins: Literal["ground", "common", "pairs"]
     engine: Literal["ngspice", "pyspice"]
-    kind: Literal["signal", "power"]
+    kind: Literal["signal", "power", "part"]
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
     network: "skrf.Network" = field(repr=False)

@@ -8,6 +8,7 @@ import numpy as np
 import skrf
 
 from ora2spice._files import StrPath, guard_outputs
+from ora2spice.equivalent import PartMounting, measure
 from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
 from ora2spice.measures import entry_errors, read_all, read_part
@@ -33,6 +34,7 @@ from ora2spice.simulation._engines import Engine, kept_files, open_simulator, un
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, travel_time
 from ora2spice.simulation._limits import check_limits, check_positive, judge
 from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_error, remark_on_noise
+from ora2spice.simulation._part import is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
@@ -57,6 +59,7 @@ def verify(
     ports: Ports | None = None,
     mirror: bool = False,
     columns: Columns = None,
+    mounting: PartMounting | None = None,
     terminate: Attachments = None,
     load: Attachments = None,
     diff_pair: PairChoice = None,
@@ -76,7 +79,8 @@ def verify(
 ) -> Verification:
     """Simulate a subcircuit in ngspice, and compare it with data in frequency and in time.
 
-    Only the netlist's elements count: it may come from any tool, and its header is not read.
+    Only the netlist's elements count: it may come from any tool. Its header is read only for the
+    title of a part's equivalent circuit, which is judged by that part's impedances.
 
     Args:
         netlist: A SPICE file with a subcircuit whose pins are p1..pN, those and one reference
@@ -87,6 +91,7 @@ def verify(
         fmin, fmax, ports, mirror, terminate, load, diff_pair, extend: The network that the
             netlist models, as for `fit`. The options below count its ports, or name them.
         columns: What a table's columns hold, as for `fit`.
+        mounting: How a part was measured, as for `fit_part`. With it, any netlist is a part's.
         kind: A "signal" path gets a step, TDR and a bit pattern. A "power" network is judged by
             its impedance and a load step. "auto" decides as `fit` does.
         drive: The port, counted from 1, or the (plus, minus) pair that gets the step; by
@@ -127,6 +132,18 @@ def verify(
     if keep is not None:
         inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
         guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))
+    if mounting is not None or is_part_netlist(netlist):
+        if replace(choices, thorough=False, dc="auto") != Choices() or setup != Setup(
+            fmin=fmin, fmax=fmax
+        ):
+            raise OptionError(
+                f"{netlist}: is a part, which takes no --ports, --load, --drive or their like. "
+                "Give only the --mounting, --columns, --dc, --fmin and --fmax that `part` had."
+            )
+        part = measure(*as_network(source, columns), mounting, fmin, fmax)
+        return verify_part(
+            netlist, part, limits or {}, dc=dc, engine=engine, name=name, timeout=timeout, keep=keep
+        )
     subject = prepare(*as_network(source, columns), setup)[0]
     found = verify_subject(
         netlist,

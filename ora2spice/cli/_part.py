@@ -1,0 +1,96 @@
+"""`ora2spice part`: a component's data to a readable equivalent circuit."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ora2spice.cli._options import (
+    ColumnsOption,
+    DialectOption,
+    FmaxOption,
+    FminOption,
+    JobsOption,
+    JsonOption,
+    LibraryOption,
+    LimitOption,
+    MountingOption,
+    NameOption,
+    OutputOption,
+    ReportsOption,
+    SchedulerOption,
+    SkipOption,
+    StrictOption,
+    SymbolOption,
+    TemplateOption,
+    VerifyOption,
+    option,
+)
+from ora2spice.cli._values import parse_limits, parse_share, parse_symbols
+from ora2spice.errors import OptionError
+
+
+def part(
+    sources: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FILE_OR_FOLDER",
+            help="Touchstone files, CITIfiles or tables of impedance, or folders of them.",
+        ),
+    ],
+    output: OutputOption = None,
+    report: ReportsOption = None,
+    verify: VerifyOption = False,
+    limit: LimitOption = None,
+    strict: StrictOption = False,
+    as_json: JsonOption = False,
+    tolerance: Annotated[
+        float,
+        option("--tolerance", "ERROR", "Limit on the RMS relative error in Z.", parser=parse_share),
+    ] = 0.01,
+    max_elements: Annotated[
+        int | None,
+        option("--max-elements", "N", "At most so many; by default 22, or 44 for windings.", min=1),
+    ] = None,
+    dc: Annotated[
+        str,
+        option(
+            "--dc",
+            "STATE",
+            "auto: as the lowest samples show. Or open, through, free, or the resistance, as 350m; "
+            "for unlike windings as 1:0=5,2:0=20m.",
+        ),
+    ] = "auto",
+    mounting: MountingOption = None,
+    columns: ColumnsOption = None,
+    fmin: FminOption = None,
+    fmax: FmaxOption = None,
+    dialect: DialectOption = "ngspice",
+    name: NameOption = None,
+    symbol: SymbolOption = None,
+    template: TemplateOption = None,
+    library: LibraryOption = None,
+    jobs: JobsOption = None,
+    skip_existing: SkipOption = False,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Find a small circuit of R, L, C and K for a capacitor, coil, bead, choke or transformer."""
+    if limit and not verify:
+        raise OptionError("--limit is for a check in ngspice. Add --verify.")
+
+    from ora2spice.cli._conversion import Recipe
+    from ora2spice.cli._runs import run_all
+    from ora2spice.equivalent import PartOptions
+    from ora2spice.preparation import Setup
+    from ora2spice.simulation import Choices
+
+    options = PartOptions(tolerance=tolerance, max_elements=max_elements, mounting=mounting, dc=dc)
+    recipe = Recipe(
+        Setup(fmin=fmin, fmax=fmax, columns=columns), options, dialect, "ground", template,
+        Choices() if verify else None, parse_limits(limit), symbols=parse_symbols(symbol),
+    )  # fmt: skip
+    outcomes = run_all(
+        sources, recipe, output=output, report=report, name=name, library=library, jobs=jobs,
+        resume=skip_existing, scheduler=scheduler, as_json=as_json,
+    )  # fmt: skip
+    raise typer.Exit(max(outcome.exit_status(strict) for outcome in outcomes))

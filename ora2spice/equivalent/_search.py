@@ -1,0 +1,126 @@
+"""The best circuit of each size, by growing and pruning, and the choice among them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ora2spice._arrays import Indices
+from ora2spice.equivalent._least_squares import (
+    EXACT,
+    Circuit,
+    Goal,
+    linearised,
+    polished,
+    reaches_dc,
+)
+from ora2spice.equivalent._moves import grown, pruned
+
+# The search sees this many samples, and only its results see them all.
+_SAMPLES = 160
+# So many circuits of each size are kept. Each gets as many insertions of a kind, and prunings.
+_BREADTH, _PRUNINGS = 2, 3
+# Up to this size the search is broader: that costs little, and decides the form of all the others.
+_SMALL, _SMALL_BREADTH = 6, 5
+# A new circuit gets the first number of steps, and the second if it then is within this factor of
+# being kept.
+_TRIAL_STEPS, _MORE_STEPS, _PROMISING = 8, 40, 1.5
+# The first sweep over the sizes is always finished. Later ones end at this many steps, times the
+# impedances that each evaluates: a few seconds, and the same circuit however busy the machine is.
+_MOST_WORK = 9000
+# An element has to divide the cost by the first factor, or within the tolerance by the second,
+# which only one that is truly there does.
+_WORTH, _WORTH_WITHIN = 1.03, 3.0
+# Meeting the tolerance is worth so many elements. One that lies a group deeper, and so is harder
+# to read, counts this much more.
+_MEETING, _INTRICACY = 2.0, 0.3
+# The search looks this many elements beyond the circuit that it would choose. It may grow to the
+# second number whatever is allowed, since the best small circuit is often a larger one, pruned.
+_LOOK_AHEAD, _LEAST_REACH = 6, 16
+# Circuits whose costs are within this share are taken for forms of the same network.
+_SAME = 0.01
+
+
+def best_circuit(goal: Goal, starts: Iterable[Circuit], most: int) -> Circuit:
+    """Return the circuit of at most `most` elements whose every element is worth its place."""
+    coarse = goal.sampled(_telling_samples(goal))
+    table, expanded = _Table(coarse, max(most, _LEAST_REACH)), set[Circuit]()
+    with np.errstate(all="ignore"):
+        table.offer(starts)
+        first, before = True, -1
+        while before < len(expanded):
+            before = len(expanded)
+            for size in range(table.most + 1):
+                for circuit in table.kept.get(size, ()):
+                    if circuit in expanded or (not first and table.work > _MOST_WORK):
+                        continue
+                    expanded.add(circuit)
+                    at = linearised(coarse, circuit, circuit.logarithms)
+                    table.offer(pruned(coarse, circuit, at, _PRUNINGS))
+                    leader = table.leaders()[0]
+                    reach = goal.frame.size(leader.groups) + _LOOK_AHEAD * (leader.cost > EXACT)
+                    if size < min(reach, table.most):
+                        table.offer(grown(coarse, circuit, at, _breadth(size)))
+            first = False
+        allowed = [x for x in table.leaders() if goal.frame.size(x.groups) <= most]
+        finals = [polished(goal, x, _MORE_STEPS)[0] for x in allowed[:_LOOK_AHEAD]]
+    return min(finals, key=table.price)
+
+
+@dataclass
+class _Table:
+    """The best circuits so far by their size, and the work that they took."""
+
+    goal: Goal
+    most: int
+    kept: dict[int, list[Circuit]] = field(default_factory=dict)
+    work: int = 0
+
+    def price(self, circuit: Circuit) -> float:
+        """Return its size and its cost together, in elements."""
+        level = np.log(max(circuit.cost, EXACT))
+        error = _MEETING + level / np.log(_WORTH) if level > 0 else level / np.log(_WORTH_WITHIN)
+        return self.goal.frame.size(circuit.groups) + _INTRICACY * circuit.intricacy + error
+
+    def leaders(self) -> list[Circuit]:
+        return sorted((rivals[0] for rivals in self.kept.values()), key=self.price)
+
+    def offer(self, starts: Iterable[Circuit]) -> None:
+        """Polish each, and keep it if it is among the best of its size and beats smaller ones."""
+        for start in starts:
+            if (size := self.goal.frame.size(start.groups)) > self.most:
+                continue
+            rivals, room = self.kept.get(size, []), _breadth(size)
+            smaller = [own[0] for count, own in self.kept.items() if count < size]
+            bar = min(map(_rank, [*smaller, *rivals[room - 1 :]]), default=np.inf)
+            circuit, steps = polished(self.goal, start, _TRIAL_STEPS)
+            if steps > _TRIAL_STEPS and _rank(circuit) < _PROMISING * bar:
+                circuit, more = polished(self.goal, circuit, _MORE_STEPS)
+                steps += more
+            self.work += steps * len(self.goal.ohms)
+            twins = [x for x in rivals if abs(circuit.cost - x.cost) <= _SAME * x.cost + EXACT]
+            better = _rank(circuit) < bar and all(circuit.intricacy < x.intricacy for x in twins)
+            if better and reaches_dc(self.goal, circuit):
+                others = [x for x in rivals if x not in twins]
+                self.kept[size] = sorted([*others, circuit], key=_rank)[:room]
+
+
+def _breadth(size: int) -> int:
+    return _SMALL_BREADTH if size <= _SMALL else _BREADTH
+
+
+def _rank(circuit: Circuit) -> float:
+    return max(circuit.cost, EXACT) * _WORTH ** (_INTRICACY * circuit.intricacy)
+
+
+def _telling_samples(goal: Goal) -> Indices:
+    """Spread half of the samples evenly over the data's own, and half along its curve."""
+    count = len(goal.hertz)
+    if count <= _SAMPLES:
+        return np.arange(count)
+    trust = goal.weights[:, :, 0] / np.median(goal.weights[:, :, 0])
+    trust = np.minimum(trust[:, 1:], trust[:, :-1]).clip(0, 1)
+    lengths = (np.abs(np.log(goal.ohms[:, 1:] / goal.ohms[:, :-1])).clip(0, 1) * trust).sum(axis=0)
+    along = np.r_[0, np.cumsum(lengths + lengths.mean() + np.finfo(float).eps)]
+    places = np.searchsorted(along, np.linspace(0, along[-1], _SAMPLES)).clip(0, count - 1)
+    return np.union1d(places, np.arange(goal.below + 1))

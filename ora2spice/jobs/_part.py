@@ -1,0 +1,73 @@
+"""Data to a part's equivalent circuit."""
+
+import warnings
+
+import skrf
+
+from ora2spice._files import StrPath
+from ora2spice.equivalent import (
+    Measurement,
+    PartMounting,
+    PartOptions,
+    PartResult,
+    error_words,
+    fit_measurement,
+    measure,
+)
+from ora2spice.errors import ToleranceWarning
+from ora2spice.preparation import Setup
+from ora2spice.touchstone import Columns, as_network, data_digest
+
+
+def fit_part(
+    source: StrPath | skrf.Network,
+    *,
+    tolerance: float = 0.01,
+    max_elements: int | None = None,
+    mounting: PartMounting | None = None,
+    dc: str | float = "auto",
+    fmin: float | None = None,
+    fmax: float | None = None,
+    columns: Columns = None,
+) -> PartResult:
+    """Find a small circuit of positive R, L and C, and K, for a component.
+
+    Args:
+        source: A Touchstone file, a CITIfile, a table of impedance, or a network.
+        tolerance: The limit on the RMS of the relative error in impedance.
+        max_elements: By default 20, or 40 for windings.
+        mounting: "series", "shunt", "reflect" (at one port) or "windings". By default it is found.
+        dc: "auto" holds the circuit to what the lowest samples show, and "free" to nothing. Or
+            state it: "open", "through", the ohms, or those of two windings as "1:2=5,3:4=20m".
+        fmin, fmax: Fit only this band, in Hz.
+        columns: What a table's columns hold, if its headings do not say: "f,r,x" or "f,z,deg".
+
+    Warns:
+        ToleranceWarning: The best circuit misses the tolerance; `PartResult.reasons` says why.
+
+    Raises:
+        TouchstoneError: The data cannot be read.
+        OptionError: An option cannot be used.
+        FitError: No small circuit explains the data.
+    """
+    options = PartOptions(tolerance=tolerance, max_elements=max_elements, mounting=mounting, dc=dc)
+    result, measurement = fit_part_source(
+        source, Setup(fmin=fmin, fmax=fmax, columns=columns), options
+    )
+    if not result.tolerance_met:
+        warnings.warn(
+            f"{measurement.name}: the tolerance of {tolerance:g} is missed, with "
+            f"{error_words(result)}. {' '.join(result.reasons)}",
+            ToleranceWarning,
+            stacklevel=2,
+        )
+    return result
+
+
+def fit_part_source(
+    source: StrPath | skrf.Network, setup: Setup, options: PartOptions
+) -> tuple[PartResult, Measurement]:
+    """Do the work of `fit_part`."""
+    network, name = as_network(source, setup.columns)
+    measurement = measure(network, name, options.mounting, setup.fmin, setup.fmax)
+    return fit_measurement(measurement, options, data_digest(source, network)), measurement

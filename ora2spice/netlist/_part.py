@@ -1,0 +1,73 @@
+"""A part's equivalent circuit as a template sees it."""
+
+import math
+from decimal import Decimal
+from typing import Any
+
+import jinja2
+
+from ora2spice._choices import NOT_SPICE, PART_TITLE
+from ora2spice._files import StrPath
+from ora2spice._version import __version__
+from ora2spice.equivalent import EquivalentCircuit
+from ora2spice.errors import OptionError
+from ora2spice.netlist._header import marked_lines
+from ora2spice.netlist._rendering import built_in, custom
+from ora2spice.netlist._symbol import Box, Pin
+
+# The SPICE dialects differ in nothing that R, L, C and K need.
+_TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "part/spice")
+_TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
+# Those that every SPICE reads alike. M is milli there, but mega in Spectre.
+_SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
+
+
+def part_template(dialect: str, template: StrPath | None) -> jinja2.Template:
+    """Return the user's template, or else the dialect's own for a part."""
+    if dialect not in _TEMPLATES:
+        raise OptionError(
+            f"a part is a circuit of elements, which the dialect {dialect!r} is not. Choose one of "
+            f"{', '.join(_TEMPLATES)}."
+        )
+    return built_in(_TEMPLATES[dialect]) if template is None else custom(template)
+
+
+def part_context(circuit: EquivalentCircuit, name: str, dialect: str) -> dict[str, Any]:
+    """Return the variables that docs/templates.md lists for a part."""
+    elements = [
+        {
+            **x._asdict(),
+            "kind": x.kind,
+            "text": f"{x.value:.15g}" if x.kind == "K" else _spelled(x.value),
+        }
+        for x in circuit.elements
+    ]
+    ends = (node for x in circuit.elements if x.kind != "K" for node in (x.plus, x.minus))
+    return {
+        "name": name,
+        "dialect": dialect,
+        "version": __version__,
+        "header": marked_lines(PART_TITLE, circuit.facts),
+        "pins": circuit.pins,
+        "nodes": sorted(set(ends) - set(circuit.pins), key=lambda node: (len(node), node)),
+        "elements": elements,
+    }
+
+
+def part_box(circuit: EquivalentCircuit) -> Box:
+    """Return the symbol: a transformer's windings face each other, and any others run across."""
+    sides = {"p1": "LEFT", "r1": "LEFT", "p3": "LEFT"}
+    places = [sides.get(pin, "RIGHT") for pin in circuit.pins]
+    pins = [
+        Pin(pin, pin, side, places[: k + 1].count(side))
+        for k, (pin, side) in enumerate(zip(circuit.pins, places, strict=True))
+    ]
+    return Box(pins, len(pins) // 2 + 1, 4)
+
+
+def _spelled(value: float) -> str:
+    """Return, for example, 4.7u, with every digit that the value has."""
+    group = math.floor(Decimal(repr(value)).adjusted() / 3)
+    if group not in _SUFFIXES:
+        return repr(value)
+    return f"{Decimal(repr(value)).scaleb(-3 * group).normalize():f}{_SUFFIXES[group]}"

@@ -1,0 +1,103 @@
+"""Simulate a part's equivalent circuit, and judge it by the part's own impedances."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ora2spice._arrays import Complex
+from ora2spice._choices import PART_TITLE
+from ora2spice._files import StrPath, head_of
+from ora2spice._words import quantity
+from ora2spice.equivalent import Measurement, dc_fault, part_figures
+from ora2spice.errors import SimulationError
+from ora2spice.measures import entry_errors
+from ora2spice.networks import resampled
+from ora2spice.simulation._checks import gain_check
+from ora2spice.simulation._engines import Engine, open_simulator
+from ora2spice.simulation._limits import judge
+from ora2spice.simulation._result import Check, Verification
+from ora2spice.simulation._scattering import simulate_scattering, widened
+from ora2spice.simulation._spice_text import netlist_files
+from ora2spice.simulation._stimulus import supported_sigma
+from ora2spice.simulation._stress import start_stress
+from ora2spice.simulation._subcircuit import read_subcircuit
+
+# The runs that look for growth have this share of their usual length, which is for long channels.
+_LENGTH = 0.1
+
+
+def is_part_netlist(netlist: StrPath) -> bool:
+    """Tell by its title that a netlist's pins are a part's terminals, and not the data's ports."""
+    return any(f"* {PART_TITLE}" in head_of(path) for path in netlist_files(netlist))
+
+
+def verify_part(
+    netlist: StrPath,
+    measurement: Measurement,
+    limits: Mapping[str, float],
+    *,
+    dc: str | float = "auto",
+    engine: Engine = "ngspice",
+    name: str | None = None,
+    timeout: float = 900.0,
+    keep: StrPath | None = None,
+) -> Verification:
+    """Do the work of `verify` for a part. Two terminals are one port, whatever their mounting."""
+    hertz, references = measurement.hertz, measurement.references
+    subcircuit = read_subcircuit(netlist, len(references), name)
+    if subcircuit.pins != {1: "common", 2: "pairs", 4: "ground"}[len(references)]:
+        has = "two windings, with four pins" if measurement.windings else "two pins"
+        raise SimulationError(
+            f"{netlist}: has the wrong pins for {measurement.name}, which is a part of {has}. "
+            "Check that the files belong together, and give --mounting if `part` had it."
+        )
+    wide, band = widened(hertz)
+    with open_simulator(subcircuit, engine=engine, timeout=timeout, keep=keep) as simulator:
+        sigma = supported_sigma(hertz[-1])
+        runs = start_stress(simulator, references, sigma=sigma, delay=0, gain=None, length=_LENGTH)
+        everywhere, at_dc = simulate_scattering(simulator, wide, references)
+        stressed = [run.result() for run in runs]
+    simulated, worst = everywhere[band], max(stressed, key=lambda run: run.growth)
+    fault, place = dc_fault(measurement, dc, at_dc)
+    checks = (
+        _impedance_check(measurement, simulated, limits),
+        judge("dc", fault, limits, {}, place),
+        gain_check(wide, everywhere, limits),
+        judge("stress", worst.growth, limits, {}, worst.loads),
+    )
+    errors = entry_errors(measurement.s, simulated)
+    row, column = divmod(int(np.argmax(errors)), len(references))
+    return Verification(
+        netlist=subcircuit.file,
+        source=measurement.name,
+        subcircuit=subcircuit.name,
+        pins=subcircuit.pins,
+        engine=engine,
+        kind="part",
+        checks=checks,
+        notes=tuple(
+            f"The limit {x} was not used: a part has no such check."
+            for x in limits
+            if x not in [check.name for check in checks]
+        ),
+        network=resampled(measurement.network, hertz, measurement.s),
+        simulated=simulated,
+        operating_point=at_dc,
+        rms=float(np.sqrt(np.mean(errors**2))),
+        worst_rms=float(errors.max()),
+        worst_entry=(row + 1, column + 1),
+        rise_time=0.0,
+        waveforms=tuple(run.waveform for run in stressed),
+        eye=None,
+        part=part_figures(measurement, simulated, at_dc),
+    )
+
+
+def _impedance_check(measurement: Measurement, s: Complex, limits: Mapping[str, float]) -> Check:
+    errors = measurement.errors(s)[0]
+    worst = int(errors.argmax())
+    shares = np.abs(measurement.judged(s) / measurement.ohms - 1) * measurement.resolved
+    hertz = quantity(measurement.hertz[shares[worst].argmax()], "Hz")
+    place = f"{measurement.frame.names[worst]}, most at {hertz}"
+    noise = {"the data": 2 * float(measurement.rms(measurement.uncertainty)[worst])}
+    return judge("z", errors[worst], limits, noise, place)
