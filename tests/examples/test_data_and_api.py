@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from scipy.constants import epsilon_0, speed_of_light
 
-from examples import make_data
+from examples import make_data, make_parts
 from ora2spice import read_touchstone
+from ora2spice.touchstone import as_network
 
 EXAMPLES = Path(make_data.__file__).parent
 
@@ -87,3 +88,11 @@ def test_pyspice_circuit(tmp_path, pyspice):
     assert printed["Settles"] == pytest.approx(75 / (25 + 0.12 + 75), abs=1e-3)
     # The first wave, on a lossless 48 ohm line, would overshoot by 6.9%.
     assert 3 < printed["Overshoot:"] < 8
+
+
+def test_the_parts_are_what_their_script_makes(tmp_path):
+    make_parts.main(tmp_path)
+    for path in (tmp_path / "input_filter").iterdir():
+        new, kept = (as_network(x)[0] for x in (path, EXAMPLES / "input_filter" / path.name))
+        np.testing.assert_allclose(new.s, kept.s, atol=1e-6)
+    assert len(list((tmp_path / "input_filter").iterdir())) == 3

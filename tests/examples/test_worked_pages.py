@@ -6,13 +6,29 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from examples import make_parts
 from tests.cli.running import run
 
 ROOT = Path(__file__).parents[2]
-# What a page's deck prints, and its bounds. The coil's noise is that of its 0.93 ohm at 100 MHz.
-MEASURED = {"rail": ("lowest", 0.5, 1), "part": ("onoise_spectrum", 1.2e-10, 1.3e-10)}
+
+
+def filtered_level():
+    """The dBuV of the buck converter's fundamental on its LISN, from the parts' closed forms."""
+    s = np.array([2j * np.pi * 400e3])
+    lisn = 1 / (1 / (s * 5e-6) + 1 / (50 + 1 / (s * 1e-7)))
+    supply = 1 / (1 / lisn + 1 / make_parts.electrolytic(s))
+    ceramic = make_parts.ceramic(s)
+    amperes = 2 * 2 * 0.4 * np.sinc(0.4) / np.sqrt(2)
+    volts = amperes * ceramic * supply / (ceramic + make_parts.inductor(s) + supply)
+    return 20 * np.log10(abs(volts * 50 / (50 + 1 / (s * 1e-7)))[0] / 1e-6)
+
+
+LEVEL = filtered_level()
+# What a page's deck prints, and its bounds.
+MEASURED = {"rail": ("lowest", 0.5, 1), "part": ("first", LEVEL - 0.3, LEVEL + 0.3)}
 # A run over several files says on stderr which one it has reached.
 PROGRESS = re.compile(r"(?m)^\[\d+/\d+\] \S+: ok\n")
 
