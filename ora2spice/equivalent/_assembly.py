@@ -16,6 +16,8 @@ from ora2spice.equivalent._tree import Group, Term, at_dc
 
 # A value has the fewest digits, from three, that add under this share of the error allowed.
 _FEWEST_DIGITS, _ROUNDING = 3, 0.05
+# A coupling stays this far under 1: a simulator that inverts the inductances fails at exactly 1.
+_LEAST_LEAKAGE = 1e-8
 # An element gets a role's name only if it makes this share of the impedance somewhere.
 _LEADING = 0.2
 # Names in the netlist's order, and where each one's element matters more than the others of its
@@ -160,7 +162,7 @@ def _windings(
         ]
         whole = Wiring(False, (Wiring(True, (*rest, coupled)), *across[k].members))
         windings.append(_numbered(whole, k + 1))
-    return windings, float(f"{1 - _rounded(1 - coupling, slack):.15g}")
+    return windings, float(f"{1 - _rounded(max(1 - coupling, _LEAST_LEAKAGE), slack):.15g}")
 
 
 def _numbered(wiring: Wiring, winding: int) -> Wiring:

@@ -7,7 +7,9 @@ import subprocess
 import numpy as np
 import pytest
 
+from ora2spice import fit_part, write_netlist
 from tests.conftest import require
+from tests.equivalent import parts
 from tests.netlist.support import scattering_column, terminated, write_dut
 from tests.realization.support import HARD_MODELS, low_rank_model
 
@@ -71,3 +73,12 @@ def test_hard_models(tmp_path, case):
     error, complaints = ac_error(tmp_path, model, "ground")
     assert error < 1e-6
     assert all("REL ignored" in complaint for complaint in complaints)
+
+
+def test_the_tightly_coupled_windings_of_a_part(tmp_path):
+    hertz, y, _ = parts.choke(1, 21)
+    circuit = fit_part(parts.network(hertz, parts.floating(hertz, y))).circuit
+    write_netlist(circuit, tmp_path / "dut.subckt", name="dut")
+    commands = [".print ac vr(a) vi(a)", f".ac {hertz[8]} {hertz[8]}"]
+    [row], _ = gnucap_rows(tmp_path, ["x1 a 0 a 0 dut", "i1 0 a ac 1"], commands)
+    assert row[1] + 1j * row[2] == pytest.approx(1 / y[8].sum(), rel=0.01)

@@ -6,7 +6,8 @@ import subprocess
 import numpy as np
 import pytest
 
-from ora2spice import write_netlist
+from ora2spice import fit_part, write_netlist
+from tests.equivalent import parts
 from tests.netlist.support import scattering_column
 from tests.realization.support import HARD_MODELS, constant_model, random_model
 
@@ -139,3 +140,14 @@ def test_the_verilog_a_makes_thermal_noise(tmp_path):
     deck += ["i1 (0 n0) amperes dc=0", *(f"g{k} (n{k} 0 n{k} 0) silent gain=0.02" for k in (0, 1))]
     power = run_vacask(tmp_path, deck, [analysis])[0]["onoise"]
     np.testing.assert_allclose(power, 0.75 * 50 * 1.380649e-23 * 300.15, rtol=1e-3)
+
+
+def test_the_windings_of_a_part(tmp_path):
+    hertz, y, _ = parts.transformer(1, 41, sign=-1, between=2e-11)
+    circuit = fit_part(parts.network(hertz, parts.from_admittance(y))).circuit
+    write_netlist(circuit, tmp_path / "dut.va", dialect="veriloga", name="dut")
+    deck = ["bench", "model amperes isource", *VERILOG_A, "x1 (a 0 b 0) dut"]
+    deck.append("i1 (0 a) amperes dc=1 mag=1")
+    [table] = run_vacask(tmp_path, deck, [f"ac values=[{hertz[8]}, {hertz[36]}]"])
+    wanted = np.linalg.inv(y[[8, 36]])[:, :, 0]
+    np.testing.assert_allclose(np.c_[table["a"], table["b"]], wanted, rtol=0.01)
