@@ -4,7 +4,7 @@ import tempfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -14,6 +14,7 @@ import ora2spice
 from ora2spice._choices import NOT_SPICE
 from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
+from ora2spice.cli._progress import showing_decisions
 from ora2spice.cli._verify import verification_document
 from ora2spice.device import device_words, integration_rule
 from ora2spice.equivalent import EquivalentCircuit, PartOptions
@@ -64,6 +65,7 @@ class Recipe:
     symbols: tuple[str, ...] = ()
     target_impedance: float | None = None
     integration: str = "auto"
+    verbose: bool = False
 
     @property
     def netlist_options(self) -> dict[str, Any]:
@@ -152,7 +154,8 @@ def convert(job: Job, recipe: Recipe, progress: Progress = lambda stage, state: 
         progress("circuit", "")
         fitted = _fitted_part(job, recipe, recipe.options)
     else:
-        fitted = _fitted_network(job, recipe, recipe.options, progress)
+        with showing_decisions(Path(job.source).name) if recipe.verbose else nullcontext():
+            fitted = _fitted_network(job, recipe, recipe.options, progress)
     figures, rows = fitted.figures, fitted.rows
     status: Status = "ok" if figures["tolerance_met"] else "missed"
     error = verification = None

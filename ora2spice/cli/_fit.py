@@ -67,6 +67,9 @@ def fit(
     verify: VerifyOption = False,
     strict: StrictOption = False,
     as_json: JsonOption = False,
+    verbose: Annotated[
+        bool, typer.Option("-v", "--verbose", help="Show each decision of the search on stderr.")
+    ] = False,
     tolerance: Annotated[
         float,
         _option(
@@ -177,7 +180,7 @@ def fit(
     )  # fmt: skip
     recipe = Recipe(
         setup, options, dialect, pins, template, replace(choices, dc=dc) if verify else None,
-        parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration,
+        parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration, verbose,
     )  # fmt: skip
     outcomes = run_all(
         sources, recipe, output=output, save_model=save_model, report=report, name=name,

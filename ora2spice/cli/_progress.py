@@ -1,5 +1,6 @@
-"""Progress bars on stderr. They show on a terminal only, and leave nothing behind."""
+"""Progress on stderr: the log if it is asked for, and on a terminal bars that leave nothing."""
 
+import logging
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -52,6 +53,22 @@ def file_bar(total: int) -> Iterator[Callable[[str], None]]:
                 sys.stderr.write(line + "\n")
 
         yield advance
+
+
+@contextmanager
+def showing_decisions(source: str) -> Iterator[None]:
+    """Print the library's log on stderr, each line under the name of its file."""
+    logger, handler = logging.getLogger("ora2spice"), logging.StreamHandler()
+    names = {"source": printable(source)}
+    handler.setFormatter(logging.Formatter("{source}: {message}", style="{", defaults=names))
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        logger.removeHandler(handler)
 
 
 def _bar() -> "Progress":

@@ -7,46 +7,24 @@ from typing import TypeVar
 
 import numpy as np
 
-from ora2spice._arrays import Real
 from ora2spice._later import later
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Weight
 from ora2spice.fitting.explain import causes, notes, reasons
-from ora2spice.fitting.goal import Goal, judge
 from ora2spice.fitting.search import Outcome
-from ora2spice.measures import Baseline, Part, read_all, read_part, read_s
+from ora2spice.goals import Goal, judge
+from ora2spice.measures import Part, read_all, read_part, read_s
 from ora2spice.model import Provenance, sealed
 from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity, certified
-from ora2spice.quality import hides_milliohms, is_power_network
 from ora2spice.realization import realize
 
 T = TypeVar("T")
-
-# Impedance is not required of data whose noise hides this share of it.
-_MOSTLY_HIDDEN = 0.9
-
-
-def chosen_weight(data: Baseline, weight: str | Real) -> tuple[str | Real, bool]:
-    """Settle "auto"; also tell whether the tolerance covers all that the weight then requires.
-
-    A bare board is fitted for its impedance like any power network, but not failed for it.
-    """
-    if not isinstance(weight, str) or weight != "auto":
-        return weight, True
-    if data.loads is not None:
-        return "impedance", True
-    samples = (data.hertz, data.s, data.references)
-    binding = is_power_network(*samples)
-    if (binding or hides_milliohms(*samples)) and data.hidden_impedances < _MOSTLY_HIDDEN:
-        return "impedance", binding
-    return "uniform", True
 
 
 def fit_result(
     outcome: Outcome,
     required: Goal,
-    binding: bool,
     options: Options,
     subject: Subject,
     assessment: Passivity | None,
@@ -57,9 +35,8 @@ def fit_result(
     response = model.response(data.hertz)
     power = "impedance" in required.limits
     readings, worst = cache(partial(read_all, data, response, power=power)), read_s(data, response)
-    errors = judge(required, response).errors
-    missed = {name for name, limit in required.limits.items() if errors[name] > limit}
-    missed -= set() if binding else {"impedance"}
+    accuracy = judge(required, response)
+    errors, missed = accuracy.errors, accuracy.missed & required.required
 
     why = (
         reasons(outcome, data, response, worst, network, subject.name)

@@ -1,12 +1,18 @@
 """What an engineer reads off S, on plain arrays: the one source for every command's figures."""
 
+from ora2spice.measures._accuracies import (
+    DEFAULT_TOLERANCE,
+    IMPEDANCE,
+    LEEWAY,
+    LEVEL,
+    LOADED_IMPEDANCE,
+    LOSS,
+)
 from ora2spice.measures._bands import read_band_level, read_band_loss
 from ora2spice.measures._baseline import (
     CALIBRATION_ERROR,
     FAINTEST,
-    IMPEDANCE_ALLOWANCE,
     LAST_DIGIT,
-    LOADED_ALLOWANCE,
     Baseline,
 )
 from ora2spice.measures._impedance import (
@@ -66,11 +72,15 @@ from ora2spice.measures._words import (
 
 __all__ = [
     "CALIBRATION_ERROR",
+    "DEFAULT_TOLERANCE",
     "FAINTEST",
-    "IMPEDANCE_ALLOWANCE",
+    "IMPEDANCE",
     "LAST_DIGIT",
-    "LOADED_ALLOWANCE",
+    "LEEWAY",
+    "LEVEL",
+    "LOADED_IMPEDANCE",
     "LOADS",
+    "LOSS",
     "MODE_MEASURES",
     "OPEN",
     "STRAY_SHARE",

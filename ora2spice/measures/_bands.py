@@ -5,7 +5,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import largest_singular
 from ora2spice.measures._baseline import FAINTEST, Baseline
-from ora2spice.measures._readings import Reading, place_of
+from ora2spice.measures._readings import Reading, decibels_apart, place_of
 
 # The samples are cut into this many stretches, of at least this many each.
 _STRETCHES, _FEWEST_SAMPLES = 12, 3
@@ -17,13 +17,13 @@ _FAINT_ENTRY, _BELOW_PEAK, _FAINT_LOSS = 2e-3, 0.3, 0.02
 
 def read_band_level(baseline: Baseline, response: Complex, limit: float) -> Reading:
     """Return the largest error in dB of an entry's RMS size over a stretch."""
-    powers = np.abs([baseline.s, response, baseline.blur]) ** 2
+    powers = np.abs([baseline.s, response, baseline.uncertainty]) ** 2
     hertz, means = _means(baseline, powers)
-    data, model, blur = np.sqrt(means)
-    floor = np.maximum(blur, FAINTEST)
+    data, model, uncertainty = np.sqrt(means)
+    floor = np.maximum(uncertainty, FAINTEST)
     if len(baseline.references) > _MOST_PORTS_OF_A_PART:
         floor = np.maximum(floor, np.minimum(_FAINT_ENTRY, _BELOW_PEAK * data.max(axis=0)))
-    errors = np.abs(20 * np.log10(np.maximum(model, floor) / np.maximum(data, floor)))
+    errors = decibels_apart(model, data, floor)
     place = at, row, column = place_of(errors)
     return Reading(
         measure="level",
@@ -39,11 +39,15 @@ def read_band_level(baseline: Baseline, response: Complex, limit: float) -> Read
 def read_band_loss(baseline: Baseline, response: Complex, limit: float) -> Reading:
     """Return the largest relative error of a port's mean loss over a stretch."""
     losses = [1 - np.sum(np.abs(s) ** 2, axis=1) for s in (baseline.s, response)]
-    hertz, (data, model, blur) = _means(baseline, np.array([*losses, baseline.loss_blur]))
+    hertz, (data, model, uncertainty) = _means(
+        baseline, np.array([*losses, baseline.loss_uncertainty])
+    )
     least = _FAINT_LOSS if len(baseline.references) > _MOST_PORTS_OF_A_PART else FAINTEST
-    if baseline.excess is not None:  # a calibration that shows gain anywhere hides loss everywhere
-        blur = np.maximum(blur, largest_singular(baseline.s).max() ** 2 - 1)
-    errors = np.maximum(np.abs(model - data) - blur, 0) / np.maximum(np.abs(data), least)
+    if (
+        baseline.violation is not None
+    ):  # a calibration that shows gain anywhere hides loss everywhere
+        uncertainty = np.maximum(uncertainty, largest_singular(baseline.s).max() ** 2 - 1)
+    errors = np.maximum(np.abs(model - data) - uncertainty, 0) / np.maximum(np.abs(data), least)
     place = at, port = place_of(errors)
     return Reading(
         measure="loss",

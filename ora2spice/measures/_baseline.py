@@ -8,6 +8,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Mask, Real
 from ora2spice._later import deferrable
 from ora2spice._neighbours import running_max
+from ora2spice.measures._accuracies import DEFAULT_TOLERANCE, IMPEDANCE
 from ora2spice.measures._impedance import (
     LOADS,
     OPEN,
@@ -24,10 +25,6 @@ FAINTEST = 1e-5
 CALIBRATION_ERROR = 1e-3
 # Files round S near 1 at about this, which is too steady to be read as noise.
 LAST_DIGIT = 1e-6
-# An impedance may be off by this many times the tolerance: 0.8% by default.
-IMPEDANCE_ALLOWANCE = 8.0
-# Under a user's own loads it is the worst port that counts, and 1% is allowed.
-LOADED_ALLOWANCE = 10.0
 # A null counts down to this share of the peak within this share of the samples. Its very depth
 # hangs on a cancellation that no two boards repeat.
 _NULL_DEPTH, _NULL_REACH = 0.1, 0.01
@@ -45,19 +42,19 @@ class Loaded:
         ohms: The data's.
         scale: What an error in each is a share of; infinite where it is not judged.
         sensitivity: That share for a unit error in every entry of S.
-        blur: That share for the data's own faults.
+        uncertainty: That share for the data's own faults.
         watched: (ports,): those left open, where the user will draw current and probe.
     """
 
     ohms: Complex
     scale: Real
     sensitivity: Real
-    blur: Real
+    uncertainty: Real
     watched: Mask
 
     def errors(self, ohms: Complex) -> Real:
-        """Return the relative errors of a model's impedances, less the blur."""
-        return np.maximum(np.abs(ohms - self.ohms) / self.scale - self.blur, 0)
+        """Return the relative errors of a model's impedances, less the uncertainty."""
+        return np.maximum(np.abs(ohms - self.ohms) / self.scale - self.uncertainty, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +64,9 @@ class Baseline:
     Attributes:
         hertz, s, references: (frequencies,), (frequencies, ports, ports) and (ports,) in ohm.
         noise: Like `s`: the RMS of the data's roughness around each sample.
-        blur: Like `s`: how far a faultless model may lie from each sample, for the data's noise,
-            gain and asymmetry.
-        excess: Like `s`: what it has beyond the nearest passive matrix; None if nothing, or if
+        uncertainty: Like `s`: how far a faultless model may lie from each sample, for the data's
+            noise, gain and asymmetry.
+        violation: Like `s`: what it has beyond the nearest passive matrix; None if nothing, or if
             the gain is meant.
         tolerance: On the RMS error in S. The other measures' aims are in proportion to it.
         pairs: The differential pairs, whose modes are measured too.
@@ -82,9 +79,9 @@ class Baseline:
     s: Complex
     references: Real
     noise: Real = deferrable()
-    blur: Real = deferrable()
-    excess: Complex | None = None
-    tolerance: float = 1e-3
+    uncertainty: Real = deferrable()
+    violation: Complex | None = None
+    tolerance: float = DEFAULT_TOLERANCE
     pairs: Pairs = ()
     loads: Complex | None = None
     measured: bool = deferrable(False)
@@ -103,15 +100,19 @@ class Baseline:
     @cached_property
     def least_levels(self) -> Real:
         """Like `s`: the magnitude under which an entry is not told from zero."""
-        return np.maximum(_null_depths(self.s), np.maximum(self.blur, FAINTEST))
+        return np.maximum(_null_depths(self.s), np.maximum(self.uncertainty, FAINTEST))
 
     @cached_property
     def modes(self) -> "Baseline":
         """The pairs' mixed-mode S as a yardstick of its own."""
         shares = mode_mixing(self.pairs, len(self.references)) ** 2
-        noise, blur = (np.sqrt(shares @ x**2 @ shares.T) for x in (self.noise, self.blur))
+        noise, uncertainty = (
+            np.sqrt(shares @ x**2 @ shares.T) for x in (self.noise, self.uncertainty)
+        )
         s = mixed_mode(self.s, self.pairs)
-        return Baseline(self.hertz, s, shares @ self.references, noise, blur, None, self.tolerance)
+        return Baseline(
+            self.hertz, s, shares @ self.references, noise, uncertainty, None, self.tolerance
+        )
 
     @cached_property
     def loaded(self) -> Loaded:
@@ -126,25 +127,27 @@ class Baseline:
         scale = np.where(np.eye(len(watched)), np.abs(ohms), np.maximum(np.abs(ohms), least))
         scale = np.where(judged & (self.hertz > 0)[:, None, None] & (scale > 0), scale, np.inf)
         shares = matrix_sensitivity(self.s, self.references, self.loads) / scale
-        blur = np.maximum(np.sqrt(np.mean(self.blur**2, axis=(1, 2), keepdims=True)), _FINEST)
-        return Loaded(ohms, scale, shares, shares * blur, watched)
+        uncertainty = np.maximum(
+            np.sqrt(np.mean(self.uncertainty**2, axis=(1, 2), keepdims=True)), _FINEST
+        )
+        return Loaded(ohms, scale, shares, shares * uncertainty, watched)
 
     @cached_property
-    def power_blur(self) -> Real:
-        """Like `s`: what `blur` does to S^H S."""
-        half = (np.abs(self.s) + self.blur / 2).mT @ self.blur
+    def power_uncertainty(self) -> Real:
+        """Like `s`: what `uncertainty` does to S^H S."""
+        half = (np.abs(self.s) + self.uncertainty / 2).mT @ self.uncertainty
         return half + half.mT
 
     @property
-    def loss_blur(self) -> Real:
+    def loss_uncertainty(self) -> Real:
         """(frequencies, ports): what it does to the share of its power that a port loses."""
-        return np.einsum("kii->ki", self.power_blur)
+        return np.einsum("kii->ki", self.power_uncertainty)
 
     @cached_property
     def losses(self) -> Real:
         """(frequencies, ports): that share, or the least that the data resolves."""
         lost = np.abs(1 - np.sum(np.abs(self.s) ** 2, axis=1))
-        return np.maximum(lost, np.maximum(self.loss_blur, FAINTEST))
+        return np.maximum(lost, np.maximum(self.loss_uncertainty, FAINTEST))
 
     @cached_property
     def sensitivities(self) -> Real:
@@ -155,7 +158,7 @@ class Baseline:
     def most_sensitivity(self) -> Real:
         """(frequencies, ports): beyond this, noise alone uses up an impedance's allowance."""
         noise = np.maximum(np.einsum("kii->ki", self.noise), _FINEST)
-        return IMPEDANCE_ALLOWANCE * np.maximum(1.0, self.tolerance / noise)
+        return IMPEDANCE.aim * np.maximum(1.0, self.tolerance / noise)
 
     @cached_property
     def impedances(self) -> Complex:
@@ -167,8 +170,8 @@ class Baseline:
     def hidden_impedances(self) -> float:
         """The share of the impedances above DC that noise hides."""
         if self.loads is not None:
-            blur = self.loaded.blur[np.isfinite(self.loaded.scale)]
-            return float(np.mean(blur > IMPEDANCE_ALLOWANCE * self.tolerance))
+            uncertainty = self.loaded.uncertainty[np.isfinite(self.loaded.scale)]
+            return float(np.mean(uncertainty > IMPEDANCE.aim * self.tolerance))
         return float(np.isnan(self.impedances[:, self.hertz > 0]).mean())
 
 

@@ -47,12 +47,14 @@ class Part:
     figures: tuple[Figure, ...]
 
 
-def mounting_shares(s: Complex, blur: float) -> Real:
+def mounting_shares(s: Complex, uncertainty: float) -> Real:
     """Return the shares of a two-port's samples that are of one series, and of one shunt, part."""
     reflected, passed = s[:, 0, 0], s[:, 1, 0]
     smaller = np.minimum(np.abs(reflected), np.abs(passed))
     stray = np.abs([passed + reflected - 1, passed - reflected - 1])
-    return (stray < STRAY_SHARE * smaller + blur).mean(axis=1) * (smaller.max() > 7.5 * blur)
+    return (stray < STRAY_SHARE * smaller + uncertainty).mean(axis=1) * (
+        smaller.max() > 7.5 * uncertainty
+    )
 
 
 def starts_as_series_part(hertz: Real, s: Complex, references: Real) -> bool:
@@ -141,7 +143,7 @@ def mounting_of(baseline: Baseline) -> Mounting | None:
         return "one-port" if is_reactance(s[:, 0, 0]) else None
     if s.shape[1] > 2:
         return None
-    series, shunt = mounting_shares(s, float(np.median(baseline.blur)))
+    series, shunt = mounting_shares(s, float(np.median(baseline.uncertainty)))
     return None if max(series, shunt) < _LUMPED_SHARE else "series" if series > shunt else "shunt"
 
 
@@ -169,7 +171,9 @@ def _shows_probes(baseline: Baseline) -> bool:
     s = baseline.s
     passed = s[:, 1, 0] * np.sqrt(baseline.references[1] / baseline.references[0])
     stray = np.abs(1 + s[:, 0, 0] - passed)
-    return bool(np.mean(stray > baseline.blur[:, 0, 0] + _NOTICED * np.abs(passed)) > _LUMPED_SHARE)
+    return bool(
+        np.mean(stray > baseline.uncertainty[:, 0, 0] + _NOTICED * np.abs(passed)) > _LUMPED_SHARE
+    )
 
 
 def _resistance(impedance: Complex, references: Real) -> float:

@@ -8,16 +8,21 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import power_matrix
 from ora2spice._words import entry_name
-from ora2spice.measures._baseline import IMPEDANCE_ALLOWANCE, LOADED_ALLOWANCE, Baseline
+from ora2spice.measures._accuracies import (
+    DEFAULT_TOLERANCE,
+    IMPEDANCE,
+    LEVEL,
+    LOADED_IMPEDANCE,
+    LOSS,
+    Promise,
+)
+from ora2spice.measures._baseline import Baseline
 from ora2spice.measures._impedance import LOADS, impedance_matrix, loaded_impedances
 from ora2spice.measures._modes import mixed_mode, mode_name
 
 Measure = Literal[
     "s", "level", "loss", "impedance", "transfer", "differential", "common", "conversion"
 ]
-
-# What is not noticed at the default tolerance: a decibel, and a twentieth of a Q or of ohms.
-_DEFAULT_TOLERANCE, _LEVEL_LIMIT, _LOSS_LIMIT, _IMPEDANCE_LIMIT = 1e-3, 1.0, 0.05, 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +69,7 @@ def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Rea
 
     The impedance of a `power` network has a tighter limit than that of any other.
     """
-    limit = _IMPEDANCE_LIMIT * _leniency(baseline)
+    limit = _off(IMPEDANCE, baseline)
     impedances = read_impedances(baseline, response)
     return (
         read_s(baseline, response),
@@ -102,8 +107,13 @@ def read_s(baseline: Baseline, response: Complex) -> Reading:
 def level_errors(baseline: Baseline, response: Complex) -> Real:
     """Return each sample's error in dB, (frequencies, ports, ports)."""
     data, model, least = np.abs(baseline.s), np.abs(response), baseline.least_levels
-    model -= np.clip(model - data, -baseline.blur, baseline.blur)
-    return np.abs(20 * np.log10(np.maximum(model, least) / np.maximum(data, least)))
+    model -= np.clip(model - data, -baseline.uncertainty, baseline.uncertainty)
+    return decibels_apart(model, data, least)
+
+
+def decibels_apart(model: Real, data: Real, floor: Real) -> Real:
+    """Return the distance in dB between magnitudes, neither of which counts below the floor."""
+    return np.abs(20 * np.log10(np.maximum(model, floor) / np.maximum(data, floor)))
 
 
 def read_level(baseline: Baseline, response: Complex) -> Reading:
@@ -138,7 +148,7 @@ def _worst_level(baseline: Baseline, response: Complex, errors: Real) -> Reading
     return Reading(
         measure="level",
         value=float(errors[place]),
-        limit=_LEVEL_LIMIT * _leniency(baseline),
+        limit=_off(LEVEL, baseline),
         entry=(row + 1, column + 1),
         hertz=float(baseline.hertz[at]),
         data=float(abs(baseline.s[place])),
@@ -152,7 +162,7 @@ def loss_errors(baseline: Baseline, response: Complex) -> Real:
     Its diagonal is the loss from each port. The rest tells a series loss from a shunt one.
     """
     change = np.abs(power_matrix(response) - power_matrix(baseline.s))
-    excess, root = np.maximum(change - baseline.power_blur, 0), np.sqrt(baseline.losses)
+    excess, root = np.maximum(change - baseline.power_uncertainty, 0), np.sqrt(baseline.losses)
     return excess / (root[:, :, None] * root[:, None, :])
 
 
@@ -172,7 +182,7 @@ def read_loss(baseline: Baseline, response: Complex) -> Reading:
     return Reading(
         measure="loss",
         value=float(errors.max()),
-        limit=_LOSS_LIMIT * _leniency(baseline),
+        limit=_off(LOSS, baseline),
         entry=(one + 1, other + 1),
         hertz=float(baseline.hertz[at]),
         data=float(data),
@@ -196,7 +206,7 @@ def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...
             measure="impedance",
             value=float(np.sqrt(np.nanmean(own**2))),
             # The goal is on the loads together, and one may have all of the error.
-            limit=IMPEDANCE_ALLOWANCE * baseline.tolerance * len(loads) ** 0.5,
+            limit=IMPEDANCE.aim * baseline.tolerance * len(loads) ** 0.5,
             entry=(port + 1, port + 1),
             hertz=float(baseline.hertz[at]),
             data=float(abs(wanted[number, at, port])),
@@ -242,11 +252,11 @@ def read_loaded(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
     by_port = np.where(wanted.watched, own.max(axis=0), np.sqrt(np.mean(own**2, axis=0)))
     port = int(by_port.argmax())
     place = (int(own[:, port].argmax()), port, port)
-    first = reading("impedance", by_port[port], LOADED_ALLOWANCE * baseline.tolerance, place)
+    first = reading("impedance", by_port[port], LOADED_IMPEDANCE.aim * baseline.tolerance, place)
     if len(by_port) == 1:
         return (first,)
     between = np.where(np.eye(len(by_port)), -1, errors)
-    limit = _IMPEDANCE_LIMIT * _leniency(baseline)
+    limit = _off(IMPEDANCE, baseline)
     return first, reading("transfer", between.max(), limit, place_of(between))
 
 
@@ -256,9 +266,9 @@ def _impedance_errors(wanted: Complex, found: Complex) -> Real:
     return np.where(np.isnan(wanted), np.nan, errors)
 
 
-def _leniency(baseline: Baseline) -> float:
+def _off(promise: Promise, baseline: Baseline) -> float:
     """A user who loosens the tolerance asks for a small model, and expects less of it."""
-    return max(1.0, baseline.tolerance / _DEFAULT_TOLERANCE)
+    return promise.off * max(baseline.tolerance, DEFAULT_TOLERANCE)
 
 
 def place_of(errors: Real) -> tuple[int, ...]:

@@ -35,6 +35,6 @@ def by_transfer(data: Baseline) -> Baseline:
         worst = np.sqrt(np.mean(np.abs(apart) ** 2, axis=0)).max()
         if worst < _NOISE_ALONE * noise + _GIVEN_UP * data.tolerance:
             quiet = np.broadcast_to(data.noise[:, 1:, :1], implied.shape)
-            blur = np.broadcast_to(data.blur[:, 1:, :1], implied.shape)
-            return replace(data, s=implied, noise=quiet, blur=blur, excess=None)
+            uncertainty = np.broadcast_to(data.uncertainty[:, 1:, :1], implied.shape)
+            return replace(data, s=implied, noise=quiet, uncertainty=uncertainty, violation=None)
     return data

@@ -7,7 +7,7 @@ from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, widened
 from ora2spice.ora._numerator import DELAY_RIDGE, Numerators, Responses, fitted
 from ora2spice.ora._pieces import moved_poles
 from ora2spice.ora._rational import Rational
-from ora2spice.ora._starts import spread_poles
+from ora2spice.ora._starts import relaxation_poles, spread_poles
 
 __all__ = [
     "DELAY_RIDGE",
@@ -23,6 +23,7 @@ __all__ = [
     "lanczos_basis",
     "moved_poles",
     "principal_components",
+    "relaxation_poles",
     "spread_poles",
     "widened",
 ]

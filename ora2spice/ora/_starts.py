@@ -5,6 +5,15 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._fractions import paired
 
+# Real poles this dense follow any power of frequency to 1e-4. They reach this far past the band.
+_POLES_PER_DECADE, _BEYOND = 3, 4.0
+
+
+def relaxation_poles(omega: Real) -> Real:
+    """Return real poles for a skin effect or a dielectric's loss over rising samples."""
+    low, high = omega[omega > 0][0] / _BEYOND, omega[-1] * _BEYOND
+    return -np.geomspace(low, high, round(_POLES_PER_DECADE * np.log10(high / low)))
+
 
 def spread_poles(omega: Real, order: int, density: Real | None = None) -> Complex:
     """Spread `order` poles over rising samples: evenly among them, or by a (samples,) density.

@@ -2,33 +2,43 @@
 
 from ora2spice.passivity._assess import assess_passivity, certified, vouched
 from ora2spice.passivity._axis import axis_grid, pole_distance, unseen_by
-from ora2spice.passivity._enforce import HARMLESS_SHRINK, Enforced, Watch, enforce, without_gain
-from ora2spice.passivity._family import (
+from ora2spice.passivity._enforce import (
+    HARMLESS_SHRINK,
+    MANY_PORTS,
+    NOTABLE_SHRINK,
+    ActiveSet,
+    Enforced,
+    enforce,
+    without_gain,
+)
+from ora2spice.passivity._gain import scattering
+from ora2spice.passivity._result import Passivity, Violation
+from ora2spice.passivity._scan import scan
+from ora2spice.passivity._space import (
     Block,
-    Family,
     Layout,
     Points,
+    ResidueSpace,
     all_residues,
     delayed_basis,
     part_slices,
     scaled,
 )
-from ora2spice.passivity._gain import scattering
-from ora2spice.passivity._result import Passivity, Violation
-from ora2spice.passivity._scan import scan
 from ora2spice.passivity._spectral import Modes, loss_factor
 
 __all__ = [
     "HARMLESS_SHRINK",
+    "MANY_PORTS",
+    "NOTABLE_SHRINK",
+    "ActiveSet",
     "Block",
     "Enforced",
-    "Family",
     "Layout",
     "Modes",
     "Passivity",
     "Points",
+    "ResidueSpace",
     "Violation",
-    "Watch",
     "all_residues",
     "assess_passivity",
     "axis_grid",

@@ -1,7 +1,12 @@
-"""The nearest member of a family whose gain is under given limits at given frequencies.
+"""The nearest member of a space whose gain is under given limits at given frequencies.
 
 ADMM alternates between a linear least-squares step and clipping singular values. It is run in
-Douglas-Rachford form, as a fixed point in one array of S matrices, with Anderson acceleration.
+Douglas-Rachford form, as a fixed point in one array of S matrices, with Anderson acceleration:
+
+    z <- z + fit(2 clip(z) - z) - clip(z)
+
+See Boyd et al., Foundations and Trends in Machine Learning 3, 2011, and Walker and Ni, SIAM
+Journal on Numerical Analysis 49, 2011.
 """
 
 from dataclasses import dataclass
@@ -12,7 +17,7 @@ import scipy.linalg
 from ora2spice._arrays import Complex, Mask, Real, stack
 from ora2spice._singular import power_matrix
 from ora2spice._threads import over_stack
-from ora2spice.passivity._family import Layout, Points
+from ora2spice.passivity._space import Layout, Points
 
 # Iterations in one run; by then a fresh look at the whole axis is worth more than another.
 _MOST_STEPS = 50
@@ -45,21 +50,21 @@ class Solution:
 
     Attributes:
         shifts: The y of each block.
-        forces: (points, entries): the multipliers, from which another run can start.
+        multipliers: (points, entries): the multipliers, from which another run can start.
         cost: The added squared error.
         lagging: (points,): where half of the margin may not have been reached.
     """
 
     shifts: tuple[Real, ...]
-    forces: Complex
+    multipliers: Complex
     cost: float
     lagging: Mask
 
 
 def solve(
-    layout: Layout, points: Points, demands: Demands, start: Complex, forces: Complex
+    layout: Layout, points: Points, demands: Demands, start: Complex, multipliers: Complex
 ) -> Solution:
-    """Iterate from the values `start` and the multipliers `forces`, both (points, entries)."""
+    """Iterate from the values `start` and the multipliers `multipliers`, both (points, entries)."""
     entries, width = points.entries, points.width
     weight = np.sqrt(demands.penalties)[:, None]
     # In these units the Euclidean norm is the one in which the iteration contracts.
@@ -78,14 +83,14 @@ def solve(
         """Return the part of S whose gain counts."""
         return (values + values[:, layout.index.T.ravel()]) / 2 if points.mirrored else values
 
-    state = start + forces / weight**2
+    state = start + multipliers / weight**2
     mixer = _Anderson(state.size * 2)
     for _ in range(_MOST_STEPS):
         own = limited(state)
         clipped = layout.pack(over_stack(_clip_gain, layout.unpack(own), 1 - demands.margins))
         if points.mirrored:
             clipped += state - own
-        forces = (state - clipped) * weight**2
+        multipliers = (state - clipped) * weight**2
         wanted = by_block(2 * clipped - state - points.best)
         shifts = [solver @ part for solver, part in zip(solvers, wanted, strict=True)]
         values = points.best + points.change(shifts)
@@ -98,7 +103,7 @@ def solve(
         state = mixer.next(state * metric, gap * metric) / metric
     counts = (layout.counts[own[: len(own) // width]] for own in entries)
     cost = sum(np.sum(y**2 @ own) for own, y in zip(counts, shifts, strict=True))
-    return Solution(tuple(shifts), forces, float(cost), open_ & (not feasible))
+    return Solution(tuple(shifts), multipliers, float(cost), open_ & (not feasible))
 
 
 def _within(layout: Layout, values: Complex, limits: Real) -> bool:

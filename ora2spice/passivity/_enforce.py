@@ -1,7 +1,8 @@
 """Make a model passive with the least added error, keeping its poles and a held DC.
 
-The problem is convex. Each round limits the gain at the frequencies that have come near 1 so far,
-then searches the whole axis for gain that is left.
+That is: minimise |y|^2 subject to sigma_max(S(j omega; y)) <= 1 at all omega, which is convex. It
+is solved by an exchange method (Hettich and Kortanek, SIAM Review 35, 1993): each round constrains
+the frequencies that have come near 1 so far, then searches the whole axis for gain that is left.
 """
 
 from collections.abc import Callable
@@ -13,13 +14,15 @@ from ora2spice._arrays import Complex, Real
 from ora2spice.model import Model
 from ora2spice.passivity import _admm, _interior
 from ora2spice.passivity._admm import Demands
-from ora2spice.passivity._family import Family, LinearFamily, scaled
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._intervals import frequencies_above
 from ora2spice.passivity._scan import Scan, scan
+from ora2spice.passivity._space import PerturbationSpace, ResidueSpace, scaled
 
 # An excess gain this small is removed by scaling all of S, which keeps DC well within 1e-6.
 HARMLESS_SHRINK = 1e-8
+# Scaling by more than this share spoils a held DC.
+NOTABLE_SHRINK = 5e-7
 # Well inside what `assess_passivity` allows, which leaves room for a netlist's rounding.
 _CLEAN_LEVEL = 1 + 2e-10
 # The first margins would add this share of the error if they bound everywhere. An exact solver
@@ -30,13 +33,13 @@ _LARGEST_MARGIN = 0.02
 # With delays, the tail beyond this multiple of the band is kept this far under 1. The envelope then
 # settles it, and the delays' ripple need not be sampled there.
 _TAIL, _TAIL_MARGIN = 3.0, 0.2
-# Margins grow by this factor in each round after the first few, which forces an end.
+# Margins grow by this factor in each round after the first few, which multipliers an end.
 _MARGIN_GROWTH, _PATIENT_ROUNDS, _MOST_ROUNDS = 1.6, 4, 24
 # Beyond so many ports a round takes up to a second, and they grow from the start.
-_MANY_PORTS = 16
+MANY_PORTS = 16
 # Rounds that multiply the error by this much will not end well.
 _RUNAWAY = 5.0
-# A frequency is watched from the start if this many typical errors could bring it gain.
+# A frequency is active from the start if this many typical errors could bring it gain.
 _REACH = 3.0
 # Keeps a round's cost bounded where a long delay makes the gain ripple.
 _MOST_NEW_POINTS = 1000
@@ -48,20 +51,20 @@ _DRIFT = 0.3
 
 
 @dataclass(frozen=True)
-class Watch:
-    """The frequencies at which the gain is limited.
+class ActiveSet:
+    """The frequencies at which the gain is constrained.
 
     Attributes:
-        omega: (points,), in the unit of the family's poles.
-        forces: (points, entries): how hard the limit pushes on S: half the squared error's slope.
+        omega: (points,), in the unit of the space's poles.
+        multipliers: (points, entries): Lagrange's: half the squared error's slope in S.
         penalties: (points,): ADMM's, over the fit's stiffness.
-        give: (points,): how far S moves for a unit of added error.
+        compliance: (points,): how far S moves for a unit of added error.
     """
 
     omega: Real
-    forces: Complex
+    multipliers: Complex
     penalties: Real
-    give: Real
+    compliance: Real
 
 
 @dataclass(frozen=True)
@@ -76,64 +79,60 @@ class Enforced:
     model: Model
     shrunk: float
     error: float
-    watch: Watch
+    active: ActiveSet
 
 
 def enforce(
-    family: LinearFamily,
+    space: PerturbationSpace,
     error: float,
     widest: Callable[[Real], Real],
     report: Callable[[str], None],
-    start: Enforced | None = None,
-    hopeless: float = np.inf,
+    most_error: float = np.inf,
 ) -> Enforced:
-    """Return a passive member of the family, near the best one.
+    """Return a passive member of the space, near the best one.
 
     Args:
-        family: The models to choose from.
+        space: The models to choose from.
         error: The best member's weighted error, as a Euclidean norm; margins scale with it.
         widest: The largest margin that does no harm, at frequencies in the poles' unit.
         report: Told of each round, in a few words.
-        start: A result on nearby poles.
-        hopeless: An error at which to stop trying and take the last resort.
+        most_error: An error at which to stop trying and take the last resort.
     """
-    layout, model, total = family.layout, family.model(), error
-    watch = Watch(np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0))
-    small = family if isinstance(family, Family) and _interior.is_small(family) else None
+    layout, model, total = space.layout, space.model(), error
+    active = ActiveSet(
+        np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0)
+    )
+    small = space if isinstance(space, ResidueSpace) and _interior.is_small(space) else None
     nearest, exact, shifts = (np.inf, model), small is not None, None
     share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
-    patience = _PATIENT_ROUNDS * (1 + exact) if layout.ports <= _MANY_PORTS else 1
+    patience = _PATIENT_ROUNDS * (1 + exact) if layout.ports <= MANY_PORTS else 1
     for turn in range(_MOST_ROUNDS):
         found = scan(model)
         if found.gain.max() <= 1 + HARMLESS_SHRINK:
             hidden = frequencies_above(model, max(found.gain.max(), 1) * _CLEAN_LEVEL)
             if not len(hidden):
-                return Enforced(*_shrink(model, found.gain.max()), total, watch)
+                return Enforced(*_shrink(model, found.gain.max()), total, active)
             found = scan(model, hidden)
         report(f"order {model.order}, gain 1 + {found.gain.max() - 1:.1e}")
         nearest = min(nearest, (found.gain.max(), model), key=lambda pair: pair[0])
-        if turn and total > hopeless:
+        if turn and total > most_error:
             break
-        if start and not turn:
-            model, watch, total = start.model, start.watch, max(error, start.error / 2)
 
         # Later costs are those of the margins themselves, which must not feed on them.
         if turn <= 1:
-            typical, hopeless = (
-                total / np.sqrt(family.states),
-                min(hopeless, _RUNAWAY * total if turn else np.inf),
+            typical, most_error = (
+                total / np.sqrt(space.states),
+                min(most_error, _RUNAWAY * total if turn else np.inf),
             )
-        added = _worth_watching(family, found, typical * (turn == 0))
-        if exact and start and not turn:  # the start has brought its own
-            added = found.omega[found.peaks & (found.gain > 1)] / family.scale
+        added = _nearly_active(space, found, typical * (turn == 0))
         if exact and turn:  # a round then costs more than a few points do
-            peaks = found.omega[found.peaks & (found.gain > 1)] / family.scale
-            added = np.r_[added, _flanks(peaks, watch.omega)]
-        added = np.setdiff1d(added, watch.omega)
-        omega = np.r_[watch.omega, added]
-        penalties = np.r_[watch.penalties, np.full(len(added), _FIRST_PENALTY)]
-        points = family.points(omega, shifts)
-        margins = np.minimum(share * typical * points.real_give, widest(omega))
+            peaks = found.omega[found.peaks & (found.gain > 1)] / space.scale
+            added = np.r_[added, _flanks(peaks, active.omega)]
+        added = np.setdiff1d(added, active.omega)
+        omega = np.r_[active.omega, added]
+        penalties = np.r_[active.penalties, np.full(len(added), _FIRST_PENALTY)]
+        points = space.points(omega, shifts)
+        margins = np.minimum(share * typical * points.real_compliance, widest(omega))
         margins *= _MARGIN_GROWTH ** max(0, turn - patience)
         margins = np.minimum(margins, _LARGEST_MARGIN)
         if model.delayed:
@@ -141,18 +140,18 @@ def enforce(
         if small is not None:
             solution = _interior.solve(small, points, margins, error)
         else:
-            demands = Demands(margins, _DRIFT * total, penalties / points.give**2)
-            forces = np.pad(watch.forces, ((0, len(added)), (0, 0)))
-            values = layout.pack(scattering(model, omega * family.scale))
+            demands = Demands(margins, _DRIFT * total, penalties / points.compliance**2)
+            multipliers = np.pad(active.multipliers, ((0, len(added)), (0, 0)))
+            values = layout.pack(scattering(model, omega * space.scale))
             if points.mirrored and shifts is not None:
                 values = points.best + points.change(shifts)
-            solution = _admm.solve(layout, points, demands, values, forces)
+            solution = _admm.solve(layout, points, demands, values, multipliers)
 
         penalties[solution.lagging & (penalties < _LARGEST_PENALTY)] *= _PENALTY_GROWTH
-        watch = Watch(omega, solution.forces, penalties, points.give)
+        active = ActiveSet(omega, solution.multipliers, penalties, points.compliance)
         shifts = solution.shifts
-        model, total = family.model(shifts), np.sqrt(error**2 + solution.cost)
-    return Enforced(*last_resort(nearest[1]), total, watch)
+        model, total = space.model(shifts), np.sqrt(error**2 + solution.cost)
+    return Enforced(*last_resort(nearest[1]), total, active)
 
 
 def without_gain(model: Model, harmless: float = HARMLESS_SHRINK) -> Model | None:
@@ -174,21 +173,21 @@ def last_resort(model: Model) -> tuple[Model, float]:
             return _shrink(model, peak)
 
 
-def _worth_watching(family: LinearFamily, found: Scan, typical: float) -> Real:
+def _nearly_active(space: PerturbationSpace, found: Scan, typical: float) -> Real:
     """Return the peaks and every other sample that have gain, or are within reach of it."""
     chosen = found.peaks | (np.arange(len(found.omega)) % 2 == 0)
     chosen[[0, -1]] = True
     places = np.flatnonzero(chosen & (found.gain > (0.5 if typical else 1)))
     gains = found.gain[places]
     peaks_first = np.lexsort((-gains, ~(found.peaks[places] & (gains > 1))))[:_MOST_NEW_POINTS]
-    omega = found.omega[places[peaks_first]] / family.scale
-    reach = _REACH * typical * family.points(omega).real_give if typical else 0
+    omega = found.omega[places[peaks_first]] / space.scale
+    reach = _REACH * typical * space.points(omega).real_compliance if typical else 0
     return omega[gains[peaks_first] + reach > 1]
 
 
-def _flanks(peaks: Real, watched: Real) -> Real:
+def _flanks(peaks: Real, active: Real) -> Real:
     """Return points on both sides of each peak, since a limit at its top only moves it aside."""
-    ends, peaks = np.unique(np.r_[0, watched, np.inf]), peaks[np.isfinite(peaks)]
+    ends, peaks = np.unique(np.r_[0, active, np.inf]), peaks[np.isfinite(peaks)]
     after = np.maximum(np.searchsorted(ends, peaks), 1)
     sides = np.array([ends[after - 1], np.minimum(ends[after], 3 * peaks)])
     return np.r_[2 * peaks + sides, peaks + 2 * sides].ravel() / 3

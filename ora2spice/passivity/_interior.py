@@ -16,7 +16,7 @@ import scipy.linalg
 from ora2spice._arrays import Complex, Real, stack, unstack
 from ora2spice._singular import largest_singular
 from ora2spice.passivity._admm import Solution
-from ora2spice.passivity._family import Family, Layout, Points
+from ora2spice.passivity._space import Layout, Points, ResidueSpace
 
 # Up to so many free numbers, and ports, whose sixth power counts, a step takes milliseconds.
 _MOST_UNKNOWNS, _MOST_PORTS = 1000, 5
@@ -31,10 +31,10 @@ _SLACK = 1e-10
 _INSIDE, _CUT, _MOST_CUTS = 0.9, 0.7, 30
 
 
-def is_small(family: Family) -> bool:
+def is_small(space: ResidueSpace) -> bool:
     """Tell whether `solve` is the quicker way."""
-    unknowns = sum(block.best.size for block in family.blocks)
-    return family.coupled or (unknowns <= _MOST_UNKNOWNS and family.layout.ports <= _MOST_PORTS)
+    unknowns = sum(block.best.size for block in space.blocks)
+    return space.coupled or (unknowns <= _MOST_UNKNOWNS and space.layout.ports <= _MOST_PORTS)
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,9 @@ class _Problem:
         values[:, self.entries] = unstack((self.rows @ y[:, :, None])[:, :, 0].T)
         return values
 
-    def pull(self, forces: Complex) -> Real:
-        """Return the slope in y, (movable, terms), of forces on S, (points, entries)."""
-        own = stack(forces[:, self.entries]) * self.layout.counts[self.entries]
+    def pull(self, multipliers: Complex) -> Real:
+        """Return the slope in y, (movable, terms), of multipliers on S, (points, entries)."""
+        own = stack(multipliers[:, self.entries]) * self.layout.counts[self.entries]
         slopes = (own.T[:, None, :] @ self.rows)[:, 0]
         return slopes.sum(axis=0, keepdims=True) if self.coupled else slopes
 
@@ -72,8 +72,8 @@ class _Problem:
         np.einsum("kii->ki", z)[:] = limits[:, None]
         return z
 
-    def forces(self, dual: Complex) -> Complex:
-        """Return the forces on S of multipliers that are shaped like Z."""
+    def multipliers(self, dual: Complex) -> Complex:
+        """Return the multipliers on S of multipliers that are shaped like Z."""
         ports = self.layout.ports
         return -self.layout.pack(dual[:, :ports, ports:] + dual[:, ports:, :ports].conj().mT)
 
@@ -92,20 +92,20 @@ class _Iterate(NamedTuple):
     lift: Real
 
 
-def solve(family: Family, points: Points, margins: Real, error: float) -> Solution:
+def solve(space: ResidueSpace, points: Points, margins: Real, error: float) -> Solution:
     """Return the optimum, to a small share of the squared `error` that the best member has."""
-    layout, blocks = family.layout, family.blocks
+    layout, blocks = space.layout, space.blocks
     entries = np.concatenate([block.entries for block in blocks])
     terms = max(rows.shape[1] for rows in points.rows)
     padded = [np.pad(rows, ((0, 0), (0, terms - rows.shape[1]))) for rows in points.rows]
-    root = np.sqrt(layout.counts[entries])[:, None] ** (not family.coupled)
+    root = np.sqrt(layout.counts[entries])[:, None] ** (not space.coupled)
     rows = np.repeat(padded, [len(block.entries) for block in blocks], axis=0) / root[:, None]
-    problem = _Problem(layout, points.best, entries, rows, family.coupled)
+    problem = _Problem(layout, points.best, entries, rows, space.coupled)
 
     limits = 1 + _SLACK - margins
     excess = np.maximum(largest_singular(layout.unpack(points.best)) - limits, 0)
-    reach = max(np.max(excess / points.give, initial=0), _LEAST_REACH * error)
-    lift = excess + _ROOM * reach * points.give + _SLACK
+    reach = max(np.max(excess / points.compliance, initial=0), _LEAST_REACH * error)
+    lift = excess + _ROOM * reach * points.compliance + _SLACK
     z = problem.bordered(points.best, limits + lift)
     at = _Iterate(problem.pull(0 * points.best), z, reach**2 * np.linalg.inv(z), lift)
     with suppress(np.linalg.LinAlgError):  # rounding has ended the progress
@@ -118,7 +118,9 @@ def solve(family: Family, points: Points, margins: Real, error: float) -> Soluti
     ends = np.cumsum([len(block.entries) for block in blocks])[:-1]
     parts = zip(np.split(at.y / root, ends), points.rows, strict=True)
     shifts = tuple(part.T[: own.shape[1]] for part, own in parts)
-    return Solution(shifts, problem.forces(at.dual), float(np.sum(at.y**2)), at.lift > margins / 2)
+    return Solution(
+        shifts, problem.multipliers(at.dual), float(np.sum(at.y**2)), at.lift > margins / 2
+    )
 
 
 def _step(problem: _Problem, at: _Iterate, least_gap: float) -> _Iterate:
@@ -129,7 +131,7 @@ def _step(problem: _Problem, at: _Iterate, least_gap: float) -> _Iterate:
     lowering = lift[:, None, None] * dual @ inverse
 
     def toward(aim: Complex) -> tuple[Real, Complex, Complex]:
-        slope = y + problem.pull(problem.forces(aim + lowering))
+        slope = y + problem.pull(problem.multipliers(aim + lowering))
         move = -scipy.linalg.cho_solve(factor, slope.ravel(), check_finite=False).reshape(y.shape)
         change = problem.bordered(problem.change(move), -lift)
         wanted = aim - dual @ change @ inverse

@@ -2,6 +2,7 @@
 
 from ora2spice.quality._advance import port_advances, reflection_advance
 from ora2spice.quality._baseline import baseline_of, is_noise, subject_baseline
+from ora2spice.quality._causality import noncausal_error
 from ora2spice.quality._check import diagnose, diagnose_subject
 from ora2spice.quality._kind import amplifier_gain, channel_pairs, hides_milliohms, is_power_network
 from ora2spice.quality._matrices import largest_singular_values
@@ -28,6 +29,7 @@ __all__ = [
     "largest_singular_values",
     "local_noise",
     "noise_floor",
+    "noncausal_error",
     "port_advances",
     "reflection_advance",
     "subject_baseline",

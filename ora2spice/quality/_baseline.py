@@ -36,18 +36,18 @@ def subject_baseline(
 ) -> Baseline:
     """Return the same with the pairs and the loads that the user has."""
     hertz, s = subject.network.f, subject.network.s
-    excess = excess_gain(s) if passive and amplifier_gain(s) is None else None
-    excess = excess if np.any(excess) else None
+    violation = excess_gain(s) if passive and amplifier_gain(s) is None else None
+    violation = violation if np.any(violation) else None
     noise = cache(partial(local_noise, hertz, s))
 
-    def blur() -> Real:
+    def uncertainty() -> Real:
         # Beyond the tolerance, asymmetry is the network's own.
         least = np.maximum(_NOISE_PEAK * noise(), np.minimum(np.abs(s - s.mT) / 2, tolerance))
-        if excess is None:
+        if violation is None:
             return least
-        # Gain that the noisiest entries explain is theirs, and does not blur the quiet ones.
-        unexplained = np.abs(excess).max(axis=(1, 2)) > _NOISE_PEAK * noise().max(axis=(1, 2))
-        gains = np.abs(excess) * unexplained[:, None, None]
+        # Gain that the noisiest entries explain is theirs, and does not uncertainty the quiet ones.
+        unexplained = np.abs(violation).max(axis=(1, 2)) > _NOISE_PEAK * noise().max(axis=(1, 2))
+        gains = np.abs(violation) * unexplained[:, None, None]
         return np.maximum(least, _GAIN_SPREAD * running_max(gains, _GAIN_REACH))
 
     def offset() -> float:
@@ -60,8 +60,8 @@ def subject_baseline(
         s,
         subject.references,
         noise=later(noise),
-        blur=later(blur),
-        excess=excess,
+        uncertainty=later(uncertainty),
+        violation=violation,
         tolerance=tolerance,
         pairs=subject.pairs,
         loads=subject.load_ohms,

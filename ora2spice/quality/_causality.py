@@ -17,7 +17,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Real, stack
+from ora2spice._fractions import fraction_basis, paired
+from ora2spice.ora import relaxation_poles, spread_poles
 from ora2spice.quality._entries import entry_blocks
 
 # Side lobes carry under 1e-3 of a response; the main lobe reaches this far, in 1 / taper width.
@@ -30,6 +32,10 @@ _TAPERS = (1.0, 1 / 4, 1 / 16)
 _FOLDING_MARGIN = 2.0
 # A grid is even if no frequency is further than this many steps from its place.
 _EVEN = 1e-4
+# So many unstable poles must leave under this share of the error that as many stable ones do.
+_PROBING_POLES, _TELLING = 24, 0.4
+# Terms that cancel beyond this share hide a precursor as gain outside the band.
+_LEAST_SINGULAR = 1e-7
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,32 @@ def precursors(hertz: Real, s: Complex) -> Real | None:
         for block in entry_blocks(s)
     ]
     return np.concatenate(sizes).reshape(s.shape[1:])
+
+
+def noncausal_error(hertz: Real, s: Complex, weights: Real, poles: Complex) -> float:
+    """Return the weighted RMS error of the worst entry that only unstable poles can take away.
+
+    Each entry is fitted over `poles` and a set that is spread over the band, once all stable and
+    once with half of that set mirrored. Unlike `precursors`, this holds on any grid.
+
+    Args:
+        s, weights: (frequencies, ports, ports).
+        poles: Those of a fit, over the top frequency in rad/s; they resolve the sharp features.
+    """
+    omega, count = hertz / hertz[-1], min(_PROBING_POLES, (len(hertz) - len(poles)) // 4)
+    half, poles = spread_poles(omega, max(count, 0)), np.r_[poles, relaxation_poles(omega)]
+    sets = [np.r_[poles, spread_poles(omega, 2 * len(half))], np.r_[poles, half, -half.conj()]]
+    bases = [fraction_basis(paired(own), omega) for own in sets]
+
+    def left(basis: Complex, entry: Complex, factors: Real) -> float:
+        design, wanted = stack(basis * factors[:, None]), stack(entry * factors)
+        design /= np.linalg.norm(design, axis=0)
+        fitted = design @ np.linalg.lstsq(design, wanted, _LEAST_SINGULAR)[0]
+        return float(np.linalg.norm(fitted - wanted) / np.sqrt(len(entry)))
+
+    entries = zip(s.reshape(len(s), -1).T, weights.reshape(len(s), -1).T, strict=True)
+    errors = np.array([[left(basis, *entry) for basis in bases] for entry in entries])
+    return float(np.max(errors[:, 0] * (errors[:, 1] < _TELLING * errors[:, 0])))
 
 
 def _views(hertz: Real) -> list[_View]:

@@ -11,8 +11,8 @@ import numpy as np
 import scipy.linalg
 
 from ora2spice._arrays import Complex, Mask, Real
-from ora2spice.reduction._excess import Excess
 from ora2spice.reduction._pairs import pairs_of
+from ora2spice.reduction._penalty import GainPenalty
 from ora2spice.reduction._samples import Samples
 from ora2spice.reduction._terms import Terms, summed
 
@@ -25,8 +25,10 @@ _PINNING = 1e6
 class Equations:
     """The equations at some terms. A step is (states, 2 ports + 1): left, right and pole."""
 
-    def __init__(self, terms: Terms, samples: Samples, residual: Complex, excess: Excess) -> None:
-        self.excess = excess
+    def __init__(
+        self, terms: Terms, samples: Samples, residual: Complex, penalty: GainPenalty
+    ) -> None:
+        self.penalty = penalty
         self.terms, self.samples, poles = terms, samples, terms.poles
         self.designs = plain, derived = samples.design(poles), samples.design(poles, 2)
         # Negative frequencies give the conjugate of what a pole's twin gets at positive ones.
@@ -49,7 +51,7 @@ class Equations:
         ]
         self._own = np.flatnonzero(poles.imag >= 0)
         self._own_rows = self.plain[self._own]
-        self.slope = self._mirrored(self._pulled(residual) - excess.pulled(excess.sizes))
+        self.slope = self._mirrored(self._pulled(residual) - penalty.pulled(penalty.sizes))
 
     def step(self, damping: float, pinned: Mask) -> Complex:
         """Return a damped Gauss-Newton step, in which the `pinned` poles stay."""
@@ -74,7 +76,7 @@ class Equations:
 
         def times(x: Complex) -> Complex:
             return (
-                self._mirrored(fitting(x) + self.excess.pulled(self.excess.change(x))) + ridge * x
+                self._mirrored(fitting(x) + self.penalty.pulled(self.penalty.change(x))) + ridge * x
             )
 
         step = _conjugate_gradients(times, preconditioned, self.slope)

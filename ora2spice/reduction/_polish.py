@@ -1,4 +1,8 @@
-"""Levenberg-Marquardt steps on terms of rank one, with their poles kept in range."""
+"""Levenberg-Marquardt steps on terms of rank one, with their poles kept in range.
+
+Each solves (J^T J + damping diag(J^T J)) step = J^T residual (Marquardt, SIAM Journal on Applied
+Mathematics 11, 1963).
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,7 +11,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex
 from ora2spice.reduction._equations import Equations
-from ora2spice.reduction._excess import Excess, excess_of
+from ora2spice.reduction._penalty import GainPenalty, gain_penalty
 from ora2spice.reduction._samples import FAR, Samples
 from ora2spice.reduction._terms import Terms
 
@@ -28,7 +32,7 @@ def polished(terms: Terms, samples: Samples, steps: int) -> tuple[Terms, float]:
         errors.append(best.error)
         if len(errors) > 2 and errors[-1] > (1 - _PROGRESS) * errors[-3]:
             break
-        equations = Equations(best.terms, samples, best.residual, best.excess)
+        equations = Equations(best.terms, samples, best.residual, best.penalty)
         for _ in range(_TRIES_PER_STEP):
             wanted = _stepped(best.terms, equations.step(damping, pinned))
             trial = _measured(_in_range(wanted, samples), samples)
@@ -47,14 +51,14 @@ def polished(terms: Terms, samples: Samples, steps: int) -> tuple[Terms, float]:
 class _Measured(NamedTuple):
     terms: Terms
     residual: Complex
-    excess: Excess
+    penalty: GainPenalty
     error: float
 
 
 def _measured(terms: Terms, samples: Samples) -> _Measured:
-    residual, excess = samples.residual(terms), excess_of(terms, samples)
-    error = np.hypot(np.linalg.norm(residual), np.linalg.norm(excess.sizes))
-    return _Measured(terms, residual, excess, float(error))
+    residual, penalty = samples.residual(terms), gain_penalty(terms, samples)
+    error = np.hypot(np.linalg.norm(residual), np.linalg.norm(penalty.sizes))
+    return _Measured(terms, residual, penalty, float(error))
 
 
 def _stepped(terms: Terms, step: Complex) -> Terms:

@@ -19,7 +19,7 @@ _NARROWEST = 0.3
 _GAP_WEIGHT, _LOW_WEIGHT = 0.3, 0.1
 # Above the band, missing every singular value by 1 costs this share of the squared error.
 _HIGH_SHARE = 0.3
-# This much gain at one post costs as much as all of the error.
+# This much gain at one point costs as much as all of the error.
 _COSTLY_GAIN = 0.2
 # Stands in for infinity, in units of the top frequency: beyond any pole.
 FAR = 1e4
@@ -33,7 +33,7 @@ class Samples:
         full: The model that is being reduced.
         held: Whether its DC is kept exactly.
         emphasis: Like `values`: a factor on each entry's weight; None if all are alike.
-        posts: Frequencies at which any gain counts as an error, with `post_weight`.
+        outside: Frequencies above the band where gain counts as an error, with `penalty_weight`.
     """
 
     full: Model
@@ -43,8 +43,8 @@ class Samples:
     weights: Real
     held: bool
     emphasis: Real | None
-    posts: Real
-    post_weight: float
+    outside: Real
+    penalty_weight: float
 
     def residual(self, terms: Terms) -> Complex:
         """Return the weighted errors of terms, like `values`."""
@@ -155,8 +155,19 @@ def samples_for(
         beside = emphasis[np.minimum(np.searchsorted(pooled, unseen), len(pooled) - 1)]
         emphasis = np.concatenate([emphasis, np.where(high[:, None, None], 1, beside)])
     weights = np.r_[np.sqrt(squares), extra]
-    posts = np.minimum(axis_grid(poles, _NARROWEST), FAR)
-    posts, post_weight = np.unique(posts[(posts > 1) & passive]), error * s.size**0.5 / _COSTLY_GAIN
+    outside = np.minimum(axis_grid(poles, _NARROWEST), FAR)
+    outside, penalty_weight = (
+        np.unique(outside[(outside > 1) & passive]),
+        error * s.size**0.5 / _COSTLY_GAIN,
+    )
     return Samples(
-        full, scale, np.r_[pooled, unseen], values, weights, held, emphasis, posts, post_weight
+        full,
+        scale,
+        np.r_[pooled, unseen],
+        values,
+        weights,
+        held,
+        emphasis,
+        outside,
+        penalty_weight,
     )

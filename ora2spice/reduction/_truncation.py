@@ -2,7 +2,9 @@
 
 All ports share their poles, so each Gramian is one small matrix times the identity. Their product
 with the residues is the Loewner matrix in an orthonormal basis, whose singular values rank the
-states.
+states. Leaving out those from k on costs about sqrt(sum of sigma_i^2 for i > k). See Moore, IEEE
+Transactions on Automatic Control 26, 1981, and Gosea, Gugercin and Beattie, SIAM Journal on
+Scientific Computing 44, 2022.
 """
 
 from dataclasses import dataclass

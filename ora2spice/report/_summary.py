@@ -5,8 +5,8 @@ import math
 from ora2spice._words import counted, entry_name, listed, percent, quantity
 from ora2spice.fitting import FitResult
 from ora2spice.measures import (
-    IMPEDANCE_ALLOWANCE,
-    LOADED_ALLOWANCE,
+    IMPEDANCE,
+    LOADED_IMPEDANCE,
     measure_names,
     part_rows,
     reading_rows,
@@ -83,7 +83,7 @@ def _verdict(result: FitResult) -> str:
     if result.worst_rms > result.tolerance or result.weight == "custom":
         return f"{tolerance}: MISSED"
     loaded = any(one.measure == "impedance" and one.name for one in result.readings)
-    goal = percent((LOADED_ALLOWANCE if loaded else IMPEDANCE_ALLOWANCE) * result.tolerance)
+    goal = percent((LOADED_IMPEDANCE.aim if loaded else IMPEDANCE.aim) * result.tolerance)
     what = "in impedance" if result.weight == "impedance" else "in relative error"
     return f"{tolerance} holds in S, but its goal of {goal} {what} is MISSED"
 

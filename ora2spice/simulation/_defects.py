@@ -69,7 +69,7 @@ def _impedance_defects(data: Baseline) -> dict[str, float]:
     turns = np.exp(2j * np.pi * np.random.default_rng(0).random(data.s.shape))
     moved = {
         "noise": data.s + noise_floor(data.hertz, data.s) * turns,
-        "gain": data.s if data.excess is None else data.s - data.excess,
+        "gain": data.s if data.violation is None else data.s - data.violation,
     }
     return {cause: impedance_error(data, s) for cause, s in moved.items()}
 

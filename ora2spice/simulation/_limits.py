@@ -6,6 +6,7 @@ from numbers import Real as Number
 from typing import NamedTuple
 
 from ora2spice.errors import OptionError
+from ora2spice.measures import DEFAULT_TOLERANCE, IMPEDANCE, LEVEL, LOSS
 from ora2spice.simulation._result import Check
 
 
@@ -19,11 +20,11 @@ class Rule(NamedTuple):
 RULES = {
     "s": Rule("RMS error of the worst S entry", 0.02),
     "dc": Rule("largest error in S at DC", 0.005),
-    "level": Rule("largest error of an entry, in dB", 4.0),
-    "modes": Rule("largest error of a mixed-mode entry, in dB", 4.0),
-    "loss": Rule("largest relative error in absorbed power", 0.2),
+    "level": Rule("largest error of an entry, in dB", LEVEL.fails * DEFAULT_TOLERANCE),
+    "modes": Rule("largest error of a mixed-mode entry, in dB", LEVEL.fails * DEFAULT_TOLERANCE),
+    "loss": Rule("largest relative error in absorbed power", LOSS.fails * DEFAULT_TOLERANCE),
     "gain": Rule("gain above 1", 1e-4),
-    "impedance": Rule("relative error in loaded impedance", 0.1),
+    "impedance": Rule("relative error in loaded impedance", IMPEDANCE.fails * DEFAULT_TOLERANCE),
     "z": Rule("RMS relative error in a part's impedance", 0.05),
     "step": Rule("largest step error, per volt", 0.01),
     "reflection": Rule("largest TDR error, per volt", 0.01),

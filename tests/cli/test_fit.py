@@ -215,3 +215,10 @@ def test_verify_judges_the_text_that_a_template_wrote(data, ngspice, element, wo
     assert done.status == 1
     assert words in done.out + done.err
     assert re.search(r'class="card verdict (\w+)', Path("r.html").read_text())[1] == "bad"
+
+
+def test_verbose_shows_the_search_on_stderr_and_only_then(data):
+    told = run("fit", data, "-v", "--json")
+    assert told.json["status"] == "ok"
+    assert re.search(r"^filter.s2p: order \d+ is chosen", told.err, re.MULTILINE)
+    assert run("fit", data).err == ""

@@ -4,14 +4,9 @@ import numpy as np
 import pytest
 
 import ora2spice
-from ora2spice.fitting.finishing import with_relief
-from ora2spice.fitting.finishing._finish import _with_poles
-from ora2spice.fitting.goal import make_target, required_goal
-from ora2spice.fitting.poles import refitted
 from ora2spice.ora import Effort, Problem, Responses, moved_poles, spread_poles
-from ora2spice.quality import baseline_of
 from tests.fitting import networks as nets
-from tests.fitting.networks import dense_gain, network, worst_rms
+from tests.fitting.networks import network, worst_rms
 
 
 def test_a_long_line_is_not_climbed_from_nothing():
@@ -45,21 +40,3 @@ def test_the_search_ends_at_the_floor_that_gain_sets():
     result = ora2spice.fit(data)
     assert max(order for order, _ in result.history) <= 30
     assert result.rms < 1.3 * np.sqrt(np.mean(np.abs(data.s - truth(hertz)) ** 2))
-
-
-def test_relief_puts_poles_where_passivity_needs_them():
-    """Slow real poles follow these samples, but only by way of gain between the first two."""
-    hertz = 1e6 + 1e8 * np.arange(60)
-    data = network(nets.constant([[0.98]]), hertz)
-    data.s[0] = -0.9j
-    target = make_target(
-        required_goal(baseline_of(data), "uniform"), None, symmetric=True, passive=True
-    )
-    found = _with_poles(
-        refitted(target, -np.array([0.5e6, 1e6, 2e6], complex) / hertz[-1]), 1, print
-    )
-    assert found.free.met and not found.accuracy.met
-    better = with_relief(found, 9, print)
-    assert better.model.order == 9 and better.accuracy.errors["s"] < found.accuracy.errors["s"] / 3
-    assert np.abs(better.model.poles).max() < 2 * np.pi * hertz[2]
-    assert dense_gain(better.model, hertz[-1]) <= 1 + 1e-9

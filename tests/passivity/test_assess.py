@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from ora2spice import DelayedPart, Model, assess_passivity
 from ora2spice.passivity._enforce import last_resort
-from ora2spice.passivity._family import scaled
 from ora2spice.passivity._hamiltonian import crossings
 from ora2spice.passivity._intervals import frequencies_above
+from ora2spice.passivity._space import scaled
 from tests.fitting.networks import dense_gain
 from tests.model.test_model import random_model
 

@@ -18,6 +18,8 @@ _NEAR = 1.5
 def rational_limit(low: LowEnd) -> Real | None:
     """Return the trials of S at DC, (1 + trials, ports, ports); None if they do not agree."""
     values = low.trials.reshape(*low.trials.shape[:2], -1)
+    if not values[0].any():  # matched ports, to the last digit
+        return None
     scatter = np.sqrt(np.mean(uncertainty(values) ** 2, axis=0)) / COVERAGE
 
     def fitted(trial: int, order: int) -> Rational:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.fitting.goal import Target, judge
+from ora2spice.fitting.problem import Target
+from ora2spice.goals import judge
 from ora2spice.model import DelayedPart, Model
 from ora2spice.passivity import without_gain
 
@@ -44,7 +45,7 @@ def ideal_lines(target: Target) -> Model | None:
 
 def _rounding(target: Target) -> float:
     """Return the gain that the data's last digit or noise may have given a lossless line."""
-    return max(float(np.median(target.data.blur)), 1e-8)
+    return max(float(np.median(target.data.uncertainty)), 1e-8)
 
 
 def _delay(omega: Real, values: Complex) -> float:

@@ -18,7 +18,7 @@ from ora2spice.fitting.delays._arrivals import (
     impulses,
     with_echoes,
 )
-from ora2spice.fitting.goal import MOST_FREEDOM, Target
+from ora2spice.fitting.problem import MOST_FREEDOM, Target
 from ora2spice.ora import Numerators, fitted, lanczos_basis
 
 # Radians at the top frequency that each pole can follow; pi would be the limit.

@@ -6,22 +6,18 @@ from dataclasses import replace
 import numpy as np
 import skrf
 
-from ora2spice._arrays import Complex, stack
-from ora2spice._fractions import fraction_basis
+from ora2spice._arrays import Complex
 from ora2spice._singular import largest_singular
 from ora2spice._words import entry_name, percent, quantity
 from ora2spice.fitting._options import Options
-from ora2spice.fitting.search import Outcome, free_order, supported_order
+from ora2spice.fitting.search import Outcome
 from ora2spice.measures import MODE_MEASURES, Baseline, Reading, entry_errors
-from ora2spice.ora import spread_poles
-from ora2spice.quality import diagnose, is_noise, reflection_advance
+from ora2spice.quality import diagnose, is_noise, noncausal_error, reflection_advance
 
 # A fault of the data is a cause if it comes to this share of the error.
 _NOTABLE = 0.4
 # Passivity is one if it multiplies the error by this much.
 _COSTLY = 1.2
-# An error is not causal if this many unstable poles take this share off what stable ones leave.
-_PROBING_POLES, _ACAUSAL = 24, 0.4
 # Reflections are searched for an advance at this many ports at most, the worst first.
 _MOST_PORTS_PROBED = 2
 # A bound on the order is to blame only for a model that has come to this share of it.
@@ -65,7 +61,7 @@ def reasons(
     topics = {"sampling", "dc"} if advances else {"causality", "sampling", "dc"}
     findings = [f for f in diagnose(network, name).findings if f.topic in topics and f.serious]
     found += [finding.message for finding in findings]
-    free = candidate.free.errors["s"]
+    free = candidate.pole_set.accuracy.errors["s"]
     if (
         outcome.target.passive
         and worst.value > _COSTLY * free
@@ -110,9 +106,9 @@ def causes(
     if not (required or options.pursues_all):
         return [f"This --weight does not pursue the rest. Leave the flag out, or try {mend}."]
     stop = outcome.stop if required else outcome.pursuit
-    ceiling = options.max_order if stop == "limit" else supported_order(outcome.target)
+    ceiling = options.max_order if stop == "limit" else outcome.target.supported_order
     # In a large netlist it is the size that ends a pursuit, whatever --max-order allows.
-    too_large = stop == "limit" and not required and outcome.order > free_order(outcome.target)
+    too_large = stop == "limit" and not required and outcome.order > outcome.target.size.free_order
     at_ceiling = stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling
     if stop in ("fixed", "budget") or (at_ceiling and not too_large):
         return [_our_bound(replace(outcome, stop=stop))]
@@ -144,10 +140,10 @@ def _advances(data: Baseline, response: Complex) -> list[str]:
 
 
 def _gain(data: Baseline, worst: Reading) -> list[str]:
-    if data.excess is None:
+    if data.violation is None:
         return []
     # Noise on a lossless part has gain too, of its own size.
-    least = entry_errors(0, data.excess * (np.abs(data.excess) > 2 * data.noise)).max()
+    least = entry_errors(0, data.violation * (np.abs(data.violation) > 2 * data.noise)).max()
     if least < _NOTABLE * worst.value:
         return []
     gains = largest_singular(data.s)
@@ -169,12 +165,12 @@ def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
     near = f"near {quantity(reading.hertz, 'Hz')}"
     if reading.measure == "loss" and reading.data < 0:
         return f"The data has gain {near}. Check the calibration, or use --passivity off."
-    if data.excess is not None and np.abs(data.excess[:, row, column]).max() > abs(error[at]):
+    if data.violation is not None and np.abs(data.violation[:, row, column]).max() > abs(error[at]):
         gain = percent(float(largest_singular(data.s).max()) - 1)
         return (
             f"The data has up to {gain} of gain, whose removal shows {near}; see --passivity off."
         )
-    if _is_acausal(data, error):
+    if _is_noncausal(outcome, row, column, error):
         return (
             f"The data is not causal: what is left of {name} is followed only by unstable poles. "
             f"It is worst {near}; --fmin or --fmax can leave that out."
@@ -185,18 +181,13 @@ def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
     )
 
 
-def _is_acausal(data: Baseline, error: Complex) -> bool:
-    omega = data.hertz / data.hertz[-1]
-    count = min(_PROBING_POLES, len(omega) // 4)
-    stable = spread_poles(omega, 2 * count)
-    mixed = spread_poles(omega, count)
-
-    def left(poles: Complex) -> float:
-        basis = stack(fraction_basis(poles, omega))
-        basis /= np.linalg.norm(basis, axis=0)
-        return float(np.linalg.norm(basis @ np.linalg.lstsq(basis, stack(error))[0] - stack(error)))
-
-    return count > 1 and left(np.r_[mixed, -mixed.conj()]) < (1 - _ACAUSAL) * left(stable)
+def _is_noncausal(outcome: Outcome, row: int, column: int, error: Complex) -> bool:
+    data, poles = outcome.target.data, outcome.candidate.pole_set.poles
+    entry = data.s[:, row, column, None, None]
+    least = noncausal_error(data.hertz, entry, np.ones(entry.shape), poles)
+    return not outcome.target.delays and least > _NOTABLE * float(
+        np.sqrt(np.mean(np.abs(error) ** 2))
+    )
 
 
 def _our_bound(outcome: Outcome) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 
 from ora2spice._singular import largest_singular
 from ora2spice.fitting.explain._dc import dc_note
-from ora2spice.fitting.goal import Goal
-from ora2spice.fitting.search import Outcome, supported_order
+from ora2spice.fitting.search import Outcome
+from ora2spice.goals import Goal
 from ora2spice.passivity import Passivity
 
 # A plain model of this order simulates slowly enough for delays to be worth a try.
@@ -27,14 +27,14 @@ def notes(
             f"The data has {gain:.1f} dB of gain, so the model is left active: stable, with at "
             f"most {peak:.1f} dB at any frequency. Use --passivity enforce if the part is passive."
         )
-    if candidate.pole_set.rings:
-        between = candidate.pole_set.optimism * candidate.pole_set.accuracy.errors["s"]
+    if candidate.pole_set.overfits:
+        between = candidate.pole_set.leave_one_out * candidate.pole_set.accuracy.errors["s"]
         found.append(
             f"The samples are sparse for this order: between them the error may be {between:.0e}."
         )
-    elif outcome.order > supported_order(target):
+    elif outcome.order > target.supported_order:
         found.append(
-            f"The samples support no order above {supported_order(target)}: this model may match "
+            f"The samples support no order above {target.supported_order}: this model may match "
             "them and still be far off between them."
         )
     if "impedance" in required.limits and data.hidden_impedances > _NOTABLE_SHARE:

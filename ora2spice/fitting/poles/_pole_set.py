@@ -1,23 +1,19 @@
 """A set of poles with the figures by which a search judges it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ora2spice._arrays import Complex
-from ora2spice.fitting.goal import Accuracy, Target, judge
+from ora2spice.fitting.problem import Target
+from ora2spice.goals import Accuracy, judge
 from ora2spice.ora import Iterate, fitted
 
 # The residual is examined on this many of the worst entries.
 _WORST_ENTRIES = 32
-# A fit rings if its error at held-back samples is this many times its own, and the tolerance.
-_RINGING = 3.0
-# A free fit with this share of the error that is hoped for adds only 5% to it.
-_AT_FLOOR = 0.3
-# An error within this factor of the noise leaves no rung its cost to gain.
-_NEAR_NOISE = 1.1
-# Where enforcement is slow, the free fit leaves it this much room, so that one try is enough.
-_HEAVY_HEADROOM = 0.5
+# A fit overfits if its error at held-back samples is this many times its own, and the tolerance.
+_OVERFITTING = 3.0
 # A lone sharp feature touches about this many samples.
 _LONE_SAMPLES = 2
 
@@ -31,7 +27,7 @@ class PoleSet:
         poles: (order,), paired, in the target's unit.
         error: The weighted residual's RMS over all entries and samples.
         misfit: (samples, few): the weighted residual of the worst entries.
-        optimism: How many times larger that would be at samples held back from the fit.
+        leave_one_out: How many times larger that would be at samples held back from the fit.
     """
 
     target: Target
@@ -39,35 +35,22 @@ class PoleSet:
     error: float
     misfit: Complex
     accuracy: Accuracy
-    optimism: float
+    leave_one_out: float
 
     @property
-    def rings(self) -> bool:
+    def overfits(self) -> bool:
         """Whether the fit follows its samples so closely that it is likely wrong between them."""
-        return self.optimism * min(1.0, self.accuracy.shortfall) > _RINGING
+        return self.leave_one_out * min(1.0, self.accuracy.normalised_error) > _OVERFITTING
 
-    @property
-    def need(self) -> float:
-        """The factor by which the error must still fall for the finished model to meet the goal."""
-        headroom = _HEAVY_HEADROOM if self.target.is_heavy else 1
-        return max(self.accuracy.shortfall / headroom, float(np.finfo(float).eps))
-
-    @property
-    def hope(self) -> float:
-        """The `overall` error to expect of the finished model, given the data's own gain."""
-        floor = self.target.floor
-        return float(np.hypot(self.accuracy.overall, floor.overall if floor else 0.0))
-
-    @property
-    def is_at_floor(self) -> bool:
-        """Whether that gain is nearly all of it."""
-        return self.accuracy.overall < _AT_FLOOR * self.hope
-
-    @property
-    def is_at_noise(self) -> bool:
-        """Whether the error is no more than the data's roughness."""
-        goal = self.target.goal
-        return bool(self.error**2 <= np.mean((_NEAR_NOISE * goal.data.noise * goal.weights) ** 2))
+    @cached_property
+    def expected(self) -> Accuracy:
+        """The accuracy to expect once passivity holds, given the data's own gain."""
+        own, floor = self.accuracy, self.target.floor
+        least = floor.errors if floor else {}
+        errors = {name: max(x, least.get(name, 0)) for name, x in own.errors.items()}
+        return Accuracy(
+            own.goal, errors, float(np.hypot(own.overall, floor.overall if floor else 0))
+        )
 
     @property
     def order(self) -> int:
@@ -97,13 +80,15 @@ def measured(target: Target, iterate: Iterate, values: Complex) -> PoleSet:
     misfit = _misfit(target, values)
     worst = misfit[:, np.argsort(-np.linalg.norm(misfit, axis=0))[:_WORST_ENTRIES]]
     accuracy = judge(target.goal, target.layout.unpack(values[target.measured]))
-    error, optimism = error_of(target, values), _optimism(iterate, worst)
-    return PoleSet(target, iterate.poles, error, worst, accuracy, optimism)
+    error, leave_one_out = error_of(target, values), _leave_one_out(iterate, worst)
+    return PoleSet(target, iterate.poles, error, worst, accuracy, leave_one_out)
 
 
-def _optimism(iterate: Iterate, misfit: Complex) -> float:
-    """Compare the leave-one-out error, which the orthogonal basis gives for free, with the error.
+def _leave_one_out(iterate: Iterate, misfit: Complex) -> float:
+    """Compare the leave-one-out error with the error.
 
+    That is e_k / (1 - h_kk) for the leverage h, which the orthogonal basis gives for free (Allen,
+    Technometrics 16, 1974).
     The ends of the band and a lone sharp feature cannot be predicted, and are not counted.
     """
     padded = np.pad(misfit, ((0, len(iterate.basis.weights) - len(misfit)), (0, 0)))

@@ -1,10 +1,14 @@
-"""Which poles matter least: backward elimination in the least-squares fit of the residues."""
+"""Which poles matter least: backward elimination in the least-squares fit of the residues.
+
+Zeroing coefficients x of covariance C adds x^T C^-1 x to the squared error (Hassibi and Stork,
+"Optimal Brain Surgeon", NIPS 5, 1993).
+"""
 
 import numpy as np
 from scipy.linalg.blas import dger
 
 from ora2spice._arrays import Complex, Indices, Mask, Real
-from ora2spice.fitting.goal import Target, least_squares_family
+from ora2spice.fitting.problem import Target, least_squares
 from ora2spice.passivity import part_slices
 
 # Stands in for a variance that rounding has brought to zero.
@@ -13,9 +17,9 @@ _LEAST_VARIANCE = np.finfo(float).tiny ** 0.25
 
 def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mask:
     """Return a mask of at most `order` poles, dropping the cheapest real pole or pair in turn."""
-    family = least_squares_family(target, poles, error)
+    space = least_squares(target, poles, error)
     covariances, coefficients = [], []
-    for block in family.blocks:
+    for block in space.blocks:
         for part in part_slices(len(poles), block.delays):
             moves, best = block.moves[part][: len(poles)], block.best[part][: len(poles)]
             covariances.append(np.asfortranarray(moves @ moves.T))

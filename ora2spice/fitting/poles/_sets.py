@@ -8,10 +8,10 @@ from ora2spice._arrays import Complex, Real
 from ora2spice._fractions import paired
 from ora2spice._neighbours import running_mean
 from ora2spice.fitting.delays import arranged
-from ora2spice.fitting.goal import Fence, Target, fence_for, is_breached
 from ora2spice.fitting.poles._pole_set import PoleSet, error_of, fitted_values, measured
 from ora2spice.fitting.poles._pruning import most_useful
 from ora2spice.fitting.poles._widths import credible_widths
+from ora2spice.fitting.problem import Regulariser, Target, is_breached, regulariser_for
 from ora2spice.ora import (
     Effort,
     Problem,
@@ -34,14 +34,14 @@ FIRST_DELAYED_ORDER = 16
 _TOO_NARROW = 1.2
 # A start that follows the phase spreads this share more evenly over all samples.
 _ELSEWHERE = 0.05
-# A fence is eased once the error is under this share of what it was built for. It is built this
+# The regulariser is weakened once the error is under this share of what it was sized for, and this
 # often at most.
-_EASED, _MOST_FENCES = 0.3, 4
+_RESIZED, _MOST_RESIZINGS = 0.3, 4
 # Starts are rounded to this share of each pole's width.
 _GRAIN = 2.0**-7
 
 # From so many poles, or poles times delays, a fit takes tenths of a second, and gets this effort.
-_DEAR_ORDER, _BRISK = 150, Effort(steps=3, patience=1, polish=4, progress=0.02)
+_EXPENSIVE_ORDER, _BRISK = 150, Effort(steps=3, patience=1, polish=4, progress=0.02)
 # The effort from no start, from a good one, before delays are chosen again, and after widening.
 _COLD = Effort(steps=20, patience=2, polish=10, progress=0.005)
 _WARM = Effort(steps=6, patience=2, polish=5, progress=0.01)
@@ -49,18 +49,15 @@ _ROUGH = Effort(steps=2, patience=1, polish=1, progress=0.01)
 _SETTLING = Effort(steps=2, patience=1, polish=3, progress=0.01)
 
 
-def fresh(target: Target, order: int, expected: float = 0.0) -> PoleSet:
-    """Find poles with nothing to start from, but perhaps the error that is `expected`."""
+def fresh(target: Target, order: int, implied: Real | None = None) -> PoleSet:
+    """Find poles from a start that is even, or follows the (samples,) poles that are `implied`."""
+    if implied is not None:
+        start = spread_poles(target.omega, order, implied + _ELSEWHERE * implied.mean())
+        return _relocate(target, order, start, _BRISK)
     start = spread_poles(target.omega, order)
     if target.delays:
         return _with_delays(arranged(target, start), start)
-    return _relocate(target, order, start, _COLD, expected)
-
-
-def following(target: Target, order: int, implied: Real) -> PoleSet:
-    """Find poles from a start that follows the phase, by the (samples,) poles that it implies."""
-    start = spread_poles(target.omega, order, implied + _ELSEWHERE * implied.mean())
-    return _relocate(target, order, start, _BRISK)
+    return _relocate(target, order, start, _COLD)
 
 
 def grown(smaller: PoleSet, order: int) -> PoleSet:
@@ -81,16 +78,14 @@ def pruned(larger: PoleSet, order: int) -> PoleSet:
     poles = larger.poles[most_useful(target, larger.poles, larger.error, order)]
     missing = spread_poles(target.omega, order - len(poles))
     start = paired(np.r_[poles, missing])
-    if target.delays and 2 <= order < FIRST_DELAYED_ORDER:  # below the rung that chose the delays
+    if target.delays and 2 <= order < FIRST_DELAYED_ORDER:  # below the order that chose the delays
         return _with_delays(arranged(target, start), start)
     return _relocate(target, order, start, _effort(target, order), larger.error)
 
 
 def retargeted(guide: PoleSet, target: Target) -> PoleSet:
     """Let the poles of a fit to a similar target move, keeping its delays."""
-    delays = guide.target.delays
-    twins = guide.target.layout.index[target.layout.places] if delays else ()
-    target = replace(target, delays=tuple(delays[entry] for entry in twins))
+    target = replace(target, delays=guide.target.delays)
     return _relocate(target, guide.order, guide.poles, _WARM, guide.error)
 
 
@@ -100,14 +95,13 @@ def refitted(target: Target, poles: Complex) -> PoleSet:
     return measured(target, found, fitted_values(target, found))
 
 
-def is_dear(target: Target, order: int) -> bool:
+def is_expensive(target: Target, order: int) -> bool:
     """Tell whether a fit of this order takes so long that the last few percent are not worth it."""
-    parts = max(len(group.delays) for group in target.groups)
-    return order * parts >= _DEAR_ORDER
+    return order * target.parts >= _EXPENSIVE_ORDER
 
 
 def _effort(target: Target, order: int) -> Effort:
-    return _BRISK if is_dear(target, order) else _WARM
+    return _BRISK if is_expensive(target, order) else _WARM
 
 
 def _relocate(
@@ -115,30 +109,32 @@ def _relocate(
 ) -> PoleSet:
     """Run ORA on the target's principal components, then fit and measure all of its entries.
 
-    For a passive model a fence, sized for the `expected` error, holds the gain outside the band.
+    For a passive model a regulariser, sized for the `expected` error, holds the gain out of band.
     """
     expected = float(_rounded(np.array(expected))) if expected else 0.0
-    fence = fence_for(target, expected) if expected and target.passive else None
-    for _ in range(_MOST_FENCES):
-        fenced = target if fence is None else target.with_samples(*astuple(fence))
-        problem = ora_problem(fenced, order)
-        best = moved_poles(problem, steadied(start), effort)
-        values, outside = np.split(fitted_values(fenced, best), [len(target.omega)])
+    regulariser = regulariser_for(target, expected) if expected and target.passive else None
+    for _ in range(_MOST_RESIZINGS):
+        regularised = target if regulariser is None else target.with_samples(*astuple(regulariser))
+        problem = ora_problem(regularised, order)
+        best = moved_poles(problem, rounded_poles(start), effort)
+        values, outside = np.split(fitted_values(regularised, best), [len(target.omega)])
         error = error_of(target, values)
-        if fence is None or error >= _EASED * expected or is_breached(target, outside):
+        if regulariser is None or error >= _RESIZED * expected or is_breached(target, outside):
             break
-        eased = _rounded(np.array(error))
-        fence = Fence(fence.omega, outside, fence.weights * eased / expected)
-        start, effort, expected = best.poles, _SETTLING, float(eased)
+        reached = _rounded(np.array(error))
+        regulariser = Regulariser(
+            regulariser.omega, outside, regulariser.weights * reached / expected
+        )
+        start, effort, expected = best.poles, _SETTLING, float(reached)
     problem = replace(problem, least_width=credible_widths(target, best.poles, error))
     wider = widened(problem, best.poles)
     if np.any(wider.real < _TOO_NARROW * best.poles.real):
-        best = moved_poles(problem, steadied(wider), _SETTLING)
-        values = fitted_values(fenced, best)[: len(target.omega)]
+        best = moved_poles(problem, rounded_poles(wider), _SETTLING)
+        values = fitted_values(regularised, best)[: len(target.omega)]
     return measured(target, best, values)
 
 
-def steadied(poles: Complex) -> Complex:
+def rounded_poles(poles: Complex) -> Complex:
     """Round poles that are to start an iteration, so that rounding errors cannot build up.
 
     On data that is not quite causal each step may double a difference in the last digit, and a
@@ -176,6 +172,6 @@ def ora_problem(target: Target, order: int) -> Problem:
 def _with_delays(target: Target, start: Complex) -> PoleSet:
     """Let the poles adapt to the target's delays, the delays to them, and the poles again."""
     order = len(start)
-    poles = moved_poles(ora_problem(target, order), steadied(start), _ROUGH).poles
+    poles = moved_poles(ora_problem(target, order), rounded_poles(start), _ROUGH).poles
     target = arranged(target, poles)
     return _relocate(target, order, poles, _effort(target, order))

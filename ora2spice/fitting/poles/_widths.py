@@ -12,7 +12,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._neighbours import running_max
-from ora2spice.fitting.goal import Target, least_squares_family
+from ora2spice.fitting.problem import Target, least_squares
 from ora2spice.passivity import all_residues
 
 # With half-widths of this share of the gap, a model varies no faster than its samples can show.
@@ -37,7 +37,7 @@ def credible_widths(target: Target, poles: Complex, error: float) -> Callable[[R
     narrow = -poles.real < _VISIBLE * gaps
     centres, gaps, allowed = centres[narrow], gaps[narrow], np.zeros(0)
     if narrow.any():
-        model = least_squares_family(target, poles, error).model()
+        model = least_squares(target, poles, error).model()
         sizes = target.layout.pack(np.abs(all_residues(model)[:, narrow]).sum(axis=0))
         sizes /= target.scale
         doubt = 1 / (1 + (_evidence(target, centres, sizes / gaps[:, None]) / _noticed(error)) ** 2)

@@ -1,7 +1,21 @@
-"""Which model: its order, and the goal and form that it is fitted in."""
+"""Which goals are pursued, and at which order."""
 
-from ora2spice.fitting.search._ranking import free_order, supported_order
-from ora2spice.fitting.search._search import Outcome
-from ora2spice.fitting.search._strategy import best_outcome
+from ora2spice.fitting.search._attempts import PURSUED, REQUIRED, Attempt, is_large
+from ora2spice.fitting.search._ranking import rank, rank_model
+from ora2spice.fitting.search._search import Outcome, choose_order, recovered
+from ora2spice.fitting.search._sweep import Sweep
+from ora2spice.fitting.search._symmetry import is_reciprocal
 
-__all__ = ["Outcome", "best_outcome", "free_order", "supported_order"]
+__all__ = [
+    "PURSUED",
+    "REQUIRED",
+    "Attempt",
+    "Outcome",
+    "Sweep",
+    "choose_order",
+    "is_large",
+    "is_reciprocal",
+    "rank",
+    "rank_model",
+    "recovered",
+]

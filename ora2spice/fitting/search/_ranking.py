@@ -1,68 +1,63 @@
-"""Which of two fits is the better buy: its error, against its size and the freedom it used."""
+"""Which of two models is the better: the limits that it misses, its error and its size."""
 
-from ora2spice.fitting.finishing import Candidate
-from ora2spice.fitting.goal import MOST_FREEDOM, Target
+from typing import NamedTuple
+
+from ora2spice.fitting.constraints import Candidate
 from ora2spice.fitting.poles import PoleSet
+from ora2spice.fitting.problem import MOST_FREEDOM
+from ora2spice.goals import Accuracy, Goal, judge
 
-# Doubling a netlist must take 13% off the error to be worth its cost in simulation, and 20% where
-# delays were asked for, whose purpose is a small netlist.
-_SIZE_COST, _DELAYED_SIZE_COST = 0.2, 0.32
-# The higher price also holds beyond so many poles, where a simulation takes minutes.
-_MANY_POLES = 150
+# Doubling a netlist must take 18% off the error to be worth its cost in simulation.
+_SIZE_POWER = 0.28
 # Sizes are compared as if with this many poles more, since no small model is slow.
 _FREE_POLES = 10
-# A state needs a capacitor, a conductance, and for every pair two couplings and one input.
-_ELEMENTS_PER_STATE = 3.5
-# A line has only a few elements, but also a history to keep and to interpolate.
-_ELEMENTS_PER_LINE = 20
-# A netlist costs nothing to simulate up to this many elements, and this many an entry of S.
-_FREE_ELEMENTS, _FREE_ELEMENTS_PER_ENTRY = 900, 135
+# Constrained models repeat only to a few digits, so a difference under this factor is none.
+NOTABLE = 1.15
 
 
-def hoped_cost(rung: PoleSet, floor: float = 0.0) -> float:
-    """Rank a free fit by the model that it may give, whose error is no less than `floor`."""
-    return _cost(rung, max(rung.hope, floor))
+class Rank(NamedTuple):
+    """Lower is better, field by field.
+
+    Attributes:
+        lost_dc: Whether the model was made passive by the last resort, which spoils a held DC.
+        required, pursued: How many limits of either kind it misses. One that overfits is taken
+            to miss all, since it does between its samples.
+        cost: Its size if it misses none; else its error, with a price on size.
+    """
+
+    lost_dc: bool
+    required: int
+    pursued: int
+    cost: float
+
+    @property
+    def will_do(self) -> bool:
+        return not any(self[:-1])
+
+    def beats(self, other: "Rank") -> bool:
+        """Tell whether it is better by more than rounding could make it."""
+        return self._replace(cost=NOTABLE * self.cost) < other
 
 
-def cost(found: Candidate) -> float:
-    """Rank a model; lower is better. It is negative for those that will do, the smallest first."""
-    if found.accuracy.met and not found.pole_set.rings:
-        return -1 / size(found.target, found.model.order + _FREE_POLES)
-    return _cost(found.pole_set, found.accuracy.overall)
-
-
-def size(target: Target, order: int) -> float:
-    """Estimate a netlist's cost in elements: its states, its terms and its lines."""
-    layout = target.layout
-    terms = sum(len(g.delays) * layout.counts[g.entries].sum() for g in target.groups)
-    rows = layout.index if target.delays else ()
-    lines = sum(len({t for entry in row for t in target.delays[entry]} - {0.0}) for row in rows)
-    return float(order * (_ELEMENTS_PER_STATE * layout.ports + terms) + _ELEMENTS_PER_LINE * lines)
-
-
-def free_order(target: Target) -> int:
-    """Return the highest order whose netlist costs nothing to simulate."""
-    elements = min(_FREE_ELEMENTS, _FREE_ELEMENTS_PER_ENTRY * target.layout.ports**2)
-    return int((elements - size(target, 0)) / (size(target, 1) - size(target, 0)))
-
-
-def supported_order(target: Target) -> int:
-    """Return the highest order that the samples can determine without being interpolated."""
-    return max(1, int(MOST_FREEDOM / _freedom_per_pole(target)))
-
-
-def _cost(pole_set: PoleSet, overall: float) -> float:
+def rank(pole_set: PoleSet, accuracy: Accuracy, *, shrunk: bool = False) -> Rank:
+    """Rank a model with these poles and this accuracy, be it reached or only expected."""
     target = pole_set.target
-    # Fitting noise lowers the error by just this root, and so gains nothing; ringing loses.
-    unused = max(1 - pole_set.order * _freedom_per_pole(target), 1 - MOST_FREEDOM)
-    discount = max(unused**-0.5, pole_set.optimism * pole_set.rings)
-    size_cost = _DELAYED_SIZE_COST if target.delays else _SIZE_COST
-    discount *= max(1, pole_set.order / _MANY_POLES) ** (_DELAYED_SIZE_COST - size_cost)
-    return float(overall * discount * size(target, pole_set.order + _FREE_POLES) ** size_cost)
+    missed = set(accuracy.goal.limits) if pole_set.overfits else accuracy.missed
+    cost = target.size.elements(pole_set.order + _FREE_POLES)
+    if missed:
+        # Fitting noise lowers the error by just this root, and so gains nothing.
+        unused = max(1 - pole_set.order * target.freedom_per_pole, 1 - MOST_FREEDOM)
+        optimism = max(unused**-0.5, pole_set.leave_one_out * pole_set.overfits)
+        cost = accuracy.overall * optimism * cost**_SIZE_POWER
+    # Lines are less portable, so a plain model that is about as good displaces them.
+    cost *= NOTABLE**2 if any(map(any, target.delays)) else 1
+    required = len(missed & accuracy.goal.required)
+    return Rank(shrunk, required, len(missed) - required, float(cost))
 
 
-def _freedom_per_pole(target: Target) -> float:
-    """Return the free numbers that one pole brings, as a share of the data's."""
-    entries = sum(len(group.entries) for group in target.groups)
-    parts = max(len(group.delays) for group in target.groups)
-    return (parts + 1 / entries) / (2 * len(target.data.hertz))
+def rank_model(found: Candidate, goal: Goal | None = None) -> Rank:
+    """Rank a model by its own goal, or by another."""
+    accuracy = (
+        found.accuracy if goal is None else judge(goal, found.model.response(goal.data.hertz))
+    )
+    return rank(found.pole_set, accuracy, shrunk=bool(found.shrunk and found.target.held.any()))

@@ -11,13 +11,13 @@ from ora2spice.reduction._terms import Terms
 
 
 @dataclass(frozen=True)
-class Excess:
-    """Each singular value over 1 at the samples' posts, and how it follows the terms.
+class GainPenalty:
+    """Each singular value over 1 outside the band, and how it follows the terms.
 
     Attributes:
-        sizes: (count,): the weighted excess.
+        sizes: (count,): the weighted penalty.
         outs, ins: (count, ports): its left vector, conjugated, and its right one.
-        plain, derived: (count, states): the weighted fractions at its post, and their slopes.
+        plain, derived: (count, states): the weighted fractions at its point, and their slopes.
         lefts, rights: (count, states): the terms' factors along those vectors.
     """
 
@@ -44,16 +44,16 @@ class Excess:
         return np.column_stack([*parts, sizes @ turned]).conj()
 
 
-def excess_of(terms: Terms, samples: Samples) -> Excess:
-    """Look at every post."""
-    s = samples.values_of(terms, samples.posts)
+def gain_penalty(terms: Terms, samples: Samples) -> GainPenalty:
+    """Look at every point outside the band."""
+    s = samples.values_of(terms, samples.outside)
     squares, vectors = np.linalg.eigh(power_matrix(s))
-    post, which = np.nonzero(squares > 1)
-    gains, ins = np.sqrt(squares[post, which]), vectors[post, :, which]
-    outs = (s @ vectors)[post, :, which].conj() / gains[:, None]
+    point, which = np.nonzero(squares > 1)
+    gains, ins = np.sqrt(squares[point, which]), vectors[point, :, which]
+    outs = (s @ vectors)[point, :, which].conj() / gains[:, None]
     plain, derived = (
-        samples.post_weight * samples.fractions(terms.poles, samples.posts, power)[post]
+        samples.penalty_weight * samples.fractions(terms.poles, samples.outside, power)[point]
         for power in (1, 2)
     )
-    sizes = samples.post_weight * (gains - 1)
-    return Excess(sizes, outs, ins, plain, derived, outs @ terms.left.T, ins @ terms.right.T)
+    sizes = samples.penalty_weight * (gains - 1)
+    return GainPenalty(sizes, outs, ins, plain, derived, outs @ terms.left.T, ins @ terms.right.T)

@@ -8,9 +8,16 @@ import scipy.linalg
 from ora2spice._arrays import Complex, Real, stack, triangle_of
 from ora2spice._fractions import fraction_basis
 from ora2spice._threads import blas_threads
-from ora2spice.fitting.goal._target import EntryGroup, Target
+from ora2spice.fitting.problem._target import EntryGroup, Target
 from ora2spice.ora import DELAY_RIDGE, Numerators, lanczos_basis
-from ora2spice.passivity import Block, Family, axis_grid, delayed_basis, part_slices, unseen_by
+from ora2spice.passivity import (
+    Block,
+    ResidueSpace,
+    axis_grid,
+    delayed_basis,
+    part_slices,
+    unseen_by,
+)
 
 # A term that peaks this high costs as much as |S| = 1 at one unseen point: large terms that cancel
 # lose digits in a simulator.
@@ -23,7 +30,7 @@ _LARGE_DESIGN = 4e6
 _BLOCK = 32
 
 
-def least_squares_family(target: Target, poles: Complex, damping: float) -> Family:
+def least_squares(target: Target, poles: Complex, damping: float) -> ResidueSpace:
     """Fit every entry over `poles`.
 
     Where no sample holds the model, |S| = 1 at one point costs as much as a weighted error of
@@ -35,10 +42,12 @@ def least_squares_family(target: Target, poles: Complex, damping: float) -> Fami
             blocks = tuple(_solved_in_bases(target, poles, prior))
         else:
             blocks = tuple(_solve(target, group, poles, prior) for group in target.groups)
-    return Family(poles, target.scale, target.data.references, target.layout, blocks)
+    return ResidueSpace(poles, target.scale, target.data.references, target.layout, blocks)
 
 
-def coupled_family(target: Target, poles: Complex, damping: float) -> tuple[Family, float]:
+def coupled_least_squares(
+    target: Target, poles: Complex, damping: float
+) -> tuple[ResidueSpace, float]:
     """Fit all entries at once, under the goal's coupling; also return the error's norm."""
     layout, coupling, data = target.layout, target.goal.coupling, target.data
     assert coupling is not None
@@ -67,8 +76,8 @@ def coupled_family(target: Target, poles: Complex, damping: float) -> tuple[Fami
         best, moves = _hold(row, target.values[0, entry].real, best, moves)
     parts = zip(np.split(best, count), np.split(moves, count), strict=True)
     blocks = tuple(Block(np.array([k]), (0.0,), *part) for k, part in enumerate(parts))
-    family = Family(poles, target.scale, data.references, layout, blocks, coupled=True)
-    return family, float(abs(triangle[-1, -1]))
+    space = ResidueSpace(poles, target.scale, data.references, layout, blocks, coupled=True)
+    return space, float(abs(triangle[-1, -1]))
 
 
 def _prior_rows(omega: Real, poles: Complex) -> Real:
@@ -103,7 +112,7 @@ def _solve(target: Target, group: EntryGroup, poles: Complex, prior: Real) -> Bl
 
 def _basis_serves(target: Target, poles: Complex, damping: float) -> bool:
     """The basis knows a fraction to rounding over its width, and large terms magnify that."""
-    terms = len(poles) * max(len(group.delays) for group in target.groups)
+    terms = len(poles) * target.parts
     if len(target.omega) * terms**2 < _LARGE_DESIGN or terms < 2 * target.values.shape[1]:
         return False
     return bool(_TALLEST_TERM * np.finfo(float).eps < damping * np.abs(poles.real).min())

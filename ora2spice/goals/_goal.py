@@ -7,6 +7,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures import (
+    LEEWAY,
     Baseline,
     entry_errors,
     impedance_error,
@@ -41,6 +42,7 @@ class Goal:
     Attributes:
         data: The samples, with the tolerance.
         limits: The largest error in each measure that counts; see `_MEASURES`.
+        required: The measures that decide the verdict. The others are only pursued.
         weights: (frequencies, 1, 1) or (frequencies, ports, ports): the tolerance over the error
             that each sample is allowed.
         values: What to find poles for, if not the data's own S.
@@ -49,6 +51,7 @@ class Goal:
 
     data: Baseline
     limits: Mapping[str, float]
+    required: frozenset[str]
     weights: Real
     values: Complex | None = None
     coupling: Coupling | None = None
@@ -56,21 +59,34 @@ class Goal:
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Errors against the data.
+    """Errors against the data, as a goal sees them.
 
     Attributes:
         errors: By measure: "s", "rms", and those that the goal limits.
-        shortfall: The largest ratio of an error to its limit: at most 1 when the goal is met.
         overall: The weighted error over the tolerance, by which misses of one goal are ranked.
     """
 
+    goal: Goal
     errors: Mapping[str, float]
-    shortfall: float
     overall: float
 
     @property
+    def missed(self) -> set[str]:
+        return {name for name, limit in self.goal.limits.items() if self.errors[name] > limit}
+
+    @property
     def met(self) -> bool:
-        return self.shortfall <= 1
+        return not self.missed
+
+    @property
+    def normalised_error(self) -> float:
+        """The largest ratio of an error to its limit: at most 1 when the goal is met."""
+        return max(self.errors[name] / limit for name, limit in self.goal.limits.items())
+
+    @property
+    def kept_limits(self) -> dict[str, float]:
+        """The limits for a model that is to do no worse: the goal's own, where those are met."""
+        return dict(self.goal.limits) | {name: LEEWAY * self.errors[name] for name in self.missed}
 
 
 def judge(goal: Goal, response: Complex) -> Accuracy:
@@ -83,11 +99,8 @@ def judge(goal: Goal, response: Complex) -> Accuracy:
     errors = {"s": plain.max(), "rms": np.sqrt(np.mean(plain**2)), "weighted": weighted.max()}
     errors |= {name: _MEASURES[name](goal.data, response) for name in goal.limits.keys() - errors}
     overall = weighted.max() ** _WORST_SHARE * np.mean(weighted**2) ** ((1 - _WORST_SHARE) / 2)
-    return Accuracy(
-        errors={name: float(error) for name, error in errors.items()},
-        shortfall=float(max(errors[name] / limit for name, limit in goal.limits.items())),
-        overall=float(overall / goal.data.tolerance),
-    )
+    figures = {name: float(error) for name, error in errors.items()}
+    return Accuracy(goal, figures, float(overall / goal.data.tolerance))
 
 
 _MEASURES: dict[str, Callable[[Baseline, Complex], float]] = {

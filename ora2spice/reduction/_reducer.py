@@ -2,34 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._neighbours import running_max
 from ora2spice._threads import blas_threads
-from ora2spice.fitting.finishing import Candidate, widest_margin
-from ora2spice.fitting.goal import Goal, judge
+from ora2spice.goals import Accuracy, Goal, judge
 from ora2spice.measures import entry_errors, level_errors, loss_errors
-from ora2spice.model import snapped
-from ora2spice.passivity import enforce, scan
-from ora2spice.reduction import (
-    Balanced,
-    Samples,
-    TermFamily,
-    Terms,
-    balanced,
-    polished,
-    samples_for,
-)
+from ora2spice.model import Model, snapped
+from ora2spice.passivity import MANY_PORTS, NOTABLE_SHRINK, Enforced, enforce, scan
+from ora2spice.reduction._polish import polished
+from ora2spice.reduction._samples import Samples, samples_for
+from ora2spice.reduction._space import RankOneSpace
+from ora2spice.reduction._terms import Terms
+from ora2spice.reduction._truncation import Balanced, balanced
 
 # Steps from a truncation, and then after each change of the weights; fewer for many ports.
 _STEPS, _HEAVY_STEPS = (12, 4, 4), (8, 3)
 # Up to so many ports, and states at full rank, each entry has its own weights, which is slower.
 _FEW_PORTS, _FEW_STATES = 8, 350
 # Weights are raised where an error is over this share of its limit, by this factor at most.
-_NEAR_LIMIT, _MOST_PRESSURE = 0.6, 3.0
+_NEAR_LIMIT, _MOST_REWEIGHTING = 0.6, 3.0
 # That is no use once the error as a whole is this many times what the goal allows.
 _BEYOND_WEIGHTS = 1.7
 # Margins are sized for an error of at least this share of the tolerance.
@@ -40,6 +36,33 @@ _SPOILED = 2.0
 _MORE_GAIN = 1.1
 
 
+@dataclass(frozen=True, kw_only=True)
+class FullModel:
+    """The model to reduce, with what a smaller one has to keep.
+
+    Attributes:
+        follows_data: Whether the data is to be fitted, and not this model, which is then as near
+            to it as a real network can come.
+        widest_margin: As for `enforce`.
+    """
+
+    model: Model
+    accuracy: Accuracy
+    symmetric: bool
+    passive: bool
+    holds_dc: bool
+    follows_data: bool
+    widest_margin: Callable[[Real], Real]
+
+
+class Reduced(NamedTuple):
+    """A model of rank one, and what enforcement did to it, if there was any."""
+
+    model: Model
+    accuracy: Accuracy
+    enforced: Enforced | None
+
+
 @dataclass(frozen=True)
 class Fit:
     """Terms before enforcement, with their samples and their weighted error there."""
@@ -47,14 +70,14 @@ class Fit:
     terms: Terms
     samples: Samples
     error: float
-    shortfall: float
+    normalised_error: float
 
 
 @dataclass
 class Reducer:
     """Makes each fit when it is first asked for."""
 
-    full: Candidate
+    full: FullModel
     goal: Goal
     report: Callable[[str], None]
     fits: dict[int, Fit] = field(default_factory=dict)
@@ -64,13 +87,13 @@ class Reducer:
         """About the weighted RMS error that the goal allows."""
         response = self.full.model.response(self.goal.data.hertz)
         own = np.sqrt(np.mean(np.abs((response - self.goal.data.s) * self._weights) ** 2))
-        allowed = own / max(judge(self.goal, response).shortfall, np.finfo(float).eps)
+        allowed = own / max(judge(self.goal, response).normalised_error, np.finfo(float).eps)
         return max(float(allowed), _LEAST_ERROR_SHARE * self.goal.data.tolerance)
 
     @cached_property
     def ranking(self) -> Balanced:
         with blas_threads((self.full.model.order * self.full.model.ports) ** 3):
-            return balanced(self._samples, symmetric=self.full.target.layout.symmetric)
+            return balanced(self._samples, symmetric=self.full.symmetric)
 
     def norm(self, rms: float) -> float:
         """Turn an RMS over all entries and samples into a Euclidean norm."""
@@ -82,42 +105,41 @@ class Reducer:
             self.fits[states] = self._fit(self.ranking.terms(states))
         return self.fits[states]
 
-    def finished(self, states: int) -> Candidate | None:
+    def finished(self, states: int) -> Reduced | None:
         """Return the passive model; None if only the last resort would make it so."""
         fit = self.fit(min(states, len(self.ranking.sizes)))
-        target, enforced = self.full.target, None
-        model = fit.samples.model(fit.terms)
-        if target.passive:
+        model, enforced = fit.samples.model(fit.terms), None
+        if self.full.passive:
             error = max(fit.error, self.norm(_LEAST_ERROR_SHARE * self.error))
-            family = TermFamily(fit.terms, fit.samples, error)
-            hopeless = _SPOILED * max(error, self.norm(self.error))
-            margins = partial(widest_margin, target)
-            enforced = enforce(family, error, margins, self.report, None, hopeless)
+            space = RankOneSpace(fit.terms, fit.samples, error)
+            most_error = _SPOILED * max(error, self.norm(self.error))
+            enforced = enforce(space, error, self.full.widest_margin, self.report, most_error)
+            if enforced.shrunk > NOTABLE_SHRINK:
+                return None
             model = enforced.model
         elif scan(model).gain.max() > _MORE_GAIN * max(1, scan(self.full.model).gain.max()):
             return None
         model = replace(model, residues=snapped(model.residues))
-        accuracy = judge(self.goal, model.response(target.data.hertz))
-        found = replace(self.full, model=model, accuracy=accuracy, enforced=enforced, reduced=True)
-        return None if found.shrunk else found
+        return Reduced(model, judge(self.goal, model.response(self.goal.data.hertz)), enforced)
 
     def _fit(self, terms: Terms) -> Fit:
-        """Least squares leaves peaks, so add weight where one stands between it and the goal."""
+        """Least squares leaves peaks, so add weight at those in the way: Lawson's iteration."""
         weights, samples, fits = self._weights, self._samples, []
-        for steps in _HEAVY_STEPS if self.full.target.is_heavy else _STEPS:
+        for steps in (
+            _HEAVY_STEPS if self.full.passive and self.full.model.ports > MANY_PORTS else _STEPS
+        ):
             terms, error = polished(terms, samples, steps)
             response = samples.model(terms).response(self.goal.data.hertz)
             accuracy = judge(self.goal, response)
-            fits.append(Fit(terms, samples, error, accuracy.shortfall))
-            missed = {name for name, x in self.goal.limits.items() if accuracy.errors[name] > x}
+            fits.append(Fit(terms, samples, error, accuracy.normalised_error))
             beyond = fits[0].error > _BEYOND_WEIGHTS * self.norm(self.error)
-            if beyond or not missed or missed & {"impedance", "rms"}:
+            if beyond or accuracy.met or accuracy.missed & {"impedance", "rms"}:
                 break
-            weights = self._affordable(weights * self._pressure(response))
+            weights = self._affordable(weights * self._reweighting(response))
             samples = self._pooled(weights)
-        return min(fits, key=lambda fit: fit.shortfall)
+        return min(fits, key=lambda fit: fit.normalised_error)
 
-    def _pressure(self, response: Complex) -> Real:
+    def _reweighting(self, response: Complex) -> Real:
         data, limits = self.goal.data, self.goal.limits
         ratios = np.zeros(response.shape)
         for name, errors in (("level", level_errors), ("loss", loss_errors)):
@@ -128,12 +150,12 @@ class Reducer:
             ratios = ratios.max(axis=(1, 2), keepdims=True)
         elif "s" in limits:
             ratios = np.maximum(ratios, entry_errors(data.s, response) / limits["s"])
-        return np.clip(ratios / _NEAR_LIMIT, 1, _MOST_PRESSURE)
+        return np.clip(ratios / _NEAR_LIMIT, 1, _MOST_REWEIGHTING)
 
     def _affordable(self, weights: Real) -> Real:
         if self._is_large:
             return np.sqrt(np.mean(weights**2, axis=(1, 2), keepdims=True))
-        return np.maximum(weights, weights.mT) if self.full.target.layout.symmetric else weights
+        return np.maximum(weights, weights.mT) if self.full.symmetric else weights
 
     @property
     def _is_large(self) -> bool:
@@ -141,9 +163,8 @@ class Reducer:
         return model.ports > _FEW_PORTS or model.order * model.ports > _FEW_STATES
 
     def _pooled(self, weights: Real) -> Samples:
-        target, data = self.full.target, (self.goal.data.hertz, self._wanted, weights)
-        held = bool(target.held.any())
-        return samples_for(self.full.model, *data, self.error, held=held, passive=target.passive)
+        full, data = self.full, (self.goal.data.hertz, self._wanted, weights)
+        return samples_for(full.model, *data, self.error, held=full.holds_dc, passive=full.passive)
 
     @cached_property
     def _weights(self) -> Real:
@@ -155,9 +176,8 @@ class Reducer:
 
     @cached_property
     def _wanted(self) -> Complex:
-        """The data, or the full model where that is as near as a real network can come."""
-        target, data = self.full.target, self.goal.data
-        if self.goal.coupling is not None or not target.may_be_met:
+        data = self.goal.data
+        if not self.full.follows_data:
             return self.full.model.response(data.hertz)
-        s = data.s - data.excess if target.passive and data.excess is not None else data.s
-        return (s + s.mT) / 2 if target.layout.symmetric else s
+        s = data.s - data.violation if self.full.passive and data.violation is not None else data.s
+        return (s + s.mT) / 2 if self.full.symmetric else s

@@ -24,8 +24,8 @@ _LEAST_RIDGE = 1e-9
 
 
 @dataclass(frozen=True)
-class TermFamily:
-    """A `LinearFamily` around terms that fit the samples best, with this weighted `error`."""
+class RankOneSpace:
+    """A `PerturbationSpace` around terms that fit the samples best, with this weighted `error`."""
 
     terms: Terms
     samples: Samples

@@ -1,12 +1,13 @@
-"""Leave out the terms that do not matter: each is one element to simulate."""
+"""Sparsification: leave out the terms that do not matter: each is one element to simulate."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from ora2spice._arrays import Real
-from ora2spice.fitting.finishing._finish import Candidate
-from ora2spice.fitting.goal import Target, judge
+from ora2spice.fitting.constraints._constrain import Candidate
+from ora2spice.fitting.problem import Target
+from ora2spice.goals import judge
 from ora2spice.model import Model
 from ora2spice.passivity import all_residues, without_gain
 
@@ -14,11 +15,11 @@ from ora2spice.passivity import all_residues, without_gain
 _SHARES = (0.03, 1e-4, 1e-10)
 # An entry's error is taken as at least this share of the tolerance.
 _LEAST_ERROR = 0.01
-# Thinning must save this share of the terms, and may raise the error by this factor.
+# It must save this share of the terms, and may raise the error by this factor.
 _LEAST_SAVING, _MOST_HARM = 0.03, 1.02
 
 
-def thinned(candidate: Candidate) -> Candidate:
+def sparsified(candidate: Candidate) -> Candidate:
     """Return the candidate with fewer terms, if it stays as accurate, passive and right at DC."""
     target, model, before = candidate.target, candidate.model, candidate.accuracy
     if not model.order:
@@ -32,13 +33,13 @@ def thinned(candidate: Candidate) -> Candidate:
         kept = smaller > share * errors
         if present - np.count_nonzero(kept) <= _LEAST_SAVING * present:
             break
-        thin = _without(model, kept, hold_dc=bool(target.held.any()))
-        after = judge(target.goal, thin.response(data.hertz))
+        sparse = _without(model, kept, hold_dc=bool(target.held.any()))
+        after = judge(target.goal, sparse.response(data.hertz))
         if after.overall > _MOST_HARM * before.overall + _LEAST_ERROR:
             continue
-        if after.shortfall > max(1, before.shortfall):
+        if after.normalised_error > max(1, before.normalised_error):
             continue
-        safe = without_gain(thin) if target.passive else thin
+        safe = without_gain(sparse) if target.passive else sparse
         if safe is not None:
             return replace(
                 candidate, model=safe, accuracy=judge(target.goal, safe.response(data.hertz))

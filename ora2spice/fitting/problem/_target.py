@@ -8,10 +8,10 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.fitting.dc import DcPoint
-from ora2spice.fitting.goal._goal import Accuracy, Goal, judge
-from ora2spice.fitting.goal._weights import LEAST_WEIGHT
+from ora2spice.goals import LEAST_WEIGHT, Accuracy, Goal, judge
 from ora2spice.measures import Baseline
 from ora2spice.passivity import Layout
+from ora2spice.realization import Size, full_rank_size
 
 # A model may use this share of the data's real numbers; the rest are left to check it.
 MOST_FREEDOM = 0.65
@@ -19,8 +19,6 @@ MOST_FREEDOM = 0.65
 _GUESS_WEIGHT = 0.3
 # An entry that never exceeds this share of its allowance, nor -160 dB at DC, is left out.
 _SILENT_SHARE, _SILENT_DC = 1e-3, 1e-8
-# Enforcement costs the cube of the port count; past this it takes seconds each time.
-_MANY_PORTS = 16
 # Each set of weights needs its own basis. A four-port has as many as this; more entries share.
 _MOST_WEIGHTINGS = 16
 
@@ -76,11 +74,6 @@ class Target:
         return slice(len(self.omega) - len(self.data.hertz), None)
 
     @property
-    def is_heavy(self) -> bool:
-        """Whether enforcing passivity takes so long that a few spare poles are the better buy."""
-        return self.passive and self.layout.ports > _MANY_PORTS
-
-    @property
     def held(self) -> Mask:
         """(entries,): those that must meet the first sample, which is at DC, exactly."""
         if self.dc is None:
@@ -101,12 +94,37 @@ class Target:
     @cached_property
     def floor(self) -> Accuracy | None:
         """How near the data's own gain lets a passive model come; None if it has none."""
-        excess = self.data.excess if self.passive else None
+        excess = self.data.violation if self.passive else None
         return (
             None
             if excess is None or self.goal.values is not None
             else judge(self.goal, self.data.s - excess)
         )
+
+    @cached_property
+    def size(self) -> Size:
+        """The elements of a netlist of full rank."""
+        layout = self.layout
+        terms = sum(len(g.delays) * int(layout.counts[g.entries].sum()) for g in self.groups)
+        rows = layout.index if self.delays else ()
+        lines = sum(len({t for entry in row for t in self.delays[entry]} - {0.0}) for row in rows)
+        return full_rank_size(layout.ports, terms, lines)
+
+    @cached_property
+    def freedom_per_pole(self) -> float:
+        """The free numbers that one pole brings, as a share of the data's."""
+        entries = sum(len(group.entries) for group in self.groups)
+        return (self.parts + 1 / entries) / (2 * len(self.data.hertz))
+
+    @property
+    def supported_order(self) -> int:
+        """The highest order that the samples can determine without being interpolated."""
+        return max(1, int(MOST_FREEDOM / self.freedom_per_pole))
+
+    @property
+    def parts(self) -> int:
+        """The most delays that an entry has, counting that of zero."""
+        return max(len(group.delays) for group in self.groups)
 
     @property
     def may_be_met(self) -> bool:

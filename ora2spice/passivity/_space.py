@@ -54,7 +54,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Points:
-    """A family on a set of frequencies: entries are best + rows @ y, block by block.
+    """A space on a set of frequencies: entries are best + rows @ y, block by block.
 
     Attributes:
         best: (points, entries).
@@ -71,12 +71,12 @@ class Points:
     mirrored: bool = False
 
     @cached_property
-    def give(self) -> Real:
+    def compliance(self) -> Real:
         """(points,): how far an entry moves for a unit of added error."""
         return np.sqrt(self._squares.sum(axis=0))
 
     @cached_property
-    def real_give(self) -> Real:
+    def real_compliance(self) -> Real:
         """(points,): the same for its real part."""
         return np.sqrt(self._squares[0])
 
@@ -93,7 +93,7 @@ class Points:
         return squares.reshape(2, -1, self.width).mean(axis=2) + np.finfo(float).tiny ** 0.5
 
 
-class LinearFamily(Protocol):
+class PerturbationSpace(Protocol):
     """Models whose S is linear in coordinates y, or nearly so, and whose added error is |y|^2."""
 
     @property
@@ -110,7 +110,7 @@ class LinearFamily(Protocol):
         """Return the member at y = `shifts`; by default the best."""
 
     def points(self, omega: Real, shifts: Sequence[Real] | None = None) -> Points:
-        """Evaluate the family, exactly so for the member at y = `shifts`."""
+        """Evaluate the space, exactly so for the member at y = `shifts`."""
 
 
 @dataclass(frozen=True)
@@ -131,7 +131,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Family:
+class ResidueSpace:
     """All models with these poles; entries in no block are zero.
 
     Attributes:
@@ -153,7 +153,7 @@ class Family:
         return (len(self.poles) + 1) * self.layout.ports
 
     def points(self, omega: Real, shifts: Sequence[Real] | None = None) -> Points:
-        """Evaluate the family at frequencies in the unit of its poles."""
+        """Evaluate the space at frequencies in the unit of its poles."""
         best = np.zeros((len(omega), len(self.layout.counts)), complex)
         rows = []
         for block in self.blocks:

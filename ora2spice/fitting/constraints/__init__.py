@@ -1,0 +1,23 @@
+"""From poles to a model: residues, DC, passivity or a bound on gain, and no needless terms."""
+
+from ora2spice.fitting.constraints._constrain import (
+    Candidate,
+    assessed,
+    bounded,
+    constrained,
+    coupled_enforcement,
+    widest_margin,
+)
+from ora2spice.fitting.constraints._insertion import with_inserted_poles
+from ora2spice.fitting.constraints._sparsification import sparsified
+
+__all__ = [
+    "Candidate",
+    "assessed",
+    "bounded",
+    "constrained",
+    "coupled_enforcement",
+    "sparsified",
+    "widest_margin",
+    "with_inserted_poles",
+]

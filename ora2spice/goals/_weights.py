@@ -1,0 +1,152 @@
+"""The error that each sample is allowed: the least that any measure of the goal leaves it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ora2spice._arrays import Real
+from ora2spice._neighbours import running_mean
+from ora2spice.goals._goal import Accuracy, Goal
+from ora2spice.measures import IMPEDANCE, LEVEL, LOADED_IMPEDANCE, LOSS, Baseline
+from ora2spice.quality import hides_milliohms, is_power_network, noise_floor
+
+# No sample is held closer than this share of its uncertainty: 1.6 times its noise.
+_WITHIN_UNCERTAINTY = 0.4
+# Relative weights stop growing at -120 dB, or at 30 times the noise.
+_SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
+# Impedance is not pursued in data whose noise hides this share of it.
+_MOSTLY_HIDDEN = 0.9
+# A weight of zero is raised to this share of the largest, which keeps the basis well defined.
+LEAST_WEIGHT = 1e-8
+
+
+def first_goal(data: Baseline, weight: str | Real) -> Goal:
+    """Return what is pursued at any size, for a `weight` that is named or given as an array.
+
+    With "auto", a bare board is fitted for its impedance like any power network, but not failed
+    for it.
+    """
+    tolerance, on_s = data.tolerance, frozenset({"s"})
+    if not isinstance(weight, str):
+        weights = np.maximum(weight / weight.max(), LEAST_WEIGHT)
+        weights = weights if weights.ndim == 3 else weights[:, None, None]
+        weights = weights / np.sqrt(np.mean(weights**2))
+        return Goal(data, {"weighted": tolerance}, frozenset({"weighted"}), weights)
+    if weight == "relative":
+        limits = {"s": tolerance, "weighted": IMPEDANCE.aim * tolerance}
+        return Goal(data, limits, frozenset(limits), _relative_weights(data))
+    if weight != "uniform" and data.loads is not None:
+        # Loads bring out errors along few directions of S, and a full weight would press on all.
+        limits = {"s": tolerance, "impedance": LOADED_IMPEDANCE.aim * tolerance}
+        return Goal(data, limits, frozenset(limits), np.sqrt(_impedance_weights(data)))
+    limits = {"s": tolerance, "impedance": IMPEDANCE.aim * tolerance}
+    if weight == "impedance":
+        return Goal(data, limits, frozenset(limits), _impedance_weights(data))
+    if weight == "auto":
+        samples = (data.hertz, data.s, data.references)
+        power = is_power_network(*samples)
+        if (power or hides_milliohms(*samples)) and data.hidden_impedances < _MOSTLY_HIDDEN:
+            required = frozenset(limits) if power else on_s
+            return Goal(data, limits, required, _impedance_weights(data))
+    return Goal(data, {"s": tolerance}, on_s, np.ones((len(data.hertz), 1, 1)))
+
+
+def transfer_goal(reached: Accuracy) -> Goal:
+    """Return the goal that keeps what was reached, and adds transfer impedances under loads."""
+    data, kept = reached.goal.data, reached.kept_limits
+    limits = kept | {"transfer": LOADED_IMPEDANCE.aim * data.tolerance}
+    return Goal(data, limits, frozenset(kept), _impedance_weights(data, transfers=True))
+
+
+def full_goal(reached: Accuracy) -> Goal:
+    """Return the goal that keeps what was reached, and adds every other measure."""
+    data, kept = reached.goal.data, reached.kept_limits
+    aims = {"impedance": IMPEDANCE.aim, "level": LEVEL.aim, "loss": LOSS.aim}
+    if data.pairs:
+        aims["modes"] = LEVEL.aim
+    if data.loads is not None:
+        aims["transfer"] = LOADED_IMPEDANCE.aim
+    limits = {name: aim * data.tolerance for name, aim in aims.items()} | kept
+    weights = np.maximum(_weights_for(data, _loss_allowance(data)), weights_but_for_loss(data))
+    return Goal(data, limits, frozenset(kept), weights)
+
+
+def weights_but_for_loss(data: Baseline) -> Real:
+    """Return the weights, (frequencies, ports, ports), for all the other measures."""
+    weights = _weights_for(data, _level_allowance(data))
+    weights = np.maximum(weights, _impedance_weights(data, transfers=True))
+    # Samples whose noise is over the tolerance must not drown out the quiet ones.
+    return weights / np.maximum(1, data.noise / data.tolerance)
+
+
+def widened_goal(goal: Goal, limits: dict[str, float]) -> Goal:
+    """Return a goal with other limits, and with weights for any new ones on levels and loss."""
+    data, weights, new = goal.data, goal.weights, limits.keys() - goal.limits.keys()
+    if "level" in new:
+        share = limits["level"] / (LEVEL.aim * data.tolerance)
+        weights = np.maximum(weights, _weights_for(data, share * _level_allowance(data)))
+    if "loss" in new:
+        share = limits["loss"] / (LOSS.aim * data.tolerance)
+        weights = np.maximum(weights, _weights_for(data, share * _loss_allowance(data)))
+    return replace(goal, limits=limits, weights=weights)
+
+
+def _level_allowance(data: Baseline) -> Real:
+    levels = _least_of_modes(data, lambda own: np.maximum(np.abs(own.s), own.least_levels))
+    return LEVEL.allowed * levels
+
+
+def _loss_allowance(data: Baseline) -> Real:
+    root = np.sqrt(data.losses)
+    return LOSS.allowed * root[:, :, None] * root[:, None, :]
+
+
+def _weights_for(data: Baseline, allowance: Real) -> Real:
+    """Turn the errors allowed, in units of the tolerance, into weights."""
+    weights = 1 / np.maximum(allowance, _WITHIN_UNCERTAINTY * data.uncertainty / data.tolerance)
+    if data.hertz[0] == 0:  # where nothing is lost or coupled, and everything is held
+        weights[0] = weights[1]
+    return weights
+
+
+def _impedance_weights(data: Baseline, *, transfers: bool = False) -> Real:
+    """Weigh the error in S together with the error that it could bring to the impedances."""
+    if data.loads is None:
+        ratios = np.minimum(data.sensitivities, data.most_sensitivity) / IMPEDANCE.allowed
+    else:
+        allowed = (
+            LOADED_IMPEDANCE.allowed
+            + _WITHIN_UNCERTAINTY * data.loaded.uncertainty / data.tolerance
+        )
+        ratios = data.loaded.sensitivity / allowed
+        ratios = ratios.max(axis=2) if transfers else np.einsum("kii->ki", ratios)
+        ratios = ratios[None].copy()
+    if data.hertz[0] == 0:
+        ratios[:, 0] = ratios[:, 1]
+    return np.sqrt(1 + np.mean(ratios**2, axis=(0, 2)))[:, None, None]
+
+
+def _relative_weights(data: Baseline) -> Real:
+    def sizes(own: Baseline) -> Real:
+        # Averaging over neighbours keeps one sample in a deep null from outweighing all others.
+        local = np.sqrt(running_mean(np.abs(own.s) ** 2, 3))
+        least = np.maximum(_NOISE_MARGIN * noise_floor(own.hertz, own.s), _SMALLEST_SIZE)
+        return np.maximum(local, least)
+
+    return 1 / _least_of_modes(data, sizes)
+
+
+def _least_of_modes(data: Baseline, sizes: Callable[[Baseline], Real]) -> Real:
+    """Return each entry's size, or that of its pairs' Sdd or Scc where that is smaller.
+
+    A conversion needs no weight of its own: the two lines of a pair err alike, and that cancels.
+    """
+    least, count = sizes(data), len(data.pairs)
+    if count:
+        modes = sizes(data.modes)
+        either = np.minimum(modes[:, :count, :count], modes[:, count:, count:])
+        ports = np.ravel(data.pairs) - 1
+        block = (slice(None), ports[:, None], ports)
+        least[block] = np.minimum(least[block], either.repeat(2, axis=1).repeat(2, axis=2))
+    return least
