@@ -113,4 +113,4 @@ def test_help_has_each_flag_once_under_a_heading():
         title: re.findall(r"(?m)^  (?:-\w, )?(--\S+)", text) for title, text in sections.items()
     }
     assert "--noise" in flags["The netlist"] and "--terminate" in flags["Which network"]
-    assert flags["General"] == ["--strict", "--json", "--help"]
+    assert flags["General"] == ["--strict", "--json", "--verbose", "--help"]
