@@ -1,20 +1,98 @@
-"""Packages use each other through their `__init__.py`."""
+"""Who may import what: the rules under Layout in docs/development.md."""
 
 import ast
+import re
+from importlib.util import resolve_name
 from pathlib import Path
 
-import ora2spice
+import pytest
 
-ROOT = Path(ora2spice.__file__).parent.parent
+ROOT = Path(__file__).parent.parent
+PACKAGE = ROOT / "ora2spice"
+
+
+def table_rows():
+    """Return the row of each package, and of each module that the table names by its path."""
+    page = (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    cells = re.findall(r"(?m)^\| (`.*?) \|", page.split("## Layout")[1].split("\n## ")[0])
+    return {
+        "ora2spice." + place.removesuffix(".py").strip("/").replace("/", "."): row
+        for row, cell in enumerate(cells)
+        for place in re.findall(r"`(\w+/[\w/.]*)`", cell)
+    }
+
+
+ROWS = table_rows()
+MODULES = sorted(PACKAGE.rglob("*.py"))
+
+
+def package_of(path):
+    return ".".join(path.parent.relative_to(ROOT).parts)
+
+
+def imported(source, package):
+    """Yield the full name of all that is imported from the project, anywhere in the text."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            names = [alias.name for alias in node.names]
+            if isinstance(node, ast.ImportFrom):
+                module = resolve_name("." * node.level + (node.module or ""), package)
+                names = [f"{module}.{name}" for name in names]
+            yield from (name for name in names if name.split(".")[0] == "ora2spice")
+
+
+def row_of(name):
+    """Shared modules are the first row. What the top level offers is for the last one only."""
+    if re.match(r"ora2spice\.(_|errors\b)", name):
+        return 0
+    homes = [place for place in ROWS if f"{name}.".startswith(f"{place}.")]
+    return ROWS[max(homes, key=len)] if homes else max(ROWS.values())
+
+
+def imports_from_below(source, path):
+    own = row_of(f"{package_of(path)}.{path.stem}")
+    return [name for name in imported(source, package_of(path)) if row_of(name) > own]
+
+
+def test_the_table_lists_every_package_and_nothing_that_is_gone():
+    packages = {package_of(path) for path in MODULES} - {"ora2spice"}
+    modules = {f"{package_of(path)}.{path.stem}" for path in MODULES}
+    assert ROWS.keys() - modules == packages
+
+
+def test_imports_point_up_the_table():
+    entrances = {PACKAGE / "__init__.py", PACKAGE / "__main__.py"}
+    wrong = [
+        (path.relative_to(ROOT).as_posix(), name)
+        for path in MODULES
+        if path not in entrances
+        for name in imports_from_below(path.read_text(encoding="utf-8"), path)
+    ]
+    assert wrong == []
+
+
+@pytest.mark.parametrize(
+    ("module", "source"),
+    [
+        ("_words.py", "from ora2spice.ora import approximate"),
+        ("model/_model.py", "import ora2spice.netlist"),
+        ("model/_model.py", "from ora2spice import fit"),
+        ("model/_model.py", "from ..netlist import sweep"),
+        ("model/_model.py", "def f():\n    from ora2spice import netlist"),
+        ("model/_model.py", "if TYPE_CHECKING:\n    from ora2spice.goals import Goal"),
+        ("fitting/dc/_point.py", "from ora2spice.fitting.search import search"),
+        ("fitting/dc/_point.py", "from ora2spice.fitting._result import FitResult"),
+    ],
+)
+def test_an_import_from_below_is_noticed(module, source):
+    assert len(imports_from_below(source, PACKAGE / module)) == 1
 
 
 def test_no_module_reaches_into_another_package_s_private_modules():
-    reaching = []
-    for path in (ROOT / "ora2spice").rglob("*.py"):
-        home = ".".join(path.parent.relative_to(ROOT).parts) + "."
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("ora2spice."):
-                package, _, module = node.module.rpartition(".")
-                if module.startswith("_") and not home.startswith(package + "."):
-                    reaching.append((path.name, node.module))
+    reaching = [
+        (path.name, name)
+        for path in MODULES
+        for name in imported(path.read_text(encoding="utf-8"), package_of(path))
+        if "._" in name and not f"{package_of(path)}.".startswith(name.split("._")[0] + ".")
+    ]
     assert reaching == []

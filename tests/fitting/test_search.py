@@ -76,9 +76,7 @@ def test_a_fit_that_would_ring_between_its_samples_is_not_called_met():
 
 def test_an_amplifier_has_no_more_gain_out_of_band_than_its_fit_needs():
     def amplifier(hertz):
-        shape = (
-            np.exp(6e-12j * np.pi * hertz) / (1 + 1j * hertz / 8e9) * (1j * hertz / 3e9) ** 0.3
-        )
+        shape = np.exp(6e-12j * np.pi * hertz) / (1 + 1j * hertz / 8e9) * (1j * hertz / 3e9) ** 0.3
         return np.multiply.outer(shape, [[0.1, 0.01], [5, 0.2]])
 
     data = network(amplifier, np.linspace(2e9, 5e9, 101), 5e-3)
