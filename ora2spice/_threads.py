@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that the controller sees it)
+import threadpoolctl
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 # Multiplications in one matrix product that keep one more thread busy, some 30 ms of work.
 _WORK_PER_THREAD = 8e8
@@ -52,6 +52,12 @@ def over_stack(function: Callable[..., NDArray[Any]], *stacks: NDArray[Any]) -> 
         return np.concatenate(list(pool.map(function, *shares)))
 
 
+def threads_each(workers: int, cores: int) -> int:
+    """Share the cores out for linear algebra, within a limit such as OMP_NUM_THREADS."""
+    allowed = [library["num_threads"] for library in threadpoolctl.threadpool_info()]
+    return max(1, min([cores // workers, *allowed]))
+
+
 @cache
-def _controller() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
+def _controller() -> threadpoolctl.ThreadpoolController:
+    return threadpoolctl.ThreadpoolController().select(user_api="blas")

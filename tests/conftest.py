@@ -49,7 +49,7 @@ def ngspice():
 @pytest.fixture(scope="session")
 def pyspice():
     """Nothing, but PySpice and the ngspice library that it drives are there."""
-    from ora2spice.simulation._engines import ngspice_library
+    from ora2spice.simulation import ngspice_library
 
     require(find_spec("PySpice"), "PySpice")
     require(ngspice_library(), "libngspice")

@@ -81,7 +81,7 @@ def test_imports_point_up_the_table():
         ("model/_model.py", "def f():\n    from ora2spice import netlist"),
         ("model/_model.py", "if TYPE_CHECKING:\n    from ora2spice.goals import Goal"),
         ("fitting/dc/_point.py", "from ora2spice.fitting.search import search"),
-        ("fitting/dc/_point.py", "from ora2spice.fitting._result import FitResult"),
+        ("fitting/dc/_point.py", "from ora2spice.fitting._fit import fit_subject"),
     ],
 )
 def test_an_import_from_below_is_noticed(module, source):
@@ -96,3 +96,43 @@ def test_no_module_reaches_into_another_package_s_private_modules():
         if "._" in name and not f"{package_of(path)}.".startswith(name.split("._")[0] + ".")
     ]
     assert reaching == []
+
+
+def private_uses(source):
+    """Return the private names in a test's imports, dotted strings, attributes and patches."""
+    nodes = list(ast.walk(ast.parse(source)))
+    names = list(imported(source, "tests"))
+    for node in nodes:
+        if isinstance(node, ast.Constant) and isinstance(node.value, str):
+            names += re.findall(r"\bora2spice(?:\.\w+)+", node.value)
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
+            names.append(f".{node.attr}")
+        elif isinstance(node, ast.Call) and re.search(r"(attr|object)$", ast.unparse(node.func)):
+            names += [f".{x.value}" for x in node.args[1:2] if isinstance(x, ast.Constant)]
+    beyond_shared = (re.sub(r"^ora2spice\._\w+", "", name) for name in names)
+    return [name for name in beyond_shared if re.search(r"\._[^\W_]", name)]
+
+
+def test_no_test_depends_on_a_private_name():
+    found = [
+        (path.name, name)
+        for path in (ROOT / "tests").rglob("*.py")
+        if path != Path(__file__)
+        for name in private_uses(path.read_text(encoding="utf-8"))
+    ]
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "from ora2spice.ora._roots import roots_of",
+        "from ora2spice.device import _compiler",
+        "from ora2spice._words import _PREFIXES",
+        "monkeypatch.setattr('ora2spice.jobs._fit.fit_subject', None)",
+        "monkeypatch.setattr(module, '_LIMIT', 1)",
+        "model._cache",
+    ],
+)
+def test_a_private_name_is_noticed(source):
+    assert len(private_uses(source)) == 1

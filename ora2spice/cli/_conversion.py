@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 import ora2spice
+from ora2spice import jobs
 from ora2spice._choices import NOT_SPICE
 from ora2spice.cli._console import BAD_INPUT, CHECK_FAILED, measures_document
 from ora2spice.cli._plan import Job
@@ -20,7 +21,6 @@ from ora2spice.device import device_words, integration_rule
 from ora2spice.equivalent import EquivalentCircuit, PartOptions
 from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
-from ora2spice.jobs import fit_part_source, fit_source
 from ora2spice.model import Model
 from ora2spice.netlist import NOISE_WORDS, check_options, part_template, write_netlist
 from ora2spice.preparation import Setup
@@ -198,7 +198,7 @@ def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
 
 
 def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progress) -> _Fitted:
-    result, subject = fit_source(
+    result, subject = jobs.fit_source(
         job.source,
         recipe.setup,
         options,
@@ -224,7 +224,7 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
 
 def _fitted_part(job: Job, recipe: Recipe, options: PartOptions) -> _Fitted:
     start = time.perf_counter()
-    result, measurement = fit_part_source(job.source, recipe.setup, options)
+    result, measurement = jobs.fit_part_source(job.source, recipe.setup, options)
     names = ("mounting", "elements", "errors", "tolerance", "tolerance_met", "reasons", "notes")
     figures = {
         "ports": len(result.circuit.ports),

@@ -15,9 +15,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import joblib
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import threadpool_limits
 
 from ora2spice._files import atomic_text, file_digest
+from ora2spice._threads import threads_each
 from ora2spice.cli._conversion import Outcome, Recipe, convert, noting_warnings
 from ora2spice.cli._earlier import replacement
 from ora2spice.cli._plan import Job
@@ -115,12 +116,6 @@ def lost(job: Job) -> Parcel:
     return Parcel(Outcome(job, "failed", f"{job.source}: {cause}"))
 
 
-def threads_each(workers: int) -> int:
-    """Share the cores out for linear algebra, within a limit such as OMP_NUM_THREADS."""
-    allowed = [library["num_threads"] for library in threadpool_info()]
-    return max(1, min([joblib.cpu_count() // workers, *allowed]))
-
-
 def _until_a_death(
     waiting: dict[Job, Path], recipe: Recipe, workers: int
 ) -> Generator[Parcel, None, None]:
@@ -139,7 +134,7 @@ def _until_a_death(
     )
     # joblib keeps its workers from call to call, in the folder where they were started.
     recipe = replace(recipe, template=recipe.template and recipe.template.absolute())
-    task, threads = joblib.delayed(convert_apart), threads_each(workers)
+    task, threads = joblib.delayed(convert_apart), threads_each(workers, joblib.cpu_count())
     tasks = [task(job, recipe, waiting[job], threads, job.source.absolute()) for job in waiting]
     with warnings.catch_warnings():
         # joblib remarks on the tasks that Ctrl-C cancels, and on workers that it renews.

@@ -9,10 +9,11 @@ import numpy as np
 import skrf
 from numpy.typing import ArrayLike
 
+from ora2spice import fitting
 from ora2spice._arrays import Real
 from ora2spice._files import StrPath
 from ora2spice.errors import DataWarning, OptionError, ToleranceWarning
-from ora2spice.fitting import FitResult, Options, Progress, Stages, fit_subject
+from ora2spice.fitting import FitResult, Options, Progress, Stages
 from ora2spice.networks import Ports, Selection, Subject, one_path
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.touchstone import Columns, as_network, data_digest
@@ -133,7 +134,7 @@ def fit_source(
             weights = _cut(options.weight, network, name, Selection(samples, ports))
             options = replace(options, weight=weights)
         vet(subject)
-    return fit_subject(subject, options, stages), subject
+    return fitting.fit_subject(subject, options, stages), subject
 
 
 def _cut(given: ArrayLike, network: skrf.Network, name: str, part: Selection) -> Real:

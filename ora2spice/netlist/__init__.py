@@ -1,6 +1,7 @@
 """A model as text: a subcircuit through the jinja2 templates, or Touchstone data."""
 
 from ora2spice.netlist._companions import companion_reference, relocated_device
+from ora2spice.netlist._context import template_context
 from ora2spice.netlist._header import NOISE_WORDS
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._part import part_template
@@ -23,6 +24,7 @@ __all__ = [
     "relocated_device",
     "relocated_xschem",
     "sweep",
+    "template_context",
     "write_netlist",
     "write_touchstone",
 ]

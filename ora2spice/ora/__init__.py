@@ -1,12 +1,15 @@
 """Orthogonal Rational Approximation of any set of responses, on plain arrays."""
 
 from ora2spice.ora._approximate import approximate
-from ora2spice.ora._basis import lanczos_basis
+from ora2spice.ora._basis import evaluate_ratio, lanczos_bases, lanczos_basis
 from ora2spice.ora._compression import principal_components
+from ora2spice.ora._denominator import displaced_kernel, gram_kernel, next_denominator, qr_kernel
 from ora2spice.ora._iteration import Effort, Iterate, Problem, evaluate, widened
 from ora2spice.ora._numerator import DELAY_RIDGE, Numerators, Responses, fitted
 from ora2spice.ora._pieces import moved_poles
+from ora2spice.ora._products import multiplication_matrices
 from ora2spice.ora._rational import Rational
+from ora2spice.ora._roots import comrade_matrix, iterated_roots, roots_of
 from ora2spice.ora._starts import relaxation_poles, spread_poles
 
 __all__ = [
@@ -18,12 +21,22 @@ __all__ = [
     "Rational",
     "Responses",
     "approximate",
+    "comrade_matrix",
+    "displaced_kernel",
     "evaluate",
+    "evaluate_ratio",
     "fitted",
+    "gram_kernel",
+    "iterated_roots",
+    "lanczos_bases",
     "lanczos_basis",
     "moved_poles",
+    "multiplication_matrices",
+    "next_denominator",
     "principal_components",
+    "qr_kernel",
     "relaxation_poles",
+    "roots_of",
     "spread_poles",
     "widened",
 ]

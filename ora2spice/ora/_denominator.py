@@ -25,7 +25,7 @@ def gram_kernel(basis: Basis, degree: int, groups: Sequence[Group], doubt: float
     """
     count = sum(values.shape[1] for _, values in groups)
     if all(space.is_plain for space, _ in groups) and nodes_pay(basis, degree, count, doubt):
-        return _displaced(basis, degree, groups)
+        return displaced_kernel(basis, degree, groups)
     return _summed(basis, degree, groups)
 
 
@@ -58,7 +58,7 @@ def _summed(basis: Basis, degree: int, groups: Sequence[Group]) -> Real:
     return gram
 
 
-def _displaced(basis: Basis, degree: int, groups: Sequence[Group]) -> Real:
+def displaced_kernel(basis: Basis, degree: int, groups: Sequence[Group]) -> Real:
     """Find the kernel G of undelayed responses from H' G + G H, whose rank is small.
 
     It would be zero if s kept the denominators and the numerators within their spaces. So it is

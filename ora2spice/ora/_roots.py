@@ -24,7 +24,7 @@ def roots_of(basis: Basis, coefficients: Real, near: Complex) -> Complex:
     """Return the roots of sum of coefficients[k] q_k. `near` are the paired roots of the basis."""
     if len(coefficients) - 1 == len(near) >= _HIGH_DEGREE:
         with np.errstate(all="ignore"):
-            roots = _by_iteration(basis, coefficients, near)
+            roots = iterated_roots(basis, coefficients, near)
         if roots is not None:
             return roots
     return scipy.linalg.eigvals(comrade_matrix(basis.steps, coefficients), check_finite=False)
@@ -44,7 +44,7 @@ def leading(coefficients: Real) -> float:
     return float(np.copysign(max(abs(coefficients[-1]), least), coefficients[-1]))
 
 
-def _by_iteration(basis: Basis, coefficients: Real, near: Complex) -> Complex | None:
+def iterated_roots(basis: Basis, coefficients: Real, near: Complex) -> Complex | None:
     """Run the Ehrlich-Aberth iteration; None if it does not settle.
 
     Over its nodes the polynomial is the product of all s^2 + omega^2, times the sum of

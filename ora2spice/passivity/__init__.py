@@ -9,9 +9,12 @@ from ora2spice.passivity._enforce import (
     ActiveSet,
     Enforced,
     enforce,
+    last_resort,
     without_gain,
 )
 from ora2spice.passivity._gain import scattering
+from ora2spice.passivity._hamiltonian import crossings
+from ora2spice.passivity._intervals import frequencies_above
 from ora2spice.passivity._result import Passivity, Violation
 from ora2spice.passivity._scan import scan
 from ora2spice.passivity._space import (
@@ -43,8 +46,11 @@ __all__ = [
     "assess_passivity",
     "axis_grid",
     "certified",
+    "crossings",
     "delayed_basis",
     "enforce",
+    "frequencies_above",
+    "last_resort",
     "loss_factor",
     "part_slices",
     "pole_distance",

@@ -2,7 +2,7 @@
 
 from ora2spice.quality._advance import port_advances, reflection_advance
 from ora2spice.quality._baseline import baseline_of, is_noise, subject_baseline
-from ora2spice.quality._causality import noncausal_error
+from ora2spice.quality._causality import noncausal_error, precursors
 from ora2spice.quality._check import diagnose, diagnose_subject
 from ora2spice.quality._kind import amplifier_gain, channel_pairs, hides_milliohms, is_power_network
 from ora2spice.quality._matrices import largest_singular_values
@@ -31,6 +31,7 @@ __all__ = [
     "noise_floor",
     "noncausal_error",
     "port_advances",
+    "precursors",
     "reflection_advance",
     "subject_baseline",
     "verdict",

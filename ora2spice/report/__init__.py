@@ -1,5 +1,6 @@
 """Results put into words and plots: the summary of a fit, and the page behind `--report`."""
 
+from ora2spice.report._chart import extremes, thinned
 from ora2spice.report._page import write_report
 from ora2spice.report._part import part_result_rows, write_part_report
 from ora2spice.report._summary import Row, data_words, fit_rows, verification_rows
@@ -7,8 +8,10 @@ from ora2spice.report._summary import Row, data_words, fit_rows, verification_ro
 __all__ = [
     "Row",
     "data_words",
+    "extremes",
     "fit_rows",
     "part_result_rows",
+    "thinned",
     "verification_rows",
     "write_part_report",
     "write_report",

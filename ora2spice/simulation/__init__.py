@@ -1,12 +1,20 @@
 """Simulate a subcircuit in ngspice and compare it with data, in frequency and in time."""
 
+from ora2spice.simulation._benches import deck, recorded
 from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
-from ora2spice.simulation._engines import find_engine, kept_files
+from ora2spice.simulation._engines import find_engine, kept_files, ngspice_library, open_simulator
+from ora2spice.simulation._eye import measure_eye
 from ora2spice.simulation._limits import check_limits
 from ora2spice.simulation._part import verify_part
+from ora2spice.simulation._raw import read_plots
+from ora2spice.simulation._reference import mean_delay, respond, uncertainty
 from ora2spice.simulation._result import Check, Eye, Verification, Waveform
+from ora2spice.simulation._scattering import simulate_scattering
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
+from ora2spice.simulation._stimulus import bit_pattern, prbs7, supported_sigma, unit_step
+from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation._sweeps import even_sweeps
 from ora2spice.simulation._verify import BENCHES, verify, verify_subject
 
 __all__ = [
@@ -17,12 +25,28 @@ __all__ = [
     "Eye",
     "Verification",
     "Waveform",
+    "bit_pattern",
     "check_limits",
     "csv_path",
+    "deck",
+    "even_sweeps",
     "find_engine",
     "kept_files",
+    "mean_delay",
+    "measure_eye",
     "netlist_files",
+    "ngspice_library",
+    "open_simulator",
+    "prbs7",
+    "read_plots",
+    "read_subcircuit",
+    "recorded",
+    "respond",
     "settle",
+    "simulate_scattering",
+    "supported_sigma",
+    "uncertainty",
+    "unit_step",
     "verify",
     "verify_part",
     "verify_subject",

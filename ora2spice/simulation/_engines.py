@@ -1,5 +1,6 @@
 """Run test benches in ngspice: the program, or its shared library through PySpice."""
 
+import ctypes.util
 import os
 import re
 import shutil
@@ -10,7 +11,6 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from ctypes.util import find_library
 from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
@@ -210,7 +210,7 @@ def find_engine(engine: str) -> tuple[tuple[str, ...], dict[str, str]]:
 
 def ngspice_library() -> str | None:
     """Return the name or path by which the ngspice library loads; None if there is none."""
-    named = os.environ.get("NGSPICE_LIBRARY_PATH") or find_library("ngspice")
+    named = os.environ.get("NGSPICE_LIBRARY_PATH") or ctypes.util.find_library("ngspice")
     places = [Path(path) for path in _HOMEBREW_LIBRARIES]
     if (package := find_spec("PySpice")) and package.origin:
         places.append(Path(package.origin).parent / _PYSPICE_WINDOWS_LIBRARY)

@@ -51,7 +51,8 @@ class Table:
 class TableBuilder:
     """Collects a `Table` from successive pieces of text without comments."""
 
-    def __init__(self) -> None:
+    def __init__(self, most_numbers: int = MOST_NUMBERS) -> None:
+        self._most_numbers = most_numbers
         # Unlike a list of numpy arrays, an `array` grows in place and is never held twice.
         self._values = array("d")
         self._starts = array("i", [0])
@@ -65,8 +66,8 @@ class TableBuilder:
         plain = _plain(text, self.decimal_comma).encode(errors="replace")
         ends = _words_up_to_line_ends(plain)
         filled = np.flatnonzero(np.diff(ends, prepend=0))
-        if len(self._values) + ends[-1] > MOST_NUMBERS:
-            raise Fault(f"has more than the limit of {MOST_NUMBERS:,} numbers.", line)
+        if len(self._values) + ends[-1] > self._most_numbers:
+            raise Fault(f"has more than the limit of {self._most_numbers:,} numbers.", line)
         values = _parse(plain, ends[-1])
         if values is None:
             raise _find_fault(text, line, self.decimal_comma)

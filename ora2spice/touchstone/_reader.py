@@ -9,16 +9,22 @@ import skrf
 from ora2spice._arrays import Complex, Real
 from ora2spice._files import StrPath
 from ora2spice.touchstone import _comments
-from ora2spice.touchstone._faults import printable, reporting
+from ora2spice.touchstone._faults import MOST_NUMBERS, printable, reporting
 from ora2spice.touchstone._parameters import check_values, to_scattering
 from ora2spice.touchstone._records import Records, ports_in_name, split_records
 from ora2spice.touchstone._samples import Samples, to_network
 from ora2spice.touchstone._scan import Scan, scan
-from ora2spice.touchstone._text import read_chunks
+from ora2spice.touchstone._text import CHUNK_CHARACTERS, read_chunks
 
 
-def read_touchstone(path: StrPath) -> skrf.Network:
+def read_touchstone(
+    path: StrPath, *, most_numbers: int = MOST_NUMBERS, chunk_characters: int = CHUNK_CHARACTERS
+) -> skrf.Network:
     """Read a Touchstone file of version 1.0, 1.1, 2.0 or 2.1.
+
+    Args:
+        most_numbers: A file with more is refused, before they fill the memory.
+        chunk_characters: How much text is parsed at a time. The result does not depend on it.
 
     Returns:
         Single-ended S-parameters at rising frequencies, with one real reference per port,
@@ -35,8 +41,8 @@ def read_touchstone(path: StrPath) -> skrf.Network:
     # Values that overflow are found and refused afterwards, with their line.
     with reporting(str(file)) as notices, np.errstate(all="ignore"):
         named_ports = ports_in_name(file.suffix)
-        with closing(read_chunks(file)) as chunks:
-            parts = scan(chunks, notices)
+        with closing(read_chunks(file, max(1, chunk_characters))) as chunks:
+            parts = scan(chunks, notices, most_numbers)
         header = parts.header
         records = split_records(parts, named_ports, notices)
         check_values(records, parts.table, header.options.format, notices)

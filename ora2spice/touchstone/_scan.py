@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ora2spice.touchstone._faults import MOST_NUMBERS, Fault, quote
+from ora2spice.touchstone._faults import Fault, quote
 from ora2spice.touchstone._header import (
     HEADER_KEYWORDS,
     Header,
@@ -47,12 +47,12 @@ class Scan:
     ending: str
 
 
-def scan(chunks: Iterator[str], notices: list[str]) -> Scan:
+def scan(chunks: Iterator[str], notices: list[str], most_numbers: int) -> Scan:
     """Read a file's text up to its end, or to [End]."""
     cursor = _Cursor(chunks)
     header = _read_header(cursor, notices)
-    _check_header(header)
-    network, noise = TableBuilder(), TableBuilder()
+    _check_header(header, most_numbers)
+    network, noise = TableBuilder(most_numbers), TableBuilder(most_numbers)
     table, ending = network, ""
     while True:
         while block := cursor.read_data():
@@ -270,12 +270,12 @@ def _pass_over_options(line: Line, first: Options, notices: list[str]) -> None:
         )
 
 
-def _check_header(header: Header) -> None:
+def _check_header(header: Header, most_numbers: int) -> None:
     """Refuse a header that announces too much, before any data is read."""
     ports, frequencies = header.ports or 1, header.count("numberoffrequencies") or 0
-    if frequencies * (1 + 2 * ports**2) > MOST_NUMBERS:
+    if frequencies * (1 + 2 * ports**2) > most_numbers:
         raise Fault(
             f"announces {frequencies:,} frequencies of {ports} ports, which is more than the "
-            f"limit of {MOST_NUMBERS:,} numbers.",
+            f"limit of {most_numbers:,} numbers.",
             header.keywords["numberoffrequencies"].number,
         )

@@ -26,7 +26,7 @@ _MARKS = (
 _ARCHIVES = {b"PK\3\4": "a zip archive or a spreadsheet", b"\x1f\x8b": "a gzip archive"}
 
 
-def read_chunks(path: Path) -> Generator[str]:
+def read_chunks(path: Path, characters: int = CHUNK_CHARACTERS) -> Generator[str]:
     """Yield the text with "\\n" for every line end. Only the last chunk may lack one."""
     _check_size(path.stat().st_size)
     with path.open("rb") as raw:
@@ -35,7 +35,7 @@ def read_chunks(path: Path) -> Generator[str]:
         errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
         with io.TextIOWrapper(raw, encoding, errors) as text:
             size = 0
-            while chunk := text.read(CHUNK_CHARACTERS):
+            while chunk := text.read(characters):
                 rest = text.readline(_LONGEST_LINE)
                 if len(rest) == _LONGEST_LINE:
                     raise Fault("is not a Touchstone file: it is not divided into lines.")

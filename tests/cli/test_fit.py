@@ -21,7 +21,12 @@ def data(tmp_path, monkeypatch):
 @pytest.fixture
 def no_fit(monkeypatch):
     """Fail the test if the command gets as far as fitting."""
-    monkeypatch.setattr("ora2spice.jobs._fit.fit_subject", lambda *_: pytest.fail("the fit began"))
+    monkeypatch.setattr("ora2spice.fitting.fit_subject", lambda *_: pytest.fail("the fit began"))
+
+
+def test_a_fit_that_begins_is_noticed(data, no_fit):
+    with pytest.raises(pytest.fail.Exception, match="the fit began"):
+        run("fit", data)
 
 
 def test_one_command_writes_a_netlist_and_a_summary(data):
@@ -64,7 +69,7 @@ def test_every_fitting_flag_reaches_the_fit(data, monkeypatch):
         asked.extend([setup, options])
         return fit_source(source, Setup(), Options(order=2), None)
 
-    monkeypatch.setattr("ora2spice.cli._conversion.fit_source", spy)
+    monkeypatch.setattr("ora2spice.jobs.fit_source", spy)
     flags = "--order 6 --tolerance .01% --max-order 50 --passivity off --dc free --weight relative"
     run("fit", data, *f"{flags} --fmin 1e8 --fmax 2GHz --ports 2,1 --mirror --delays".split())
     assert asked == [

@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ora2spice.cli import _workers
+from ora2spice._threads import threads_each
 from tests.cli.running import Run, files_in, lowpass, noisy, run, write_data
 
 # Loaded into worker processes: opening a file of one of these names is their end, or never ends.
@@ -117,9 +117,8 @@ def test_a_bad_file_does_not_stop_the_rest():
     ("workers", "limit", "threads"), [(1, 8, 8), (3, 8, 2), (9, 8, 1), (1, 2, 2)]
 )
 def test_workers_share_the_cores_within_the_users_limit(monkeypatch, workers, limit, threads):
-    monkeypatch.setattr("joblib.cpu_count", lambda: 8)
-    monkeypatch.setattr(_workers, "threadpool_info", lambda: [{"num_threads": limit}])
-    assert _workers.threads_each(workers) == threads
+    monkeypatch.setattr("threadpoolctl.threadpool_info", lambda: [{"num_threads": limit}])
+    assert threads_each(workers, cores=8) == threads
 
 
 def test_messages_tell_files_of_one_name_apart():

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ora2spice
-from ora2spice.cli._console import print_json, printable
-from ora2spice.cli._values import parse_hertz
+from ora2spice.cli import parse_hertz, print_json, printable
 from tests.cli.running import Run, run, write_data
 
 HEAVY = {"numpy", "scipy", "skrf", "pandas", "matplotlib", "plotly", "joblib", "dask", "PySpice"}

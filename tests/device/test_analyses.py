@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from ora2spice import write_netlist
-from ora2spice.device import _compiler
 from tests.device import support
 from tests.device.support import exact, loaded, miss, simulate
 from tests.netlist.support import ngspice_error
@@ -160,7 +159,7 @@ def test_a_load_that_cancels_the_reference_at_one_step_does_no_harm(tmp_path, li
 def test_the_sanitizers_find_nothing_in_the_portable_loops(tmp_path, monkeypatch):
     runtime = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
     flags = "-fsanitize=address,undefined -fno-sanitize-recover=all -DPORTABLE_ONLY -O0"
-    monkeypatch.setattr(_compiler, "_FLAGS", (*_compiler._FLAGS, *flags.split()))
+    monkeypatch.setenv("CC", f"""sh -c 'exec cc "$@" {flags}' cc""")  # the last -O counts
     # ngspice itself frees little, and OSDI gives a device no chance to.
     environment = os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"}
     for name, rule in FORMS[1:]:

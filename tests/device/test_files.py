@@ -11,10 +11,8 @@ import pytest
 
 from ora2spice import OptionError, OutputError, SimulationError, verify, write_netlist
 from ora2spice._files import guard_outputs
-from ora2spice.device import _compiler, design_device
-from ora2spice.simulation._benches import deck, recorded
-from ora2spice.simulation._engines import open_simulator
-from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.device import design_device, find_compilers
+from ora2spice.simulation import deck, open_simulator, read_subcircuit, recorded
 from tests.cli.running import files_in, lowpass, run, write_data
 from tests.device import support
 from tests.device.support import simulate
@@ -131,7 +129,7 @@ def test_no_text_of_the_user_s_reaches_the_c():
 def test_without_a_compiler_the_fit_does_not_start(monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CC", raising=False)
-    monkeypatch.setattr(_compiler, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "ziglang", None)
     done = run("fit", "unread.s2p", "--dialect", "osdi")
     assert done.status == 2
     assert "apt install gcc" in done.err
@@ -149,8 +147,9 @@ def test_a_compiler_that_fails_is_quoted_and_leaves_the_old_files(monkeypatch):
 
 def test_zig_is_the_last_resort_and_builds_for_any_processor(monkeypatch):
     monkeypatch.delenv("CC", raising=False)
-    monkeypatch.setattr(_compiler, "find_spec", lambda name: name == "ziglang")
-    own, zig = _compiler.find_compilers()
+    Path("ziglang.py").touch()
+    monkeypatch.syspath_prepend(Path.cwd())
+    own, zig = find_compilers()
     assert own == [shutil.which("cc")]
     assert zig[0] == sys.executable
     assert "-mcpu=baseline" in zig

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ora2spice.simulation._engines import ngspice_library
+from ora2spice.simulation import ngspice_library
 from tests.simulation.support import network
 
 HERTZ = np.linspace(0, 5e9, 251)

@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ora2spice
+from ora2spice.passivity import ResidueSpace
 from tests.fitting import networks as nets
 from tests.fitting.networks import dense_gain, network, worst_rms
 
@@ -100,7 +101,8 @@ def test_enforce_and_off_override_auto():
 
 
 def test_the_last_resort_is_disclosed(monkeypatch):
-    monkeypatch.setattr("ora2spice.passivity._enforce._MOST_ROUNDS", 1)
+    best = ResidueSpace.model  # whatever a solver finds, the model stays as it is
+    monkeypatch.setattr(ResidueSpace, "model", lambda space, shifts=None: best(space))
     data = network(lambda f: 1.02 * nets.ladder(3, False)(f), np.linspace(1e7, 8e9, 201))
     result = ora2spice.fit(data, order=10, dc="free")
     assert dense_gain(result.model, 8e9) <= 1

@@ -120,14 +120,46 @@ def test_terms_of_rank_one_fill_in_no_more_than_their_own_gains(
     assert fill_in(tmp_path, model, analysis) < 3 * model.order * model.ports
 
 
-@pytest.mark.parametrize(
-    ("case", "guard"),
-    [("quality 1e6", "_cells._MOST_FEEDBACK"), ("large residues", "_realize.MOST_GAIN")],
-)
-def test_it_does_fill_in_without_the_scaling(tmp_path, monkeypatch, case, guard):
-    model = CLIFF_MODELS[case]
-    monkeypatch.setattr(f"ora2spice.realization.{guard}", np.inf)
-    assert fill_in(tmp_path, model) > 3 * model.order * model.ports
+def textbook_cards(model):
+    """Realize pairs of poles with every state on 1 ohm, and the gains as they come."""
+    ports = range(model.ports)
+    cards = [f".subckt dut {' '.join(f'p{k}' for k in ports)}"]
+
+    def drive(node, control, gain):
+        cards.append(f"g{len(cards)} 0 {node} {control} 0 {gain:.17g}")
+
+    for k, ohms in enumerate(model.references):
+        cards += [f"rp{k} p{k} 0 {ohms}", f"ra{k} a{k} 0 1", f"rb{k} b{k} 0 1"]
+        drive(f"p{k}", f"b{k}", 2 / ohms**0.5)
+        drive(f"a{k}", f"p{k}", 1 / ohms**0.5)
+        drive(f"a{k}", f"b{k}", -1)
+        for row in ports:
+            drive(f"b{row}", f"a{k}", model.constant[row, k])
+        for n in np.flatnonzero(model.poles.imag >= 0):
+            pole, x, y = model.poles[n], f"x{k}_{n}", f"y{k}_{n}"
+            for node in [x, y] if pole.imag else [x]:
+                cards += [f"r{node} {node} 0 1", f"c{node} {node} 0 {-1 / pole.real:.17g}"]
+            drive(x, f"a{k}", 1)
+            gains = model.residues[n, :, k] / -pole.real * (2 if pole.imag else 1)
+            for row in ports:
+                drive(f"b{row}", x, gains[row].real)
+            if pole.imag:
+                drive(y, x, pole.imag / -pole.real)
+                drive(x, y, pole.imag / pole.real)
+                for row in ports:
+                    drive(f"b{row}", y, -gains[row].imag)
+    return [*cards, ".ends", ""]
+
+
+@pytest.mark.parametrize("case", ["quality 1e6", "large residues"])
+def test_it_does_fill_in_without_the_scaling(tmp_path, case):
+    def textbook_fill_in(model):
+        (tmp_path / "dut.subckt").write_text("\n".join(textbook_cards(model)))
+        printed = run_ngspice(tmp_path, terminated(model), ["op", "rusage all"])
+        return statistic(printed, "fill-in non-zeroes") / (model.order * model.ports)
+
+    assert textbook_fill_in(CLIFF_MODELS[case]) > 3
+    assert textbook_fill_in(random_model(resonances(40, 5), [50.0] * 3)) < 1
 
 
 def lossy_line():

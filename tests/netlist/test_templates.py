@@ -7,9 +7,8 @@ from pathlib import Path
 import pytest
 
 from ora2spice import OutputError, Provenance, _templates, write_netlist
-from ora2spice.netlist._context import template_context
-from ora2spice.netlist._write import check_options
-from ora2spice.realization._realize import realize
+from ora2spice.netlist import check_options, template_context
+from ora2spice.realization import realize
 from tests.netlist.support import ngspice_error
 from tests.realization.support import random_model
 

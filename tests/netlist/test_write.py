@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from ora2spice import Model, OptionError, Ora2SpiceWarning, OutputError, Provenance, write_netlist
 from ora2spice._choices import DIALECTS, PIN_LAYOUTS
-from ora2spice.netlist._names import check_name, default_name
-from ora2spice.netlist._write import check_options
-from ora2spice.realization._realize import realize
+from ora2spice.netlist import check_name, check_options, default_name
+from ora2spice.realization import realize
 from tests.realization.support import random_model, resonances
 
 FITTED = replace(

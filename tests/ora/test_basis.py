@@ -5,11 +5,16 @@ from hypothesis import strategies as st
 
 from ora2spice._arrays import stack
 from ora2spice._fractions import fraction_basis, paired
-from ora2spice.ora._basis import evaluate_ratio, lanczos_basis
-from ora2spice.ora._denominator import gram_kernel, next_denominator, qr_kernel
-from ora2spice.ora._numerator import Numerators
-from ora2spice.ora._roots import comrade_matrix
-from ora2spice.ora._starts import spread_poles
+from ora2spice.ora import (
+    Numerators,
+    comrade_matrix,
+    evaluate_ratio,
+    gram_kernel,
+    lanczos_basis,
+    next_denominator,
+    qr_kernel,
+    spread_poles,
+)
 
 NO_POLES = np.zeros(0, complex)
 

@@ -7,11 +7,18 @@ from hypothesis import strategies as st
 
 from ora2spice._arrays import stack
 from ora2spice._fractions import fraction_basis, paired
-from ora2spice.ora import Numerators, lanczos_basis, spread_poles
-from ora2spice.ora._basis import lanczos_bases
-from ora2spice.ora._denominator import _displaced, gram_kernel, qr_kernel
-from ora2spice.ora._products import multiplication_matrices
-from ora2spice.ora._roots import _by_iteration, roots_of
+from ora2spice.ora import (
+    Numerators,
+    displaced_kernel,
+    gram_kernel,
+    iterated_roots,
+    lanczos_bases,
+    lanczos_basis,
+    multiplication_matrices,
+    qr_kernel,
+    roots_of,
+    spread_poles,
+)
 
 SEEDS = st.integers(0, 10**6)
 EVEN, DECADES = np.linspace(0, 1, 700), np.geomspace(1e-9, 1, 700)
@@ -41,7 +48,7 @@ def test_displaced_kernel_is_the_block_qr_kernel(seed, order, excess):
     groups = [(space, noise(rng, 700, 2)) for space in spaces]
     triangle = qr_kernel(bases[0], order, groups)
     np.testing.assert_allclose(
-        _displaced(bases[0], order, groups), triangle.T @ triangle, atol=1e-9
+        displaced_kernel(bases[0], order, groups), triangle.T @ triangle, atol=1e-9
     )
 
 
@@ -69,7 +76,7 @@ def test_iteration_finds_known_roots_even_where_a_pair_parts(order):
     basis = lanczos_basis(EVEN, np.ones(700), near, order)
     ratio = np.prod((1j * EVEN[:, None] - known) / (1j * EVEN[:, None] - near), axis=1)
     coefficients = basis.project(ratio[:, None], order)[:, 0]
-    np.testing.assert_allclose(_by_iteration(basis, coefficients, near), known, rtol=1e-8)
+    np.testing.assert_allclose(iterated_roots(basis, coefficients, near), known, rtol=1e-8)
 
 
 def test_a_root_at_infinity_is_left_to_the_eigenvalues():

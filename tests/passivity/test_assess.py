@@ -4,10 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice import DelayedPart, Model, assess_passivity
-from ora2spice.passivity._enforce import last_resort
-from ora2spice.passivity._hamiltonian import crossings
-from ora2spice.passivity._intervals import frequencies_above
-from ora2spice.passivity._space import scaled
+from ora2spice.passivity import crossings, frequencies_above, last_resort, scaled
 from tests.fitting.networks import dense_gain
 from tests.model.test_model import random_model
 
@@ -93,9 +90,16 @@ def test_the_last_resort_ends_passive_and_says_what_it_took(seed):
     assert 1 / (1 - shrunk) == pytest.approx(dense_gain(model, 2e9), rel=1e-2)
 
 
-def test_a_model_too_large_for_the_hamiltonian_says_how_it_was_tested(monkeypatch):
-    monkeypatch.setattr("ora2spice.passivity._hamiltonian._LARGEST_MATRIX", 1)
-    found = assess_passivity(resonance(1.01, 20))
+def test_a_model_too_large_for_the_hamiltonian_says_how_it_was_tested():
+    peak, weak = resonance(1.01, 20), random_model(0, 7, pairs=30)
+    weak = scaled(weak, 0.5 / dense_gain(weak, 2e9))
+    residues, constant = np.zeros((2 + weak.order, 8, 8), complex), np.zeros((8, 8))
+    residues[:2, :1, :1], residues[2:, 1:, 1:] = peak.residues, weak.residues
+    constant[1:, 1:] = weak.constant
+    poles = np.r_[peak.poles, weak.poles]
+    found = assess_passivity(
+        Model(poles=poles, residues=residues, constant=constant, references=[50] * 8)
+    )
     assert found.sigma_max == pytest.approx(1.01, abs=1e-9)
     assert "every frequency interval" in found.method
 

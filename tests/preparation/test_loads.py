@@ -116,6 +116,6 @@ def test_the_reading_under_loads_is_the_error_that_is_there():
     ],
 )
 def test_a_mistake_is_named_before_the_fit(options, words, monkeypatch):
-    monkeypatch.setattr("ora2spice.jobs._fit.fit_subject", lambda *_: pytest.fail("it began"))
+    monkeypatch.setattr("ora2spice.fitting.fit_subject", lambda *_: pytest.fail("it began"))
     with pytest.raises(OptionError, match=words):
         ora2spice.fit(board(), **options)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ora2spice import check
-from ora2spice.quality._causality import precursors
+from ora2spice.quality import precursors
 from tests.quality.support import (
     GRIDS,
     cascade,

@@ -6,8 +6,7 @@ from skrf.calibration.deembedding import IEEEP370_FD_QM
 
 from ora2spice import check
 from ora2spice._words import quantity
-from ora2spice.quality import _entries
-from ora2spice.quality._summary import diagnosis_rows
+from ora2spice.quality import diagnosis_rows
 from tests.quality.support import GRIDS, cascade, channel, line, network, series, trap, white
 
 HERTZ = GRIDS["from DC"]
@@ -124,13 +123,23 @@ def test_ieee_370_scores_equal_those_of_scikit_rf(noise):
     }
 
 
-def test_working_in_blocks_changes_nothing(monkeypatch):
-    data = network(
-        HERTZ[:99], white((99, 3, 3), 0.01) + np.exp(0.4j * np.arange(99))[:, None, None]
-    )
-    whole = diagnosis_rows(check(data))
-    monkeypatch.setattr(_entries, "_BLOCK_SAMPLES", 200)
-    assert diagnosis_rows(check(data)) == whole
+@pytest.mark.parametrize("turn", [0.05, 0.4])
+def test_a_network_among_many_idle_ports_has_the_figures_that_it_has_alone(turn):
+    """So many ports are worked through in blocks, and these three lie in different ones."""
+    s = white((99, 3, 3), 0.003) + np.exp(-1j * turn * np.arange(99))[:, None, None] / 2.99
+    places, spread = np.array([0, 30, 63]), np.zeros((99, 64, 64), complex)
+    spread[:, places[:, None], places] = s
+    alone, among = (check(network(HERTZ[:99], values)) for values in (s, spread))
+    np.testing.assert_allclose(among.singular_values, alone.singular_values, rtol=1e-12)
+    for name in "asymmetry", "precursor", "noise", "phase_step", "jump":
+        small, large = getattr(alone, name), getattr(among, name)
+        assert (large.value, large.hertz) == (pytest.approx(small.value, rel=1e-12), small.hertz)
+        assert large.entry == tuple(places[np.array(small.entry) - 1] + 1)
+    for name in "passivity", "causality":
+        assert among.ieee370[name].percent == pytest.approx(alone.ieee370[name].percent)
+    excess = np.maximum(abs(s - s.mT).sum(axis=(1, 2)) / (64 * 63) - 1e-6, 0).mean()
+    assert among.ieee370["reciprocity"].percent == pytest.approx(100 - 1000 * excess, rel=1e-12)
+    assert [one.topic for one in among.findings] == [one.topic for one in alone.findings]
 
 
 def test_quantities():

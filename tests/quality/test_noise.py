@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from ora2spice.quality._noise import noise_floor
+from ora2spice.quality import noise_floor
 from tests.quality.support import GRIDS, cascade, channel, line, trap, white
 
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice import DelayedPart, Model, ModelError
-from ora2spice.realization._realize import realize
+from ora2spice.realization import realize
 from tests.realization.support import (
     HARD_MODELS,
     ONE_COLUMN,

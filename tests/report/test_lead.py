@@ -9,7 +9,7 @@ from selenium.webdriver.common.by import By
 from ora2spice import (
     check,
 )
-from ora2spice.report._page import write_report
+from ora2spice.report import write_report
 from tests.cli.running import run
 from tests.fitting import networks as nets
 from tests.report.browser import chart_keys, curves, open_page, text

@@ -17,7 +17,7 @@ from ora2spice import (
     verify,
     write_netlist,
 )
-from ora2spice.report._page import write_report
+from ora2spice.report import write_report
 from tests.cli.running import HERTZ, lowpass, run, write_data
 from tests.report.browser import chart_keys, curves, open_page, text
 from tests.report.support import CORNER, OFFSET, decibels, one_pole, result
@@ -108,10 +108,9 @@ def test_64_ports_stay_small_and_every_entry_can_be_picked(browser, tmp_path):
     assert text(browser, "#entry-name") == "S41,10"
 
 
-def test_an_entry_that_does_not_fit_on_the_page_says_so(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("ora2spice.report._entries._OTHER_SAMPLES", 100)
-    errors = np.arange(1, 65).reshape(8, 8) * 1e-6
-    write_report(tmp_path / "r.html", fit=result(one_pole(np.eye(8) / 2), errors))
+def test_an_entry_that_does_not_fit_on_the_page_says_so(browser, tmp_path):
+    errors = np.arange(1, 93**2 + 1).reshape(93, 93) * 1e-6
+    write_report(tmp_path / "r.html", fit=result(one_pole(np.eye(93) / 2), errors, HERTZ[::25]))
     open_page(browser, tmp_path / "r.html")
     pick(browser, 1, 2)
     assert curves(browser, "#entry-plot", "Data") == []

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ora2spice.report._chart import extremes, thinned
+from ora2spice.report import extremes, thinned
 
 
 @given(st.lists(st.floats(0, 1), min_size=1, max_size=200), st.integers(1, 50))

@@ -1,14 +1,14 @@
 """What happens when ngspice is missing, fails or takes too long."""
 
 import subprocess
-from types import SimpleNamespace
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ora2spice import OutputError, SimulationError, verify
-from ora2spice.simulation import _engines
-from ora2spice.simulation._raw import read_plots
+from ora2spice.simulation import find_engine, read_plots
 from tests.simulation.support import LADDER, ladder, values, written
 
 
@@ -45,15 +45,22 @@ def test_a_missing_program_comes_with_how_to_install_it(tmp_path, monkeypatch):
         verify(written(tmp_path, LADDER), ladder())
 
 
-@pytest.mark.parametrize(
-    ("missing", "advice"),
-    [("find_spec", "pip install PySpice"), ("ngspice_library", "apt install libngspice0")],
-)
-def test_a_missing_library_comes_with_how_to_install_it(
-    pyspice, tmp_path, monkeypatch, missing, advice
-):
-    monkeypatch.setattr(_engines, missing, lambda *_: None)
-    with pytest.raises(SimulationError, match=advice):
+def test_a_missing_pyspice_comes_with_how_to_install_it(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "PySpice", None)
+    with pytest.raises(SimulationError, match="pip install PySpice"):
+        verify(written(tmp_path, LADDER), ladder(), engine="pyspice")
+
+
+def test_a_missing_library_comes_with_how_to_install_it(pyspice, tmp_path, monkeypatch):
+    exists = Path.exists
+    monkeypatch.delenv("NGSPICE_LIBRARY_PATH", raising=False)
+    monkeypatch.setattr("ctypes.util.find_library", lambda name: None)
+    monkeypatch.setattr(
+        Path,
+        "exists",
+        lambda path, **how: path.suffix not in (".dylib", ".dll") and exists(path, **how),
+    )
+    with pytest.raises(SimulationError, match="apt install libngspice0"):
         verify(written(tmp_path, LADDER), ladder(), engine="pyspice")
 
 
@@ -93,14 +100,14 @@ def test_the_console_program_is_preferred(tmp_path, monkeypatch):
     for name in "ngspice", "ngspice_con":
         (tmp_path / name).touch(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
-    assert _engines.find_engine("ngspice")[0][0] == str(tmp_path / "ngspice_con")
+    assert find_engine("ngspice")[0][0] == str(tmp_path / "ngspice_con")
 
 
 def test_pyspice_on_windows_is_told_where_the_scripts_are(pyspice, tmp_path, monkeypatch):
-    monkeypatch.setattr(_engines, "sys", SimpleNamespace(platform="win32", executable="python"))
+    monkeypatch.setattr(sys, "platform", "win32")
     monkeypatch.setenv("NGSPICE_LIBRARY_PATH", str(tmp_path / "dll-vs/ngspice.dll"))
     monkeypatch.delenv("SPICE_LIB_DIR", raising=False)
-    assert _engines.find_engine("pyspice")[1]["SPICE_LIB_DIR"] == str(tmp_path / "share/ngspice")
+    assert find_engine("pyspice")[1]["SPICE_LIB_DIR"] == str(tmp_path / "share/ngspice")
 
 
 def test_a_netlist_with_its_own_bench_is_verified(engine, tmp_path):

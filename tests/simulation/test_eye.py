@@ -3,9 +3,7 @@
 import numpy as np
 import pytest
 
-from ora2spice.simulation._eye import measure_eye
-from ora2spice.simulation._result import Waveform
-from ora2spice.simulation._stimulus import bit_pattern, prbs7
+from ora2spice.simulation import Waveform, bit_pattern, measure_eye, prbs7
 
 BIT = 1e-9
 BITS = prbs7()

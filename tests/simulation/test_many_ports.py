@@ -6,9 +6,7 @@ import skrf
 
 import ora2spice
 from ora2spice._files import guard_outputs
-from ora2spice.simulation._engines import open_simulator
-from ora2spice.simulation._scattering import simulate_scattering
-from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation import open_simulator, read_subcircuit, simulate_scattering
 from tests.simulation.support import written
 
 PORTS, HERTZ = 18, np.linspace(1e7, 4e9, 400)

@@ -6,8 +6,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import erfcx, ndtr
 
-from ora2spice.simulation._reference import mean_delay, respond, uncertainty
-from ora2spice.simulation._stimulus import bit_pattern, prbs7, supported_sigma, unit_step
+from ora2spice.simulation import (
+    bit_pattern,
+    mean_delay,
+    prbs7,
+    respond,
+    supported_sigma,
+    uncertainty,
+    unit_step,
+)
 
 TOP = 10e9
 SIGMA = supported_sigma(TOP)

@@ -5,10 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ora2spice.simulation._engines import open_simulator
-from ora2spice.simulation._scattering import simulate_scattering
-from ora2spice.simulation._subcircuit import read_subcircuit
-from ora2spice.simulation._sweeps import even_sweeps
+from ora2spice.simulation import even_sweeps, open_simulator, read_subcircuit, simulate_scattering
 from tests.simulation.support import LADDER, ladder, written
 
 GRIDS = {

@@ -3,7 +3,7 @@
 import pytest
 
 from ora2spice import SimulationError
-from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation import read_subcircuit
 from tests.simulation.support import LADDER, written
 
 LIBRARY = """\

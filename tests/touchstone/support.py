@@ -62,12 +62,12 @@ def parameters(s, ohms, kind):
     return outputs @ np.linalg.inv(inputs)
 
 
-def read(folder, content, name="net.ts", notice=None):
+def read(folder, content, name="net.ts", notice=None, **limits):
     """Read text or bytes, which must give the one notice named, or none."""
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings(record=True, action="always") as caught:
-        network = read_touchstone(path)
+        network = read_touchstone(path, **limits)
     assert [(w.category, notice in str(w.message)) if notice else w.message for w in caught] == (
         [(DataWarning, True)] if notice else []
     )

@@ -5,7 +5,7 @@ import pytest
 import skrf
 
 from ora2spice import DataWarning, OptionError, TouchstoneError
-from ora2spice.touchstone._network import as_network
+from ora2spice.touchstone import as_network
 from tests.touchstone.support import HERTZ, assert_same, parameters, random_s, read, version_1
 
 S = random_s(2)

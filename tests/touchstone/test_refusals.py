@@ -7,7 +7,6 @@ import re
 import pytest
 
 from ora2spice import TouchstoneError, read_touchstone
-from ora2spice.touchstone import _numbers, _text
 from tests.touchstone.support import HERTZ, random_s, read, version_1, version_2
 
 ONE, TWO, FOUR = (version_1(random_s(ports)) for ports in (1, 2, 4))
@@ -107,12 +106,11 @@ CASES = {
 
 @pytest.mark.parametrize("chunk", [100, 2**18])
 @pytest.mark.parametrize("case", CASES)
-def test_refusal(tmp_path, monkeypatch, case, chunk):
-    monkeypatch.setattr(_text, "CHUNK_CHARACTERS", chunk)
+def test_refusal(tmp_path, case, chunk):
     content, suffix, line, cause = CASES[case]
     place = re.escape(str(tmp_path / f"bad.{suffix}")) + (f", line {line}" if line else "")
     with pytest.raises(TouchstoneError, match=f"^{place}: .*{cause}"):
-        read(tmp_path, content, f"bad.{suffix}")
+        read(tmp_path, content, f"bad.{suffix}", chunk_characters=chunk)
 
 
 @pytest.mark.parametrize("name", ["absent.s2p", "."])
@@ -129,10 +127,9 @@ def test_a_huge_file_is_refused_by_its_size_alone(tmp_path):
         read_touchstone(path)
 
 
-def test_too_many_numbers_are_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(_numbers, "MOST_NUMBERS", 50)
+def test_too_many_numbers_are_refused(tmp_path):
     with pytest.raises(TouchstoneError, match="limit of 50 numbers"):
-        read(tmp_path, TWO)
+        read(tmp_path, TWO, most_numbers=50)
 
 
 def test_a_short_last_number_without_exponent_is_only_noticed(tmp_path):

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from ora2spice.touchstone import _text
 from tests.touchstone.support import HERTZ, assert_same, random_s, read, version_1, version_2
 
 
@@ -105,11 +104,12 @@ def test_commas_are_read_by_their_context(tmp_path, text, value, ohm):
 
 @pytest.mark.parametrize("size", [1, 40, 333])
 @pytest.mark.parametrize("spelling", ["CRLF", "decimal commas", "comments on every line"])
-def test_chunks_may_end_anywhere(tmp_path, monkeypatch, size, spelling):
-    monkeypatch.setattr(_text, "CHUNK_CHARACTERS", size)
+def test_chunks_may_end_anywhere(tmp_path, size, spelling):
     s = random_s(3)
     text = version_2(s, keywords="[Reference]\n1.5\n2\n3")
-    assert_same(read(tmp_path, SPELLINGS[spelling](text)), s, ohms=[1.5, 2, 3])
+    assert_same(
+        read(tmp_path, SPELLINGS[spelling](text), chunk_characters=size), s, ohms=[1.5, 2, 3]
+    )
 
 
 def test_data_in_decibels_without_db_on_the_option_line_is_noticed(tmp_path):
