@@ -6,6 +6,7 @@ the order is chosen from the first, and the second may change it only by a wide 
 
 import logging
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
@@ -58,35 +59,38 @@ class Outcome:
 
 def choose_order(sweep: Sweep) -> tuple[int, Stop]:
     """Return the lowest order that meets the goal, or else the one past which little is gained."""
-
-    def rank_of(order: int) -> Rank:
-        return rank(sweep.fit(order), sweep.fit(order).expected)
-
-    best, stop = sweep.orders[0], None
-    for below, order in pairwise([best, *sweep.orders]):
-        best = min(best, order, key=rank_of)
-        fits = sweep.fit(below), sweep.fit(order)
-        if stop := "met" if rank_of(best).will_do else _levelled_off(*fits, best):
-            break
-    if stop is None:
-        supported = sweep.highest >= sweep.target.supported_order
-        level = above(best, STRIDE) < order and not has_late_arrivals(sweep.fit(order).misfit)
-        stop = "plateau" if level else "samples" if supported else "limit"
-
-    # Between the sweep's own orders, go on by steps that halve.
-    step, top = round(best * STRIDE / (1 + STRIDE)), order
-    while step > max(1, _RESOLUTION * best * (1 + is_expensive(sweep.fit(best).target, best))):
-        step = -(-step // 2)
-        for order in (best - step, best + step):
-            if (
-                0 <= order <= top
-                and (order < best or stop != "met")
-                and rank_of(order) < rank_of(best)
-            ):
-                best = order
-                break
+    best, last, stop = _swept(sweep)
+    best = _refined(sweep, best, last)
     logger.info("order %d is chosen; the sweep ended on: %s", best, stop)
     return best, stop
+
+
+def _rank_at(sweep: Sweep, order: int) -> Rank:
+    return rank(sweep.fit(order), sweep.fit(order).expected)
+
+
+def _swept(sweep: Sweep) -> tuple[int, int, Stop]:
+    """Return the best of the sweep's own orders, the last that was tried, and why that was."""
+    best = sweep.orders[0]
+    for below, order in pairwise([best, *sweep.orders]):
+        best = min(best, order, key=partial(_rank_at, sweep))
+        if _rank_at(sweep, best).will_do:
+            return best, order, "met"
+        if stop := _levelled_off(sweep.fit(below), sweep.fit(order), best):
+            return best, order, stop
+    if above(best, STRIDE) < order and not has_late_arrivals(sweep.fit(order).misfit):
+        return best, order, "plateau"
+    return best, order, "samples" if order >= sweep.target.supported_order else "limit"
+
+
+def _refined(sweep: Sweep, best: int, last: int) -> int:
+    """Look between the sweep's own orders, on either side of the best, by steps that halve."""
+    step = round(best * STRIDE / (1 + STRIDE))
+    while step > max(1, _RESOLUTION * best * (1 + is_expensive(sweep.fit(best).target, best))):
+        step, own = -(-step // 2), _rank_at(sweep, best)
+        sides = [best - step] if own.will_do else [best - step, best + step]
+        best = next((x for x in sides if 0 <= x <= last and _rank_at(sweep, x) < own), best)
+    return best
 
 
 def _levelled_off(before: PoleSet, latest: PoleSet, best: int) -> Stop | None:
@@ -99,10 +103,8 @@ def _levelled_off(before: PoleSet, latest: PoleSet, best: int) -> Stop | None:
         # taken those out, but are chosen anew at each order, so the next one may do better.
         patient = not target.delays or before.order == best
     else:
-        cheap = not (is_expensive(target, order) or latest.overfits)
-        patient = (
-            cheap and order < _PATIENCE * best + _PATIENT_POLES and not is_white(latest.misfit)
-        )
+        futile = is_expensive(target, order) or latest.overfits or is_white(latest.misfit)
+        patient = order < _PATIENCE * best + _PATIENT_POLES and not futile
     return None if patient else "samples" if latest.overfits else "plateau"
 
 
@@ -116,9 +118,9 @@ def recovered(sweep: Sweep, order: int, stop: Stop, highest: int) -> Outcome:
     def model_for(poles: PoleSet) -> Candidate:
         with sweep.stages.during("passivity" if poles.target.passive else "poles") as report:
             found = constrained(poles, report)
-        error, missed = found.accuracy.errors["s"], ", ".join(sorted(found.accuracy.missed))
+        error, missed = found.accuracy.errors["s"], sorted(found.accuracy.missed) or ["none"]
         logger.info(
-            "model of order %d, error %.1e, misses: %s", poles.order, error, missed or "none"
+            "model of order %d, error %.1e, misses: %s", poles.order, error, ", ".join(missed)
         )
         return found
 
