@@ -100,6 +100,16 @@ def test_a_choke_s_resistance_comes_from_its_differential_mode():
     assert not found[:2, 2:].any()
 
 
+def test_lines_that_share_a_return_each_float():
+    def windings(s):
+        return (0.05 + s * 1e-8) * np.ones((2, 2)) + (0.3 + s * 1e-8) * np.eye(2)
+
+    lines = circuit(4, [(1, 3, capacitor(1e-12))], ([(1, 2), (3, 4)], windings))
+    found = settled_dc(measured(lines, HERTZ, noise=1e-5))
+    assert is_right(found, lines(np.zeros(1))[0].real)
+    assert found[2, 0] == pytest.approx(5e-4, rel=0.1)
+
+
 def test_a_part_in_shunt_follows_its_transfer():
     part = capacitor(1e-5, 3e-3, 4e-10)
     data = network(shunt(part), HERTZ, np.array([[1e-3, 1e-7], [1e-7, 1e-3]]))

@@ -45,18 +45,25 @@ class Wiring:
 def find_wiring(trials: Real, lowest: Complex, references: Real) -> Wiring:
     """Return the wiring for the trials of S at DC, given S at the lowest sample."""
     labels = group_labels(_is_proven(trials, lowest))
-    floating = []
-    for label in range(labels.max() + 1):
-        ports, wave = np.flatnonzero(labels == label), np.zeros(len(labels))
-        # Equal voltages, of either sign: a port may be connected the other way round.
-        most_open = np.linalg.eigh(trials[0][np.ix_(ports, ports)])[1][:, -1]
-        wave[ports] = np.copysign(references[ports] ** -0.5, most_open)
-        wave /= np.linalg.norm(wave)
-        leak, reflection = 1 - trials @ wave @ wave, lowest @ wave @ wave
-        conductance = (1 - abs(reflection) ** 2) / (abs(1 + reflection) ** 2 + np.finfo(float).eps)
-        if leak[0] < 0 or not _is_proven(leak, 2 * conductance / (1 + abs(conductance))):
-            floating.append(wave)
+    floating, rest = [], np.ones(len(labels), bool)
+    # Lines that share a return's resistance are joined by that, and yet each floats by itself.
+    for groups in group_labels(np.abs(trials[0]) > _PLAIN), labels:
+        for label in np.unique(groups[rest]):
+            ports = rest & (groups == label)
+            # Equal voltages, of either sign: a port may be connected the other way round.
+            most_open = np.linalg.eigh(trials[0] * np.outer(ports, ports) + np.diag(2 * ports))[1]
+            wave = np.copysign(references**-0.5, most_open[:, -1]) * ports
+            if _floats(trials, lowest, wave := wave / np.linalg.norm(wave)):
+                floating, rest = [*floating, wave], rest & ~ports
     return Wiring(labels, np.reshape(floating, (-1, len(labels))).T)
+
+
+def _floats(trials: Real, lowest: Complex, wave: Real) -> bool:
+    """Tell whether a wave is not proven to leak, to ground or to any other port."""
+    leak, reflection = 1 - trials @ wave @ wave, lowest @ wave @ wave
+    conductance = (1 - abs(reflection) ** 2) / (abs(1 + reflection) ** 2 + np.finfo(float).eps)
+    grounded = leak[0] > 0 and _is_proven(leak, 2 * conductance / (1 + abs(conductance)))
+    return not (grounded or _is_proven(trials @ wave, lowest @ wave)[wave == 0].any())
 
 
 def _is_proven(trials: Real, lowest: Complex) -> Mask:

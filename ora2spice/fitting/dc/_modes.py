@@ -40,7 +40,10 @@ def modal_limit(low: LowEnd) -> Real:
     kept, blocked = _parted_by_capacitors(low.x, hybrid, as_impedance)
     hybrid, waves = kept.mT[:, None] @ hybrid @ kept[:, None], modes @ kept
     signs, eye = (signs @ kept[0] ** 2)[:, None], np.eye(kept.shape[2])
-    limits = _at_zero(low, hybrid.real, waves[0])
+    limits, choice = _at_zero(low, hybrid.real, waves[0])
+    # The choice of a series is an error too, in a resistance and in a leak each by itself.
+    turns = np.arange(len(limits))[:, None, None]
+    limits += choice * np.sin(np.where(signs + signs.T < 0, 1, 2) * turns)
     reflections = _reflections(limits, np.abs(1 + np.diag(hybrid[0, 0])))
     s = np.eye(len(modes)) + waves @ (signs * reflections - eye) @ waves.mT
     leaks = _UNSEEN_LEAK * (np.arange(len(s)) % 2)[:, None, None]
@@ -109,10 +112,10 @@ def _parted_by_capacitors(x: Real, hybrid: Complex, as_impedance: Mask) -> tuple
     return kept - blocked @ blocked.mT @ kept, blocked[0]
 
 
-def _at_zero(low: LowEnd, losses: Real, waves: Real) -> Real:
+def _at_zero(low: LowEnd, losses: Real, waves: Real) -> tuple[Real, Real]:
     """Extrapolate (1 + trials, samples, modes, modes) by the best series for its length.
 
-    Every other trial takes the runner-up, so that the choice counts as uncertainty too.
+    Also return what the runner-up would change.
     """
     x, by_port = low.x, (waves @ losses[0] @ waves.T).reshape(len(low.x), -1)
     floor = (_SHAPE * low.drift.mean(axis=0).ravel()) ** 2 + np.finfo(float).eps ** 2
@@ -124,5 +127,5 @@ def _at_zero(low: LowEnd, losses: Real, waves: Real) -> Real:
         return float(len(x) * np.log(variance).mean() + _TERM_COST * len(powers)), inverse[0]
 
     fits = [fitted(powers) for powers in _SERIES if len(powers) <= max(2, len(x) - 2)]
-    best = np.array([row for _, row in sorted(fits, key=lambda fit: fit[0])[:2]])
-    return np.einsum("tk,tkij->tij", best[np.arange(len(losses)) % 2], losses)
+    best, second = (row for _, row in sorted(fits, key=lambda fit: fit[0])[:2])
+    return np.einsum("k,tkij->tij", best, losses), np.tensordot(second - best, losses[0], 1)
