@@ -107,6 +107,22 @@ def test_softer_weights_save_the_tolerance_where_the_impedance_is_lost_anyway():
     assert ora2spice.fit(data, weight="impedance", full_rank=True).worst_rms < 1e-3
 
 
+def test_a_fit_of_many_ports_leaves_passivity_half_of_the_tolerance():
+    line = nets.cable(2e-10)
+    data = network(lambda f: np.kron(np.eye(9), line(f)), np.linspace(0, 5e9, 60))
+    errors = dict(ora2spice.fit(data, tolerance=1e-3, **PLAIN).history)
+    barely = min(order for order, error in errors.items() if error < 1e-2)
+    assert ora2spice.fit(data, tolerance=1.5 * errors[barely], **PLAIN).model.order > barely
+
+
+def test_an_accurate_fit_is_damped_so_that_little_gain_is_left_to_enforce_away():
+    line, news = nets.cascade(("line", (30, lambda s: s * 3e-10))), []
+    data = network(line, np.linspace(2e9, 4e9, 60))
+    result = ora2spice.fit(data, order=12, progress=lambda _, words: news.append(words), **PLAIN)
+    gains = [float(words.split()[-1]) for words in news if "gain 1 +" in words]
+    assert result.tolerance_met and max(gains, default=0) < 0.2
+
+
 def test_terms_that_do_not_matter_are_left_out():
     def both(hertz):
         pairs = zip(nets.ladder(1)(hertz), nets.bandpass(5e9, 0.5, 3, 50)(hertz), strict=True)

@@ -23,6 +23,8 @@ from ora2spice.passivity import (
 
 # Where gain is left free, so is the response outside the data, all but for this share.
 _FREE_DAMPING = 0.01
+# A fit with this much excess gain is damped as hard as the tolerance allows, before enforcement.
+_LARGE_EXCESS = 0.1
 # Margins are sized for an error of at least this share of the tolerance.
 _LEAST_ERROR_SHARE = 0.1
 # A passivity margin may use up this share of a sample's allowance, where that is a tight one.
@@ -114,6 +116,10 @@ def _within(pole_set: PoleSet, limit: float, report: Report) -> Enforced:
     target = pole_set.target
     damping = pole_set.error * (1 if target.passive else _FREE_DAMPING)
     space = least_squares(target, pole_set.poles, damping)
+    # A fit that is far inside the tolerance can afford to be tamer where there is no data.
+    excess = scan(space.model(), zooms=0).gain.max() - 1 if target.passive else 0.0
+    if (affordable := target.tolerance * min(1, excess / _LARGE_EXCESS)) > 2 * damping:
+        space = least_squares(target, pole_set.poles, affordable)
     least = _LEAST_ERROR_SHARE * (target.tolerance if target.passive else damping)
     error = max(pole_set.error, least) * len(target.omega) ** 0.5 * target.layout.ports / limit
     blocks = tuple(replace(block, best=block.best / limit) for block in space.blocks)

@@ -9,11 +9,15 @@ from ora2spice._arrays import Complex
 from ora2spice.fitting.problem import Target
 from ora2spice.goals import Accuracy, judge
 from ora2spice.ora import Iterate, fitted
+from ora2spice.passivity import MANY_PORTS
 
 # The residual is examined on this many of the worst entries.
 _WORST_ENTRIES = 32
 # A fit overfits if its error at held-back samples is this many times its own, and the tolerance.
 _OVERFITTING = 3.0
+# With many ports enforcement is slow, and what it changes has full rank and spoils a reduction. So
+# a fit leaves it this much room.
+_MANY_PORTS_HEADROOM = 0.5
 # A lone sharp feature touches about this many samples.
 _LONE_SAMPLES = 2
 
@@ -46,8 +50,10 @@ class PoleSet:
     def expected(self) -> Accuracy:
         """The accuracy to expect once passivity holds, given the data's own gain."""
         own, floor = self.accuracy, self.target.floor
+        many = self.target.passive and self.target.layout.ports > MANY_PORTS
+        room = _MANY_PORTS_HEADROOM if many else 1
         least = floor.errors if floor else {}
-        errors = {name: max(x, least.get(name, 0)) for name, x in own.errors.items()}
+        errors = {name: max(x / room, least.get(name, 0)) for name, x in own.errors.items()}
         return Accuracy(
             own.goal, errors, float(np.hypot(own.overall, floor.overall if floor else 0))
         )
