@@ -45,7 +45,8 @@ class Wiring:
 def find_wiring(trials: Real, lowest: Complex, references: Real) -> Wiring:
     """Return the wiring for the trials of S at DC, given S at the lowest sample."""
     labels = group_labels(_is_proven(trials, lowest))
-    floating, rest = [], np.ones(len(labels), bool)
+    floating: list[Real] = []
+    rest = np.ones(len(labels), bool)
     # Lines that share a return's resistance are joined by that, and yet each floats by itself.
     for groups in group_labels(np.abs(trials[0]) > _PLAIN), labels:
         for label in np.unique(groups[rest]):
