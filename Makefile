@@ -7,14 +7,22 @@ BIN := $(VENV)/bin
 BREW_NGSPICE = $(wildcard $(shell brew --prefix 2>/dev/null)/lib/libngspice.dylib)
 PYTEST = $(if $(BREW_NGSPICE),NGSPICE_LIBRARY_PATH="$(BREW_NGSPICE)") $(BIN)/python -m pytest
 
-.PHONY: demo test test-veriloga lint format tools clean
+# Without cached bytecode, each of the tests' many processes would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test pytest test-veriloga lint format tools clean
 
 # Convert an example, and draw the result.
 demo: $(VENV)/.product-installed
 	$(BIN)/ora2spice fit examples/stripline.s2p -o build/demo/ --report build/demo/
 
-test: lint tools
-	$(PYTEST) -n auto
+# pip runs beside apt, and then the linters beside the tests.
+test:
+	$(MAKE) --no-print-directory -j2 lint pytest
+
+# A worker that runs out of tests takes some from another.
+pytest: $(VENV)/.dev-installed tools
+	$(PYTEST) -n logical --dist worksteal
 
 # Compile the Verilog-A dialect and run it. Its simulator is a download of 92 MB.
 test-veriloga: $(VENV)/.dev-installed
@@ -31,7 +39,7 @@ format: $(VENV)/.dev-installed
 	$(BIN)/ruff format
 
 # The simulators, the C compiler and the browser that the tests drive.
-tools: $(VENV)/.dev-installed
+tools: | $(BIN)/pip
 	sh .ci/setup tools $(BIN)/python
 	sh .ci/setup osdi $(VENV)/ngspice-osdi
 
