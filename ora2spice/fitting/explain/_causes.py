@@ -176,8 +176,8 @@ def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
             f"It is worst {near}; --fmin or --fmax can leave that out."
         )
     return (
-        f"More poles gain too little for their cost {near}: {name} has fine detail there. "
-        "--order tries more, and --fmin or --fmax can leave it out."
+        f"More poles gain too little for their cost {near}: {name} has fine detail there, or a "
+        "slight flaw. --order tries more, and --fmin or --fmax can leave it out."
     )
 
 
