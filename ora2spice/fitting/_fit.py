@@ -59,7 +59,7 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
         best_known = by_transfer(data) if options.pursues_all else data
         goal = required if best_known is data else first_goal(best_known, weight)
         dc = dc_point(subject, best_known, options.dc)
-        symmetric = is_reciprocal(best_known, dc, passive=passive)
+        symmetric = is_reciprocal(best_known, dc, passive=passive, bare=options.is_bare)
         dc = dc and dc.constrained(symmetric=symmetric, passive=passive)
         target = make_target(goal, dc, symmetric=symmetric, passive=passive)
         form = "passive " * passive + "symmetric " * symmetric

@@ -18,15 +18,18 @@ _REAL = 0.02
 _HINDERS = 0.7
 
 
-def is_reciprocal(data: Baseline, dc: DcPoint | None, *, passive: bool) -> bool:
-    """Tell, before any fit, whether a symmetric model will do."""
+def is_reciprocal(data: Baseline, dc: DcPoint | None, *, passive: bool, bare: bool) -> bool:
+    """Tell, before any fit, whether a symmetric model will do.
+
+    A `bare` fit is asked for the least error, whatever the tolerance.
+    """
     if dc is not None and dc.origin == "sample" and not dc.errors.any():
         excess = max(0.0, float(largest_singular(dc.s)) - 1) * passive
         moved = dc.constrained(symmetric=True, passive=passive).s - dc.s
         if np.abs(moved).max() > excess + NOTABLE_SHRINK:
             return False
     asymmetry = entry_errors(data.s, data.s.mT) / 2
-    if not _HINDERS * data.tolerance < asymmetry.max() < _REAL:
+    if not (0 if bare else _HINDERS * data.tolerance) < asymmetry.max() < _REAL:
         return bool(asymmetry.max() < _REAL)
     row, column = np.unravel_index(asymmetry.argmax(), asymmetry.shape)
     others = np.maximum(data.noise, 0 if data.violation is None else np.abs(data.violation))
