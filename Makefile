@@ -51,7 +51,7 @@ $(VENV)/.product-installed: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.dev-installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ $(VENV)/.product-installed
 
 $(BIN)/pip:
