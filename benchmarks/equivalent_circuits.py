@@ -21,7 +21,7 @@ from common import print_heading, print_row
 
 import ora2spice
 from ora2spice.equivalent import measure
-from ora2spice.touchstone import as_network
+from ora2spice.readers import as_network
 from tests.equivalent import parts
 
 REAL = {

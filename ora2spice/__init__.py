@@ -30,8 +30,8 @@ if TYPE_CHECKING:
     from ora2spice.netlist import write_netlist, write_touchstone
     from ora2spice.passivity import Passivity, Violation, assess_passivity
     from ora2spice.quality import Diagnosis, Finding
+    from ora2spice.readers import read_touchstone
     from ora2spice.simulation import Verification, verify
-    from ora2spice.touchstone import read_touchstone
 
 __all__ = [
     "DataWarning",
@@ -83,7 +83,7 @@ _HOMES = {
     "check": "jobs",
     "fit": "jobs",
     "fit_part": "jobs",
-    "read_touchstone": "touchstone",
+    "read_touchstone": "readers",
     "verify": "simulation",
     "write_netlist": "netlist",
     "write_touchstone": "netlist",

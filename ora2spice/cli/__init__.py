@@ -27,13 +27,12 @@ from ora2spice.cli._export import export
 from ora2spice.cli._fit import fit
 from ora2spice.cli._help import GroupedCommand
 from ora2spice.cli._part import part
-from ora2spice.cli._plan import find_files, plan_jobs
 from ora2spice.cli._signals import interruptible
 from ora2spice.cli._values import parse_hertz
 from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 
-__all__ = ["find_files", "main", "parse_hertz", "plan_jobs", "print_json", "printable"]
+__all__ = ["main", "parse_hertz", "print_json", "printable"]
 
 # Searching what the imports have made for garbage, as they load and again at the end, would be a
 # quarter of a small job.

@@ -32,8 +32,6 @@ from ora2spice.cli._options import (
     TargetOption,
     TerminateOption,
 )
-from ora2spice.cli._outputs import check_outputs
-from ora2spice.cli._plan import find_files
 from ora2spice.cli._values import require_report
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
 
@@ -75,8 +73,9 @@ def check(
     extend: ExtendOption = None,
 ) -> None:
     """Say whether data is good enough to model. Exit 1 on a serious finding."""
+    from ora2spice.jobs.batch import check_outputs, find_files
     from ora2spice.preparation import attachment_files, read_attachments, read_extensions
-    from ora2spice.quality import COLUMNS, diagnosis_cells, diagnosis_rows, verdict
+    from ora2spice.quality import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
 
     require_report(target_impedance, report)
     files = find_files(sources)
@@ -112,7 +111,7 @@ def check(
 
             write_report(report, diagnosis=diagnosis, target_impedance=target_impedance)
         if not (library or as_json):
-            print_line(f"{file}: {verdict(diagnosis)}")
+            print_line(f"{file}: {conclusion(diagnosis)}")
             print_rows([*diagnosis_rows(diagnosis), *[("Wrote", str(report))] * bool(report)])
 
     statuses = [document["status"] for document in documents]

@@ -10,7 +10,6 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
 from typing import Any
 
 # Exit statuses.
@@ -76,11 +75,3 @@ def _jsonable(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-def measures_document(readings: Iterable[Any], part: Any) -> dict[str, Any]:
-    """Return readings and a part's figures as `--json` has them."""
-    return {
-        "readings": [{**asdict(reading), "off": reading.off} for reading in readings],
-        "part": part and asdict(part),
-    }

@@ -72,9 +72,8 @@ def export(
     as_json: JsonOption = False,
 ) -> None:
     """Write a saved model for another simulator or pin layout, or as Touchstone data."""
-    from ora2spice.cli._earlier import replacement
-    from ora2spice.cli._plan import plan_jobs, prepare_outputs
     from ora2spice.device import device_words, integration_rule
+    from ora2spice.jobs.batch import plan_jobs, prepare_outputs, replacement
     from ora2spice.model import Model
     from ora2spice.netlist import (
         NOISE_WORDS,

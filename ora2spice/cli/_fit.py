@@ -156,9 +156,9 @@ def fit(
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
     require_report(target_impedance, report)
 
-    from ora2spice.cli._conversion import Recipe
-    from ora2spice.cli._runs import run_all
+    from ora2spice.cli._runs import exit_status, run_all
     from ora2spice.fitting import Options
+    from ora2spice.jobs.batch import Recipe
     from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
     from ora2spice.simulation import Choices
 
@@ -189,4 +189,4 @@ def fit(
         library=library, jobs=jobs, resume=skip_existing, scheduler=scheduler, as_json=as_json,
         inputs=[*attachment_files(terminate), *attachment_files(load)],
     )  # fmt: skip
-    raise typer.Exit(max(outcome.exit_status(strict) for outcome in outcomes))
+    raise typer.Exit(exit_status(outcomes, strict=strict))

@@ -82,9 +82,9 @@ def part(
     if limit and not verify:
         raise OptionError("--limit is for a check in ngspice. Add --verify.")
 
-    from ora2spice.cli._conversion import Recipe
-    from ora2spice.cli._runs import run_all
+    from ora2spice.cli._runs import exit_status, run_all
     from ora2spice.equivalent import PartOptions
+    from ora2spice.jobs.batch import Recipe
     from ora2spice.preparation import Setup
     from ora2spice.simulation import Choices
 
@@ -98,4 +98,4 @@ def part(
         sources, recipe, output=output, report=report, name=name, library=library, jobs=jobs,
         resume=skip_existing, scheduler=scheduler, as_json=as_json,
     )  # fmt: skip
-    raise typer.Exit(max(outcome.exit_status(strict) for outcome in outcomes))
+    raise typer.Exit(exit_status(outcomes, strict=strict))

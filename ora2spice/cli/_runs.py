@@ -11,6 +11,8 @@ from typing import Any
 from ora2spice._files import file_digest
 from ora2spice._words import counted, error_percent, listed
 from ora2spice.cli._console import (
+    BAD_INPUT,
+    CHECK_FAILED,
     print_error,
     print_json,
     print_line,
@@ -18,19 +20,26 @@ from ora2spice.cli._console import (
     print_table,
     print_warning,
 )
-from ora2spice.cli._conversion import (
-    Outcome,
+from ora2spice.cli._progress import file_bar, showing_decisions, stage_bar
+from ora2spice.equivalent import PartOptions
+from ora2spice.jobs.batch import (
+    Conversion,
+    Job,
     Recipe,
     Status,
     check_recipe,
     convert,
+    convert_in_processes,
+    convert_on_cluster,
+    deliver,
+    is_done,
+    library_files,
     noting_warnings,
+    plan_jobs,
+    prepare_outputs,
+    replacement,
+    write_library,
 )
-from ora2spice.cli._earlier import is_done, replacement
-from ora2spice.cli._library import library_files, write_library
-from ora2spice.cli._plan import Job, plan_jobs, prepare_outputs
-from ora2spice.cli._progress import file_bar, stage_bar
-from ora2spice.equivalent import PartOptions
 
 _STATUS_WORDS: dict[Status, str] = {
     "ok": "ok",
@@ -60,9 +69,10 @@ def run_all(
     as_json: bool,
     save_model: str | None = None,
     inputs: Sequence[Path] = (),
-) -> list[Outcome]:
+) -> list[Conversion]:
     """Check the options and the outputs, and convert. No output may replace one of `inputs`."""
     check_recipe(recipe, name, here=scheduler is None)
+    recipe = replace(recipe, logged=showing_decisions) if recipe.verbose else recipe
     many = resume or {library, jobs, scheduler} != {None}
     many = many or len(sources) > 1 or sources[0].is_dir()
     planned = plan_jobs(
@@ -85,7 +95,13 @@ def run_all(
     )
 
 
-def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Outcome:
+def exit_status(outcomes: Sequence[Conversion], *, strict: bool) -> int:
+    """Return the worst that any file gives."""
+    statuses = {"failed": BAD_INPUT, "unverified": CHECK_FAILED, "missed": CHECK_FAILED * strict}
+    return max(statuses.get(outcome.status, 0) for outcome in outcomes)
+
+
+def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
     """Convert one file in this process and print its summary."""
     noted: list[str] = []
 
@@ -120,7 +136,7 @@ def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Outcome:
     return outcome
 
 
-def _headline(outcome: Outcome) -> str:
+def _headline(outcome: Conversion) -> str:
     """A netlist that did not pass in ngspice must not open with a word of trust."""
     doubt = "the netlist DID NOT PASS in ngspice; by the fit alone, " * (
         outcome.status == "unverified"
@@ -137,12 +153,9 @@ def run_library(
     resume: bool,
     library: Sequence[Path],
     as_json: bool,
-) -> list[Outcome]:
+) -> list[Conversion]:
     """Convert many files in parallel and print one table. `library` is from `library_files`."""
-    from ora2spice.cli._dask import convert_on_cluster
-    from ora2spice.cli._workers import convert_in_processes, deliver
-
-    outcomes = {job: Outcome(job, "skipped") for job in planned if resume and is_done(job)}
+    outcomes = {job: Conversion(job, "skipped") for job in planned if resume and is_done(job)}
     waiting = [job for job in planned if job not in outcomes]
     if scheduler is None:
         parcels = convert_in_processes(waiting, recipe, jobs)
@@ -171,7 +184,7 @@ def run_library(
 
 
 def _print_library(
-    outcomes: Sequence[Outcome], library: Sequence[Path], recipe: Recipe, as_json: bool
+    outcomes: Sequence[Conversion], library: Sequence[Path], recipe: Recipe, as_json: bool
 ) -> None:
     counts = Counter(outcome.status for outcome in outcomes)
     if as_json:
@@ -196,7 +209,7 @@ def _print_library(
         print_line(f"Wrote {listed(map(str, library))}, with {models}")
 
 
-def _table_row(outcome: Outcome, width: int) -> list[str]:
+def _table_row(outcome: Conversion, width: int) -> list[str]:
     cells, figures = ["-"] * (width - 4), outcome.figures
     if "circuit" in figures:
         cells = [figures["part"]["kind"], figures["mounting"], str(figures["elements"])]

@@ -1,15 +1,13 @@
 """`ora2spice verify`: simulate a subcircuit, ours or not, against data."""
 
 import math
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from ora2spice.cli._console import (
     CHECK_FAILED,
-    measures_document,
     print_json,
     print_line,
     print_rows,
@@ -39,7 +37,6 @@ from ora2spice.cli._options import (
     TerminateOption,
     option,
 )
-from ora2spice.cli._outputs import check_outputs, make_folder
 from ora2spice.cli._values import parse_limits, require_report
 
 if TYPE_CHECKING:
@@ -96,6 +93,7 @@ def verify(
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
     from ora2spice._files import guard_outputs
+    from ora2spice.jobs.batch import check_outputs, make_folder, verification_document
     from ora2spice.preparation import attachment_files
     from ora2spice.simulation import (
         BENCHES,
@@ -199,25 +197,3 @@ def print_verification(verification: "Verification") -> None:
             for check in verification.checks
         ],
     )
-
-
-def verification_document(verification: "Verification") -> dict[str, Any]:
-    """Return what `--json` prints: every figure, and no waveform samples."""
-
-    def fields(item: object, *names: str) -> dict[str, Any]:
-        return {name: getattr(item, name) for name in names}
-
-    sizes = ("bit_rate", "height", "width", "reference_height", "reference_width")
-    return {
-        **fields(verification, "netlist", "source", "passed", "subcircuit", "pins", "engine"),
-        **fields(verification, "kind", "rms", "worst_rms", "worst_entry", "rise_time"),
-        "checks": [{**asdict(check), "passed": check.passed} for check in verification.checks],
-        "waveforms": [
-            {**fields(wave, "name", "title", "unit", "origin"), "duration": float(wave.time[-1])}
-            for wave in verification.waveforms
-        ],
-        "eye": verification.eye and fields(verification.eye, *sizes),
-        **measures_document(verification.readings, verification.part),
-        "pairs": verification.pairs,
-        "notes": verification.notes,
-    }

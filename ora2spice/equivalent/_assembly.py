@@ -10,7 +10,7 @@ import numpy as np
 from ora2spice._arrays import Real
 from ora2spice.equivalent._dc import NEAR_DC
 from ora2spice.equivalent._elements import Element, EquivalentCircuit, Wiring
-from ora2spice.equivalent._least_squares import Circuit, Goal, linearised
+from ora2spice.equivalent._least_squares import Groups, Objective, linearised
 from ora2spice.equivalent._measurement import Measurement
 from ora2spice.equivalent._tree import Group, Term, at_dc
 
@@ -39,18 +39,18 @@ _WINDING, _ACROSS, _BETWEEN = {"Rdc": "dc", "Lleak": "band"}, {"Cpar": "low"}, {
 
 
 def assembled(
-    goal: Goal, circuit: Circuit, measurement: Measurement, kind: str, between: float
+    objective: Objective, circuit: Groups, measurement: Measurement, kind: str, between: float
 ) -> EquivalentCircuit:
     """Return the elements. `between` is the farads from one winding of a four-port to the other."""
-    frame, references = goal.frame, tuple(measurement.references.tolist())
-    weights = np.linalg.norm(linearised(goal, circuit, circuit.logarithms).jacobian, axis=1)
+    frame, references = objective.frame, tuple(measurement.references.tolist())
+    weights = np.linalg.norm(linearised(objective, circuit, circuit.logarithms).jacobian, axis=1)
     slack = _ROUNDING * max(circuit.cost, 1) / np.maximum(weights, np.finfo(float).eps)
     if not measurement.windings:
         roles = [_ROLES[kind]]
     else:
         copies = 2 // frame.branches[1].copies
         roles = [_CORE, *[_WINDING] * copies, *[_ACROSS] * copies, _BETWEEN]
-    leaves = iter(_leaves(goal, circuit, measurement.hertz, roles, slack))
+    leaves = iter(_leaves(objective, circuit, measurement.hertz, roles, slack))
     branches = [
         _wiring(group, leaves, in_series=branch.in_series)
         for group, branch in zip(circuit.groups, frame.branches, strict=True)
@@ -59,7 +59,7 @@ def assembled(
     ends = [(pins[x[0]], pins[x[1]]) for x in measurement.windings if x[1:]] or ports
     drawings, couplings = [("p1", "p2", branches[0])], []
     if measurement.windings:
-        windings, coupling = _windings(goal, circuit, branches, float(slack[:-1].min()))
+        windings, coupling = _windings(objective, circuit, branches, float(slack[:-1].min()))
         couplings = [Element("Kmain", "Lmain1", "Lmain2", coupling)]
         # Turning a winding round keeps the coupling positive.
         turned = ends[1] if circuit.ratio > 0 else (ends[1][1], ends[1][0])
@@ -84,11 +84,11 @@ def assembled(
 
 
 def _leaves(
-    goal: Goal, circuit: Circuit, hertz: Real, roles: list[dict[str, str]], slack: Real
+    objective: Objective, circuit: Groups, hertz: Real, roles: list[dict[str, str]], slack: Real
 ) -> list[Element]:
     """Return the elements in the order of `terms`: rounded, and named by role or by letter."""
     layout, logarithms = circuit.layout, circuit.logarithms[:-1]
-    grid = replace(goal, hertz=np.r_[NEAR_DC * hertz[0], hertz])
+    grid = replace(objective, hertz=np.r_[NEAR_DC * hertz[0], hertz])
     values, slopes = layout.evaluate(np.exp(logarithms), grid.monomials)
     owners = layout.owners[layout.leaves]
     shares = np.abs(slopes[layout.parents] * values[layout.leaves] / values[owners])
@@ -97,14 +97,16 @@ def _leaves(
         layout.leaves, layout.powers, logarithms, slack, strict=False
     ):
         owner, *path = layout.paths[node]
-        in_series = goal.frame.branches[owner].in_series == (len(path) % 2 == 1)
+        in_series = objective.frame.branches[owner].in_series == (len(path) % 2 == 1)
         letter = "CRL"[1 + (power if in_series else -power)]
-        across.append(not in_series and (goal.frame.branches[owner].in_series or len(path) == 1))
+        across.append(
+            not in_series and (objective.frame.branches[owner].in_series or len(path) == 1)
+        )
         inverse = power < 0 or (power == 0 and not in_series)
         leaves.append(
             Element(letter, "", "", _rounded(np.exp(-logarithm if inverse else logarithm), allowed))
         )
-    for owner, (branch, own) in enumerate(zip(goal.frame.branches, roles, strict=False)):
+    for owner, (branch, own) in enumerate(zip(objective.frame.branches, roles, strict=False)):
         sizes = np.abs(values[owner, 1:]) * (1 if branch.in_series else -1)
         places = {"dc": [0], "low": [1], "dip": [1 + sizes.argmin()], "peak": [1 + sizes.argmax()]}
         for name, where in own.items():
@@ -141,14 +143,16 @@ def _wiring(group: Group, leaves: Iterator[Element], *, in_series: bool) -> Wiri
 
 
 def _windings(
-    goal: Goal, circuit: Circuit, branches: list[Wiring], slack: float
+    objective: Objective, circuit: Groups, branches: list[Wiring], slack: float
 ) -> tuple[list[Wiring], float]:
     """Return each winding with all that is in series with it and across it, and their coupling."""
     core, *others = branches
-    alike = goal.frame.branches[1].copies > 1
+    alike = objective.frame.branches[1].copies > 1
     series, across = ([others[0]] * 2, [others[1]] * 2) if alike else (others[:2], others[2:4])
     main = 1 / next(x.coefficient for x in circuit.groups[0] if isinstance(x, Term))
-    leakages = [0.0 if x is None else x.coefficient for x in goal.frame.leakages(circuit.groups)]
+    leakages = [
+        0.0 if x is None else x.coefficient for x in objective.frame.leakages(circuit.groups)
+    ]
     mutual = main * np.array([1, circuit.ratio**2])
     coupling = np.sqrt(mutual.prod() / (mutual + leakages).prod())
     windings = []

@@ -14,10 +14,10 @@ from ora2spice.equivalent._assembly import assembled
 from ora2spice.equivalent._dc import Dc, find_dc, read_dc
 from ora2spice.equivalent._elements import EquivalentCircuit
 from ora2spice.equivalent._figures import kind_of, part_figures
-from ora2spice.equivalent._goal import first_circuits, goal_of
 from ora2spice.equivalent._least_squares import linearised
 from ora2spice.equivalent._measurement import Measurement, PartMounting
 from ora2spice.equivalent._mounting import not_a_part
+from ora2spice.equivalent._objective import first_circuits, objective_of
 from ora2spice.equivalent._search import best_circuit
 from ora2spice.errors import OptionError
 from ora2spice.measures import FAINTEST, Part, admittance_between
@@ -117,25 +117,25 @@ def fit_measurement(measurement: Measurement, options: PartOptions, digest: str 
         raise not_a_part(name, "its impedance is mostly noise, or detail that the sweep steps over")
     with blas_threads(0):
         dc = find_dc(measurement, read_dc(options.dc))
-        goal = goal_of(measurement, dc, _AIM * tolerance)
-        starts = first_circuits(measurement, goal)
+        objective = objective_of(measurement, dc, _AIM * tolerance)
+        starts = first_circuits(measurement, objective)
         usual = _READABLE * max(len(measurement.windings), 1)
         # Each sample is two numbers, and half of them are left to check the circuit by.
         most = options.max_elements or min(usual, measurement.ohms.size)
-        if most < (least := min(goal.frame.size(start.groups) for start in starts)):
+        if most < (least := min(objective.frame.size(start.groups) for start in starts)):
             raise OptionError(f"{name}: two windings take {least} elements. Raise --max-elements.")
         between = _farads_between(measurement) if most >= least + 2 else 0.0
-        found = best_circuit(goal, starts, most - 2 * bool(between))
-        ohms = linearised(goal, found, found.logarithms).values[0, -len(hertz) :]
+        found = best_circuit(objective, starts, most - 2 * bool(between))
+        ohms = linearised(objective, found, found.logarithms).values[0, -len(hertz) :]
         kind = "" if measurement.windings else kind_of(measurement, ohms)
-        circuit = assembled(goal, found, measurement, kind, between)
+        circuit = assembled(objective, found, measurement, kind, between)
         s = circuit.response(np.r_[0, hertz])
     errors, beyond = measurement.errors(s[1:])
     if beyond.max() > max(_HOPELESS, tolerance) and (options.max_elements or usual) >= usual:
         cause = f"the best circuit of up to {most} elements is {error_percent(errors.max())} off"
         stated = "If it is a part, check --dc." * (options.dc != "auto")
         raise not_a_part(name, f"{cause}, and {_worst_band(measurement, s[1:])}", stated)
-    part, names = part_figures(measurement, s[1:], s[0].real), goal.frame.names
+    part, names = part_figures(measurement, s[1:], s[0].real), objective.frame.names
     met, compared = bool(beyond.max() <= tolerance), measurement.beside(s[1:])
     full = len(circuit.elements) > most - _LARGEST_STEP
     result = PartResult(

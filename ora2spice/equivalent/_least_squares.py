@@ -33,7 +33,7 @@ _FIRST_DAMPING, _LEAST_GAIN = 0.03, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class Objective:
     """Impedances to follow.
 
     Attributes:
@@ -65,7 +65,7 @@ class Goal:
         pairs = np.ascontiguousarray(changes).view(float)
         return pairs.reshape(*changes.shape[:-2], -1) * self.weights.ravel()
 
-    def sampled(self, kept: Indices) -> "Goal":
+    def sampled(self, kept: Indices) -> "Objective":
         """Return some samples, each with the weight of those that it is the nearest to."""
         edges = np.r_[0, (kept[1:] + kept[:-1] + 1) // 2]
         weights = np.sqrt(np.add.reduceat(self.weights**2, edges, axis=1))
@@ -73,7 +73,7 @@ class Goal:
 
 
 @dataclass(frozen=True)
-class Circuit:
+class Groups:
     """A group for each branch of a frame, the turns ratio, and the weighted error."""
 
     groups: tuple[Group, ...]
@@ -95,14 +95,14 @@ class Circuit:
         """Those of the coefficients, and last that of the ratio's size."""
         return np.log([*(term.coefficient for term in terms(self.groups)), abs(self.ratio)])
 
-    def with_logarithms(self, logarithms: Real) -> "Circuit":
+    def with_logarithms(self, logarithms: Real) -> "Groups":
         values = iter(np.exp(logarithms).tolist())
         groups = tuple(with_coefficients(group, values) for group in self.groups)
-        return Circuit(groups, float(np.copysign(next(values), self.ratio)))
+        return Groups(groups, float(np.copysign(next(values), self.ratio)))
 
 
 class Linearisation(NamedTuple):
-    """A circuit against a goal.
+    """A circuit against a objective.
 
     Attributes:
         residual: (errors,) weighted.
@@ -118,31 +118,33 @@ class Linearisation(NamedTuple):
     by_branch: Complex
 
 
-def linearised(goal: Goal, circuit: Circuit, logarithms: Real) -> Linearisation:
+def linearised(objective: Objective, circuit: Groups, logarithms: Real) -> Linearisation:
     """Evaluate a circuit with other values."""
     layout, numbers = circuit.layout, np.exp(logarithms)
-    values, slopes = layout.evaluate(numbers[:-1], goal.monomials)
+    values, slopes = layout.evaluate(numbers[:-1], objective.monomials)
     ratio = np.copysign(numbers[-1], circuit.ratio)
-    ohms, by_branch, by_ratio = goal.frame.respond(values[: len(circuit.groups)], ratio)
+    ohms, by_branch, by_ratio = objective.frame.respond(values[: len(circuit.groups)], ratio)
     by_branch = by_branch / ohms
     changes = np.empty((len(numbers), *ohms.shape), complex)
     by_element = slopes[layout.parents] * values[layout.leaves]
     np.multiply(by_element[:, None], by_branch[layout.owners[layout.leaves]], out=changes[:-1])
     changes[-1] = 0 if by_ratio is None else by_ratio / ohms
-    errors = np.log(ohms / goal.ohms)
-    bounds = errors[:, : goal.below]
-    bounds -= bounds.real.clip(0, goal.room)
+    errors = np.log(ohms / objective.ohms)
+    bounds = errors[:, : objective.below]
+    bounds -= bounds.real.clip(0, objective.room)
     for array in (changes, by_branch):
-        array[..., : goal.below] *= bounds.real != 0
-    return Linearisation(goal.weighed(errors), goal.weighed(changes), values, slopes, by_branch)
+        array[..., : objective.below] *= bounds.real != 0
+    return Linearisation(
+        objective.weighed(errors), objective.weighed(changes), values, slopes, by_branch
+    )
 
 
-def reaches_dc(goal: Goal, circuit: Circuit) -> bool:
+def reaches_dc(objective: Objective, circuit: Groups) -> bool:
     """Tell that no vast element has its corner under the sample that stands for DC."""
-    if not goal.below:
+    if not objective.below:
         return True
-    values, _ = circuit.layout.evaluate(np.exp(circuit.logarithms[:-1]), goal.monomials[:, :1])
-    pairs = zip(goal.frame.branches, circuit.groups, np.abs(values[:, 0]), strict=False)
+    values, _ = circuit.layout.evaluate(np.exp(circuit.logarithms[:-1]), objective.monomials[:, :1])
+    pairs = zip(objective.frame.branches, circuit.groups, np.abs(values[:, 0]), strict=False)
     return all(
         abs(sum_at_dc(x) / near - 1) < _SETTLED for branch, x, near in pairs if branch.in_series
     )
@@ -153,10 +155,10 @@ def damped(normal: Real, damping: float) -> Real:
     return normal + (damping + _ROUNDING * (1 + normal.trace())) * np.eye(len(normal))
 
 
-def polished(goal: Goal, circuit: Circuit, most_steps: int) -> tuple[Circuit, int]:
+def polished(objective: Objective, circuit: Groups, most_steps: int) -> tuple[Groups, int]:
     """Return the circuit with better values and its cost, and the number of steps taken."""
     logarithms = circuit.logarithms
-    residual, jacobian, *_ = linearised(goal, circuit, logarithms)
+    residual, jacobian, *_ = linearised(objective, circuit, logarithms)
     square, steps = residual @ residual, 0
     if not np.isfinite(square):
         return circuit, steps
@@ -166,7 +168,7 @@ def polished(goal: Goal, circuit: Circuit, most_steps: int) -> tuple[Circuit, in
         # A damping that falls with the cost keeps the convergence quadratic on exact data.
         step = np.linalg.solve(damped(normal, damping * square), gradient)
         step *= LONGEST_STEP / max(LONGEST_STEP, np.abs(step).max())
-        residual, jacobian, *_ = linearised(goal, circuit, logarithms - step)
+        residual, jacobian, *_ = linearised(objective, circuit, logarithms - step)
         gain = 1 - residual @ residual / square
         if not gain > 0:
             damping *= 8

@@ -10,7 +10,13 @@ from itertools import islice
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.equivalent._least_squares import LONGEST_STEP, Circuit, Goal, Linearisation, damped
+from ora2spice.equivalent._least_squares import (
+    LONGEST_STEP,
+    Groups,
+    Linearisation,
+    Objective,
+    damped,
+)
 from ora2spice.equivalent._tree import Group, Term, bridged, inserted, removed, terms
 
 # Corners and resonances are tried at this many frequencies, the latter with each of these Q.
@@ -21,18 +27,18 @@ _PEAKS = 4
 _STIFFNESS = 0.01
 
 
-def grown(goal: Goal, circuit: Circuit, at: Linearisation, each: int) -> Iterator[Circuit]:
+def grown(objective: Objective, circuit: Groups, at: Linearisation, each: int) -> Iterator[Groups]:
     """Yield the `each` most promising insertions of one element, of two, and of three."""
-    layout, frame = circuit.layout, goal.frame
+    layout, frame = circuit.layout, objective.frame
     # A cell across a whole series branch is at no node, and has a site of its own.
     whole = [k for k, x in enumerate(frame.branches) if x.in_series and circuit.groups[k][1:]]
     slopes = np.concatenate([at.slopes, -(at.values[whole] ** 2)])
     sites = slopes[:, None] * at.by_branch[np.r_[layout.owners, whole].astype(int)]
-    cells = _cells(goal, at.residual)
-    shapes = np.array([_shape(cell, goal.monomials) for cell in cells])
-    amounts, gains, adjustments = _projected(goal, at, sites, shapes)
+    cells = _cells(objective, at.residual)
+    shapes = np.array([_shape(cell, objective.monomials) for cell in cells])
+    amounts, gains, adjustments = _projected(objective, at, sites, shapes)
 
-    def candidates(chosen: list[int]) -> Iterator[Circuit]:
+    def candidates(chosen: list[int]) -> Iterator[Groups]:
         """One for each site, so that they differ."""
         best = np.array(chosen)[gains[:, chosen].argmax(axis=1)]
         for site in np.argsort(-gains[np.arange(len(sites)), best], kind="stable"):
@@ -57,7 +63,9 @@ def grown(goal: Goal, circuit: Circuit, at: Linearisation, each: int) -> Iterato
         yield from islice(candidates(chosen), each if len(family) > 1 else 1 + each // 2)
 
 
-def pruned(goal: Goal, circuit: Circuit, at: Linearisation, count: int) -> Iterator[Circuit]:
+def pruned(
+    objective: Objective, circuit: Groups, at: Linearisation, count: int
+) -> Iterator[Groups]:
     """Yield the circuit without each of the `count` elements that matter least, or its group."""
     covariance = _inverse_normal(at)
     layout, spread = circuit.layout, np.diag(covariance)[:-1]
@@ -66,20 +74,20 @@ def pruned(goal: Goal, circuit: Circuit, at: Linearisation, count: int) -> Itera
         # It goes to zero, or to infinity, which takes the group around it along.
         for sign, gone in ((-1, path), (1, path[:-1])):
             base = _moved(circuit, sign * covariance[element] / spread[element])
-            if gone and goal.frame.branches[owner].allows(
+            if gone and objective.frame.branches[owner].allows(
                 group := removed(base.groups[owner], tuple(gone))
             ):
                 yield _with_group(base, owner, group)
 
 
-def _cells(goal: Goal, residual: Real) -> list[Term | Group]:
+def _cells(objective: Objective, residual: Real) -> list[Term | Group]:
     """Return single elements, pairs with a corner, and resonators, each of unit size."""
-    rates = 2 * np.pi * goal.hertz
+    rates = 2 * np.pi * objective.hertz
     # The samples follow the data's detail, and so do these places.
-    places = rates[np.linspace(goal.below, len(rates) - 1, _PLACES).astype(int)]
-    errors = (residual.reshape(goal.weights.shape) ** 2).sum(axis=(0, 2))
+    places = rates[np.linspace(objective.below, len(rates) - 1, _PLACES).astype(int)]
+    errors = (residual.reshape(objective.weights.shape) ** 2).sum(axis=(0, 2))
     crests = 1 + np.flatnonzero((errors[1:-1] > errors[:-2]) & (errors[1:-1] > errors[2:]))
-    crests = crests[crests > goal.below]
+    crests = crests[crests > objective.below]
     resonances = [(rate, quality) for rate in places for quality in _QUALITIES]
     for peak in crests[np.argsort(-errors[crests], kind="stable")[:_PEAKS]]:
         sharpest = rates[peak] / (rates[peak + 1] - rates[peak - 1])
@@ -104,7 +112,7 @@ def _scaled(cell: Term | Group, amount: float) -> Term | Group:
 
 
 def _projected(
-    goal: Goal, at: Linearisation, sites: Complex, shapes: Complex
+    objective: Objective, at: Linearisation, sites: Complex, shapes: Complex
 ) -> tuple[Real, Real, Real]:
     """Solve for the amount of each shape, (shapes, frequencies), at each site.
 
@@ -114,9 +122,9 @@ def _projected(
         (sites, shapes) amounts; the same for the falls in the squared cost, zero where the amount
         would be negative; and (sites, logarithms, shapes) changes of the others for a unit amount.
     """
-    on_size, on_phase = np.moveaxis(goal.weights, -1, 0)
-    rows = np.vstack([at.jacobian, at.residual]) * goal.weights.ravel()
-    rows = rows.view(complex).conj().reshape(-1, *goal.ohms.shape)
+    on_size, on_phase = np.moveaxis(objective.weights, -1, 0)
+    rows = np.vstack([at.jacobian, at.residual]) * objective.weights.ravel()
+    rows = rows.view(complex).conj().reshape(-1, *objective.ohms.shape)
     mixed = np.einsum("sof,rof->srf", sites, rows)
     # Only the real part of each product is needed.
     products = mixed.view(float) @ shapes.conj().view(float).T
@@ -137,11 +145,11 @@ def _inverse_normal(at: Linearisation) -> Real:
     )
 
 
-def _moved(circuit: Circuit, changes: Real) -> Circuit:
+def _moved(circuit: Groups, changes: Real) -> Groups:
     """Change the values by these shares, which holds to first order only."""
     steps = np.log(np.clip(1 + changes, np.exp(-LONGEST_STEP / 2), np.exp(LONGEST_STEP / 2)))
     return circuit.with_logarithms(circuit.logarithms + steps)
 
 
-def _with_group(circuit: Circuit, owner: int, group: Group) -> Circuit:
+def _with_group(circuit: Groups, owner: int, group: Group) -> Groups:
     return replace(circuit, groups=(*circuit.groups[:owner], group, *circuit.groups[owner + 1 :]))

@@ -8,8 +8,8 @@ import numpy as np
 from ora2spice._arrays import Indices
 from ora2spice.equivalent._least_squares import (
     EXACT,
-    Circuit,
-    Goal,
+    Groups,
+    Objective,
     linearised,
     polished,
     reaches_dc,
@@ -41,10 +41,10 @@ _LOOK_AHEAD, _LEAST_REACH = 6, 16
 _SAME = 0.01
 
 
-def best_circuit(goal: Goal, starts: Iterable[Circuit], most: int) -> Circuit:
+def best_circuit(objective: Objective, starts: Iterable[Groups], most: int) -> Groups:
     """Return the circuit of at most `most` elements whose every element is worth its place."""
-    coarse = goal.sampled(_telling_samples(goal))
-    table, expanded = _Table(coarse, max(most, _LEAST_REACH)), set[Circuit]()
+    coarse = objective.sampled(_telling_samples(objective))
+    table, expanded = _Table(coarse, max(most, _LEAST_REACH)), set[Groups]()
     with np.errstate(all="ignore"):
         table.offer(starts)
         first, before = True, -1
@@ -58,12 +58,14 @@ def best_circuit(goal: Goal, starts: Iterable[Circuit], most: int) -> Circuit:
                     at = linearised(coarse, circuit, circuit.logarithms)
                     table.offer(pruned(coarse, circuit, at, _PRUNINGS))
                     leader = table.leaders()[0]
-                    reach = goal.frame.size(leader.groups) + _LOOK_AHEAD * (leader.cost > EXACT)
+                    reach = objective.frame.size(leader.groups) + _LOOK_AHEAD * (
+                        leader.cost > EXACT
+                    )
                     if size < min(reach, table.most):
                         table.offer(grown(coarse, circuit, at, _breadth(size)))
             first = False
-        allowed = [x for x in table.leaders() if goal.frame.size(x.groups) <= most]
-        finals = [polished(goal, x, _MORE_STEPS)[0] for x in allowed[:_LOOK_AHEAD]]
+        allowed = [x for x in table.leaders() if objective.frame.size(x.groups) <= most]
+        finals = [polished(objective, x, _MORE_STEPS)[0] for x in allowed[:_LOOK_AHEAD]]
     return min(finals, key=table.price)
 
 
@@ -71,36 +73,36 @@ def best_circuit(goal: Goal, starts: Iterable[Circuit], most: int) -> Circuit:
 class _Table:
     """The best circuits so far by their size, and the work that they took."""
 
-    goal: Goal
+    objective: Objective
     most: int
-    kept: dict[int, list[Circuit]] = field(default_factory=dict)
+    kept: dict[int, list[Groups]] = field(default_factory=dict)
     work: int = 0
 
-    def price(self, circuit: Circuit) -> float:
+    def price(self, circuit: Groups) -> float:
         """Return its size and its cost together, in elements."""
         level = np.log(max(circuit.cost, EXACT))
         error = _MEETING + level / np.log(_WORTH) if level > 0 else level / np.log(_WORTH_WITHIN)
-        return self.goal.frame.size(circuit.groups) + _INTRICACY * circuit.intricacy + error
+        return self.objective.frame.size(circuit.groups) + _INTRICACY * circuit.intricacy + error
 
-    def leaders(self) -> list[Circuit]:
+    def leaders(self) -> list[Groups]:
         return sorted((rivals[0] for rivals in self.kept.values()), key=self.price)
 
-    def offer(self, starts: Iterable[Circuit]) -> None:
+    def offer(self, starts: Iterable[Groups]) -> None:
         """Polish each, and keep it if it is among the best of its size and beats smaller ones."""
         for start in starts:
-            if (size := self.goal.frame.size(start.groups)) > self.most:
+            if (size := self.objective.frame.size(start.groups)) > self.most:
                 continue
             rivals, room = self.kept.get(size, []), _breadth(size)
             smaller = [own[0] for count, own in self.kept.items() if count < size]
             bar = min(map(_rank, [*smaller, *rivals[room - 1 :]]), default=np.inf)
-            circuit, steps = polished(self.goal, start, _TRIAL_STEPS)
+            circuit, steps = polished(self.objective, start, _TRIAL_STEPS)
             if steps > _TRIAL_STEPS and _rank(circuit) < _PROMISING * bar:
-                circuit, more = polished(self.goal, circuit, _MORE_STEPS)
+                circuit, more = polished(self.objective, circuit, _MORE_STEPS)
                 steps += more
-            self.work += steps * len(self.goal.ohms)
+            self.work += steps * len(self.objective.ohms)
             twins = [x for x in rivals if abs(circuit.cost - x.cost) <= _SAME * x.cost + EXACT]
             better = _rank(circuit) < bar and all(circuit.intricacy < x.intricacy for x in twins)
-            if better and reaches_dc(self.goal, circuit):
+            if better and reaches_dc(self.objective, circuit):
                 others = [x for x in rivals if x not in twins]
                 self.kept[size] = sorted([*others, circuit], key=_rank)[:room]
 
@@ -109,18 +111,20 @@ def _breadth(size: int) -> int:
     return _SMALL_BREADTH if size <= _SMALL else _BREADTH
 
 
-def _rank(circuit: Circuit) -> float:
+def _rank(circuit: Groups) -> float:
     return max(circuit.cost, EXACT) * _WORTH ** (_INTRICACY * circuit.intricacy)
 
 
-def _telling_samples(goal: Goal) -> Indices:
+def _telling_samples(objective: Objective) -> Indices:
     """Spread half of the samples evenly over the data's own, and half along its curve."""
-    count = len(goal.hertz)
+    count = len(objective.hertz)
     if count <= _SAMPLES:
         return np.arange(count)
-    trust = goal.weights[:, :, 0] / np.median(goal.weights[:, :, 0])
+    trust = objective.weights[:, :, 0] / np.median(objective.weights[:, :, 0])
     trust = np.minimum(trust[:, 1:], trust[:, :-1]).clip(0, 1)
-    lengths = (np.abs(np.log(goal.ohms[:, 1:] / goal.ohms[:, :-1])).clip(0, 1) * trust).sum(axis=0)
+    lengths = (
+        np.abs(np.log(objective.ohms[:, 1:] / objective.ohms[:, :-1])).clip(0, 1) * trust
+    ).sum(axis=0)
     along = np.r_[0, np.cumsum(lengths + lengths.mean() + np.finfo(float).eps)]
     places = np.searchsorted(along, np.linspace(0, along[-1], _SAMPLES)).clip(0, count - 1)
-    return np.union1d(places, np.arange(goal.below + 1))
+    return np.union1d(places, np.arange(objective.below + 1))

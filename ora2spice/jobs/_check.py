@@ -6,7 +6,7 @@ from ora2spice._files import StrPath
 from ora2spice.networks import Ports
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.quality import Diagnosis, diagnose_subject
-from ora2spice.touchstone import Columns, as_network
+from ora2spice.readers import Columns, as_network
 
 
 def check(

@@ -18,7 +18,7 @@ from ora2spice.errors import DataWarning, OptionError, ToleranceWarning
 from ora2spice.fitting import FitResult, Options, Progress, Stages
 from ora2spice.networks import Ports, Selection, Subject, one_path
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
-from ora2spice.touchstone import Columns, as_network, data_digest
+from ora2spice.readers import Columns, as_network, data_digest
 from ora2spice.verdict import Advice, verdict_sentences
 
 

@@ -20,7 +20,7 @@ from ora2spice.equivalent import (
 )
 from ora2spice.errors import FitError, ToleranceWarning
 from ora2spice.preparation import Setup
-from ora2spice.touchstone import Columns, as_network, data_digest
+from ora2spice.readers import Columns, as_network, data_digest
 
 
 def fit_part(

@@ -14,7 +14,7 @@ from ora2spice.measures import Mounting, mounting_of, part_impedance
 from ora2spice.model import Model
 from ora2spice.networks import Load, Subject, resampled
 from ora2spice.quality import baseline_of
-from ora2spice.touchstone import as_network
+from ora2spice.readers import as_network
 
 # A part's error adds to that of the final fit, and so is aimed well under it.
 _TOLERANCE = 3e-4

@@ -32,7 +32,7 @@ from ora2spice.preparation._parts import uncovered
 from ora2spice.preparation._planes import Extensions, extended
 from ora2spice.preparation._termination import terminated
 from ora2spice.quality import channel_pairs
-from ora2spice.touchstone import Columns
+from ora2spice.readers import Columns
 
 # Pairs, each as "P,N" or (P, N); one such pair; "none"; or None, to have them recognised.
 PairChoice = Ports | Iterable[Ports] | None

@@ -18,12 +18,13 @@ from ora2spice.quality._kind import (
     hides_milliohms,
     is_power_network,
     network_kind,
+    part_mounting,
 )
 from ora2spice.quality._matrices import largest_singular_values
 from ora2spice.quality._noise import ever_present_noise, local_noise, noise_floor
 from ora2spice.quality._odd import OddSamples, costly_samples, odd_samples
 from ora2spice.quality._result import Diagnosis, Finding, Worst
-from ora2spice.quality._summary import COLUMNS, diagnosis_cells, diagnosis_rows, verdict
+from ora2spice.quality._summary import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
 
 __all__ = [
     "COLUMNS",
@@ -37,6 +38,7 @@ __all__ = [
     "amplifier_gain",
     "baseline_of",
     "channel_pairs",
+    "conclusion",
     "costly_samples",
     "diagnose",
     "diagnose_subject",
@@ -52,11 +54,11 @@ __all__ = [
     "noise_floor",
     "noncausal_error",
     "odd_samples",
+    "part_mounting",
     "port_advances",
     "precursors",
     "reflection_advance",
     "subject_baseline",
     "undersampling",
-    "verdict",
     "without_gain_allowance",
 ]

@@ -10,7 +10,7 @@ from ora2spice.measures import Baseline, impedance_matrix, mixed_mode, read_part
 from ora2spice.networks import Subject
 from ora2spice.quality._baseline import baseline_of
 from ora2spice.quality._causality import precursors
-from ora2spice.quality._findings import LARGEST_PHASE_STEP, judge
+from ora2spice.quality._findings import LARGEST_PHASE_STEP, findings_of
 from ora2spice.quality._matrices import ieee370_scores, largest_singular_values, worst_asymmetry
 from ora2spice.quality._noise import FEWEST_SAMPLES, noise_floor
 from ora2spice.quality._result import Diagnosis, Finding, Worst
@@ -89,5 +89,5 @@ def diagnose(network: skrf.Network, name: str) -> Diagnosis:
         fastest_edge=fastest_edge(hertz),
         part=read_part(baseline_of(network)) if network.nports <= 2 else None,
     )
-    verdicts = judge(figures).values()
+    verdicts = findings_of(figures).values()
     return replace(figures, findings=tuple(v for v in verdicts if isinstance(v, Finding)))

@@ -26,7 +26,7 @@ _AMPLIFIER_GAIN = 2**0.5
 _ONE_WAY = 0.3
 
 
-def judge(diagnosis: Diagnosis) -> dict[Topic, Finding | str]:
+def findings_of(diagnosis: Diagnosis) -> dict[Topic, Finding | str]:
     """Return for each topic a finding, or else a few words on what was measured."""
     return {topic: rule(diagnosis) for topic, rule in _RULES.items()}
 

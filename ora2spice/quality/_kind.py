@@ -9,14 +9,19 @@ from ora2spice._singular import largest_singular, power_matrix
 from ora2spice.measures import (
     LOADS,
     STRAY_SHARE,
+    Baseline,
+    Mounting,
     Pairs,
     is_reactance,
     loaded_impedances,
     main_paths,
     mounting_shares,
     port_impedances,
+    read_part,
+    starts_as_series_part,
     windings_of,
 )
+from ora2spice.networks import Subject
 from ora2spice.quality._noise import ever_present_noise
 
 Kind = Literal["part", "windings", "rail", "board", "channel", "rf"]
@@ -42,6 +47,16 @@ _THROUGH, _APART, _ALIKE = 0.3, 2.0, 0.2
 _COUPLED, _DIRECTED = 0.5, 4.0
 # A filter reflects this much and passes less than this, over at least this share of the band.
 _REFLECTED, _STOPPED, _STOP_BAND = 0.55, 0.1, 0.15
+
+
+def part_mounting(subject: Subject, data: Baseline) -> Mounting | None:
+    """Return how the subject is mounted if it is one part, and else None."""
+    if subject.assembled:
+        return None
+    if part := read_part(data):
+        return part.mounting
+    samples = data.hertz, data.s, data.references
+    return "series" if not is_power_network(*samples) and starts_as_series_part(*samples) else None
 
 
 def network_kind(

@@ -4,13 +4,13 @@ import numpy as np
 
 from ora2spice._words import quantity
 from ora2spice.measures import FAINTEST, part_rows
-from ora2spice.quality._findings import judge
+from ora2spice.quality._findings import findings_of
 from ora2spice.quality._result import Diagnosis, Finding
 
 COLUMNS = ("Ports", "Samples", "From", "To", "Gain", "Noise", "Part", "Result")
 
 
-def verdict(diagnosis: Diagnosis) -> str:
+def conclusion(diagnosis: Diagnosis) -> str:
     """Return the conclusion in a few words."""
     if diagnosis.serious:
         return f"seriously flawed; see {_topics(diagnosis, serious=True)}"
@@ -23,7 +23,7 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
     file, network = diagnosis.origin, diagnosis.network
     if file and (file.ports, file.samples) != (network.nports, len(network.f)):
         rows.insert(0, ("File", f"{file}. What follows is about the network that you made of it"))
-    for topic, outcome in judge(diagnosis).items():
+    for topic, outcome in findings_of(diagnosis).items():
         if isinstance(outcome, Finding):
             outcome = f"{'SERIOUS' if outcome.serious else 'Note'}: {outcome.message}"
         if outcome:

@@ -24,7 +24,7 @@ Error = Callable[[Real, Real], Real]
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Curves:
     """The samples above 0 Hz, and what is known of the network.
 
     Attributes:
@@ -90,14 +90,14 @@ def sweep_of(
     label: str,
     *,
     power: bool,
-) -> Sweep:
+) -> Curves:
     """Return the sweep of a result, with the `response` of its model at the data's frequencies."""
     network, part = result.network, result.part
     above, references = network.f > 0, network.z0[0].real
     if part is None and not power and starts_as_series_part(network.f, network.s, references):
         part = read_part(baseline_of(network), response, mounting="series")
     names = enumerate(network.port_names or [""] * network.nports, 1)
-    return Sweep(
+    return Curves(
         hertz=network.f[above],
         references=references,
         sides=[s[above] for s in (network.s, response) if s is not None],

@@ -9,7 +9,7 @@ from ora2spice._words import quantity
 from ora2spice.equivalent import Measurement
 from ora2spice.measures import LOADS, OPEN, Part, impedance_matrix, part_impedance, port_impedances
 from ora2spice.report._chart import OHM, Axis, Chart
-from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, percentage
+from ora2spice.report._curves import MOST_VIEWS, Curves, Traces, percentage
 
 # L and C run off to infinity at the resonance, so their axis ends at this multiple of their value.
 _HEADROOM = 2.5
@@ -17,7 +17,7 @@ _GAPS = "The real part of Z. It has gaps where that is not positive."
 _QUALITY = "Reactance over resistance."
 
 
-def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
+def part_charts(sweep: Curves, part: Part, target: float | None) -> list[Chart]:
     """Chart |Z|, then L or C, then the resistance and Q."""
     ohms = [part_impedance(s, sweep.references, part.mounting) for s in sweep.sides]
     omega, figures = 2 * np.pi * sweep.hertz, {one.name: one.data for one in part.figures}
@@ -69,7 +69,7 @@ def part_charts(sweep: Sweep, part: Part, target: float | None) -> list[Chart]:
 def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) -> list[Chart]:
     """Chart |Z|, ESR and Q of each impedance that a circuit with this S is judged by."""
     sides = [measurement.s, s]
-    sweep = Sweep(measurement.hertz, measurement.references, sides, label, [], (), part, None)
+    sweep = Curves(measurement.hertz, measurement.references, sides, label, [], (), part, None)
     pairs = np.stack([measurement.judged(side) for side in sides], axis=1)
     with np.errstate(all="ignore"):
         contents = [
@@ -86,7 +86,7 @@ def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) 
     return charts
 
 
-def rail_charts(sweep: Sweep, target: float | None) -> list[Chart]:
+def rail_charts(sweep: Curves, target: float | None) -> list[Chart]:
     """Chart the self and transfer impedances, under the user's loads if there are any."""
     count, (shorted, opened) = len(sweep.references), (quantity(ohms, "ohm") for ohms in LOADS)
     loads = np.full((len(sweep.hertz), count), max(LOADS)) if sweep.loads is None else sweep.loads

@@ -2,12 +2,12 @@
 
 from ora2spice.quality import network_kind
 from ora2spice.report._chart import Chart
-from ora2spice.report._curves import Sweep
+from ora2spice.report._curves import Curves
 from ora2spice.report._impedance_charts import part_charts, rail_charts
 from ora2spice.report._wave_charts import channel_charts, radio_charts
 
 
-def lead_charts(sweep: Sweep, *, power: bool, target: float | None) -> list[Chart]:
+def lead_charts(sweep: Curves, *, power: bool, target: float | None) -> list[Chart]:
     """Return them. `power` says that the job has already taken it for a power network."""
     if not len(sweep.hertz):
         return []

@@ -8,7 +8,7 @@ from typing import Literal
 from ora2spice._words import counted, entry_name
 from ora2spice.fitting import FitResult
 from ora2spice.measures import part_rows
-from ora2spice.quality import Diagnosis, diagnosis_rows, verdict
+from ora2spice.quality import Diagnosis, conclusion, diagnosis_rows
 from ora2spice.report._summary import Row, check_words, fit_rows
 from ora2spice.simulation import Verification
 from ora2spice.verdict import Advice, Verdict, trust_words
@@ -102,4 +102,4 @@ def diagnosis_verdict(diagnosis: Diagnosis) -> Card:
         for label, text in diagnosis_rows(diagnosis)
     ]
     tone: Tone = "bad" if diagnosis.serious else "good"
-    return Card("diagnosis", tone, f"The data is {verdict(diagnosis)}", [], lines)
+    return Card("diagnosis", tone, f"The data is {conclusion(diagnosis)}", [], lines)

@@ -10,7 +10,7 @@ from ora2spice._neighbours import running_mean
 from ora2spice._words import entry_name
 from ora2spice.measures import FAINTEST, main_paths, mixed_mode, mode_name
 from ora2spice.report._chart import Axis, Chart, packed, trace
-from ora2spice.report._curves import MOST_VIEWS, Sweep, Traces, difference
+from ora2spice.report._curves import MOST_VIEWS, Curves, Traces, difference
 
 # Group delay is taken over this share of the samples, like a network analyser's aperture, and only
 # where the level is within this factor of its peak.
@@ -27,7 +27,7 @@ _LINE_CAPTIONS = (
 Entry = tuple[int, int]
 
 
-def channel_charts(sweep: Sweep) -> list[Chart]:
+def channel_charts(sweep: Curves) -> list[Chart]:
     """Chart losses, crosstalk and delay; for pairs, the differential ones and conversion first."""
     lines = _paths(sweep.sides[0], sweep.ports, at_low_end=True)
     loss, crosstalk = _line_charts(sweep, lines, _single_name)
@@ -68,7 +68,7 @@ def channel_charts(sweep: Sweep) -> list[Chart]:
     return [chart for chart in charts if chart.views]
 
 
-def radio_charts(sweep: Sweep) -> list[Chart]:
+def radio_charts(sweep: Curves) -> list[Chart]:
     """Chart levels in dB, and reflections on a Smith chart."""
     paths = _paths(sweep.sides[0], sweep.ports, at_low_end=False)
     if (
@@ -104,7 +104,7 @@ def _paths(s: Complex, labels: Sequence[str], *, at_low_end: bool) -> dict[str, 
 
 
 def _line_charts(
-    sweep: Sweep,
+    sweep: Curves,
     paths: Mapping[str, list[Entry]],
     name: Callable[[Entry], str],
     captions: tuple[str, str] = _LINE_CAPTIONS,
@@ -119,7 +119,7 @@ def _line_charts(
 
 
 def _levels(
-    sweep: Sweep,
+    sweep: Curves,
     key: str,
     title: str,
     caption: str,
@@ -154,7 +154,7 @@ def _levels(
 
 
 def _delay_chart(
-    sweep: Sweep, paths: Mapping[str, list[Entry]], name: Callable[[Entry], str]
+    sweep: Curves, paths: Mapping[str, list[Entry]], name: Callable[[Entry], str]
 ) -> Chart:
     entries = {view: own[0] for view, own in paths.items() if own[1:]}
     views = {}
@@ -176,7 +176,7 @@ def group_delay(hertz: Real, values: Complex) -> Real:
     return running_mean(slopes, 2 * round(_APERTURE * len(hertz) / 2) + 1)
 
 
-def _smith_chart(sweep: Sweep) -> Chart:
+def _smith_chart(sweep: Curves) -> Chart:
     ports = sweep.ports[:MOST_VIEWS]
     kept: Indices = np.arange(len(sweep.hertz))[
         :: 1 + len(sweep.hertz) * len(ports) // _SMITH_POINTS

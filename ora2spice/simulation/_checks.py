@@ -21,10 +21,10 @@ from ora2spice.measures import (
     where,
 )
 from ora2spice.quality import largest_singular_values
-from ora2spice.simulation._comparison import Comparison
+from ora2spice.simulation._comparison import WaveformError
 from ora2spice.simulation._defects import Defects
-from ora2spice.simulation._experiments import Outcome
-from ora2spice.simulation._limits import RULES, judge
+from ora2spice.simulation._experiments import Experiments
+from ora2spice.simulation._limits import RULES, checked
 from ora2spice.simulation._result import Check
 from ora2spice.simulation._settings import Settings
 
@@ -40,23 +40,25 @@ def frequency_checks(
 ) -> Iterator[Check]:
     """Yield the checks of a netlist's S at the data's frequencies."""
     worst = read_s(data, s)
-    yield judge("s", worst.value, limits, defects.s, where(worst))
+    yield checked("s", worst.value, limits, defects.s, where(worst))
 
     level = read_band_level(data, s, RULES["level"].base)
     allowance = {"bad data": level.limit} if defects.serious else {}
-    yield judge("level", level.value, limits, allowance, counted_where(level))
+    yield checked("level", level.value, limits, allowance, counted_where(level))
     if data.pairs:
         mode = read_band_level(data.modes, mixed_mode(s, data.pairs), RULES["modes"].base)
         mode = replace(mode, name=mode_name(mode.entry[0] - 1, mode.entry[1] - 1, data.pairs))
-        yield judge("modes", mode.value, limits, allowance, counted_where(mode))
+        yield checked("modes", mode.value, limits, allowance, counted_where(mode))
     # What is left of the power says nothing where the data makes power, by design or by fault.
     if "loss" in limits or (defects.gain is None and "passivity" not in defects.serious):
         loss = read_band_loss(data, s, RULES["loss"].base)
-        yield judge("loss", loss.value, limits, {}, counted_where(loss))
+        yield checked("loss", loss.value, limits, {}, counted_where(loss))
     if defects.impedance and (readings := read_impedances(data, s)):
         own = (reading for reading in readings if reading.measure == "impedance")
         worst = max(own, key=lambda reading: reading.value)
-        yield judge("impedance", worst.value, limits, defects.impedance, f"worst at {where(worst)}")
+        yield checked(
+            "impedance", worst.value, limits, defects.impedance, f"worst at {where(worst)}"
+        )
 
 
 def dc_checks(
@@ -76,7 +78,7 @@ def dc_checks(
     if unsure.any():
         place += f": {s[entry]:.3g}, where the lowest samples point to {wanted[entry]:.3g}"
     allowance = {"extrapolation": unsure[entry]} if unsure.any() else defects.dc
-    yield judge("dc", errors[entry], limits, allowance, place)
+    yield checked("dc", errors[entry], limits, allowance, place)
 
 
 def gain_check(hertz: Real, s: Complex, limits: Mapping[str, float]) -> Check:
@@ -85,10 +87,12 @@ def gain_check(hertz: Real, s: Complex, limits: Mapping[str, float]) -> Check:
     at = int(gains.argmax())
     port = int(abs(np.linalg.svd(s[at])[2][0]).argmax()) + 1
     place = f"at {quantity(hertz[at], 'Hz')}, driven most at port {port}"
-    return judge("gain", max(gains[at] - 1, 0), limits, {}, place)
+    return checked("gain", max(gains[at] - 1, 0), limits, {}, place)
 
 
-def time_checks(outcome: Outcome, defects: Defects, limits: Mapping[str, float]) -> Iterator[Check]:
+def time_checks(
+    outcome: Experiments, defects: Defects, limits: Mapping[str, float]
+) -> Iterator[Check]:
     """Yield the check of each waveform, and those of the eye."""
     for comparison in outcome.comparisons:
         name, eye = comparison.waveform.name, outcome.eye
@@ -98,12 +102,12 @@ def time_checks(outcome: Outcome, defects: Defects, limits: Mapping[str, float])
             allowances |= defects.impedance
         elif comparison.waveform.origin == "data":
             allowances |= {cause: size / comparison.scale for cause, size in defects.time.items()}
-        yield judge(name, comparison.error, limits, allowances, place)
+        yield checked(name, comparison.error, limits, allowances, place)
         if name == "prbs" and eye is not None:
             # Both rails of the eye may be off.
             allowances = {cause: 2 * size for cause, size in allowances.items()}
             place = f"{comparison.waveform.title}, at {quantity(eye.bit_rate, 'b/s')}"
-            yield judge(
+            yield checked(
                 "eye_height", abs(eye.height - eye.reference_height), limits, allowances, place
             )
             steady = _LOWEST_STEADY_EYE * (RULES["eye_height"].base + sum(allowances.values()))
@@ -111,10 +115,10 @@ def time_checks(outcome: Outcome, defects: Defects, limits: Mapping[str, float])
                 height = max(eye.reference_height, steady)
                 allowances = {cause: size / height for cause, size in allowances.items()}
                 error = abs(eye.width - eye.reference_width) * eye.bit_rate
-                yield judge("eye_width", error, limits, allowances, place)
+                yield checked("eye_width", error, limits, allowances, place)
 
 
-def _worst_moment(comparison: Comparison) -> str:
+def _worst_moment(comparison: WaveformError) -> str:
     wave = comparison.waveform
     assert wave.reference is not None
     at = np.nan_to_num(abs(wave.simulated - wave.reference), nan=np.inf).argmax()
@@ -122,7 +126,7 @@ def _worst_moment(comparison: Comparison) -> str:
 
 
 def notes(
-    checks: Iterable[Check], outcome: Outcome, defects: Defects, settings: Settings
+    checks: Iterable[Check], outcome: Experiments, defects: Defects, settings: Settings
 ) -> Iterator[str]:
     """Yield a sentence for each way in which the checks are not the usual ones."""
     if all(check.name != "dc" for check in checks):

@@ -54,7 +54,7 @@ class Probe:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Comparison:
+class WaveformError:
     """A waveform and how far it is off. Both figures are parts of the step, or of the peak.
 
     Attributes:
@@ -101,7 +101,7 @@ class Trial:
 
     def compare(
         self, bench: Bench, stimulus: Stimulus, probes: Sequence[Probe]
-    ) -> list[Comparison]:
+    ) -> list[WaveformError]:
         """Simulate a bench named after its first probe."""
         name, hertz = probes[0].name, self.network.f
         obstacle = _obstacle(hertz, self.undersampled)
@@ -192,7 +192,7 @@ def _reference(sweep: Plot, probe: Probe, stimulus: Stimulus) -> _Reference:
 
 def _compared(
     probe: Probe, stimulus: Stimulus, volts: Real, reference: _Reference, note: str
-) -> Comparison:
+) -> WaveformError:
     waveform = Waveform(
         name=probe.name,
         title=probe.title,
@@ -203,7 +203,7 @@ def _compared(
         origin="model" if note else "data",
     )
     error = float(abs(waveform.simulated - reference.volts).max() / reference.scale)
-    return Comparison(
+    return WaveformError(
         waveform=waveform,
         error=np.inf if np.isnan(error) else error,
         doubt=min(reference.doubt, _MOST_UNCERTAINTY) * probe.leeway,

@@ -11,7 +11,7 @@ from ora2spice.errors import OptionError
 from ora2spice.measures import LOADS
 from ora2spice.networks import Load
 from ora2spice.simulation._benches import Bench
-from ora2spice.simulation._comparison import Comparison, Probe, Trial
+from ora2spice.simulation._comparison import Probe, Trial, WaveformError
 from ora2spice.simulation._eye import measure_eye
 from ora2spice.simulation._reference import mean_delay
 from ora2spice.simulation._result import Eye, Waveform
@@ -44,7 +44,7 @@ _CROSSTALK_LEEWAY = 10.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Outcome:
+class Experiments:
     """What the experiments gave.
 
     Attributes:
@@ -53,13 +53,13 @@ class Outcome:
     """
 
     rise_time: float
-    comparisons: list[Comparison]
+    comparisons: list[WaveformError]
     delay: float = 0.0
     tdr: Waveform | None = None
     eye: Eye | None = None
 
 
-def signal_experiments(trial: Trial, settings: Settings) -> Outcome:
+def signal_experiments(trial: Trial, settings: Settings) -> Experiments:
     """Send a step, and then bits, into a network with every port matched."""
     outcome = step_experiment(trial, settings)
     bench, probe = _through(trial, settings, "prbs", "PRBS7 of 1 V from peak to peak")
@@ -76,7 +76,7 @@ def signal_experiments(trial: Trial, settings: Settings) -> Outcome:
     return replace(outcome, comparisons=[*outcome.comparisons, sent], eye=eye)
 
 
-def step_experiment(trial: Trial, settings: Settings) -> Outcome:
+def step_experiment(trial: Trial, settings: Settings) -> Experiments:
     """Send a step into a network with every port matched, and watch its ends and its victim."""
     drive, hertz = settings.drive, trial.network.f
     bench, through = _through(trial, settings, "step", "1 V step")
@@ -95,7 +95,7 @@ def step_experiment(trial: Trial, settings: Settings) -> Outcome:
         if victim := worst_victim(trial.network.s, line, far_end(trial.network.s, line)):
             alone = matched_bench(trial.references, line)
             comparisons += trial.compare(alone, step, [_crosstalk(line, victim)])
-    return Outcome(
+    return Experiments(
         rise_time=step.sigma * RISE_PER_SIGMA,
         delay=delay,
         comparisons=comparisons,
@@ -110,7 +110,7 @@ def travel_time(trial: Trial, settings: Settings) -> float:
     return mean_delay(hertz, trial.transfer(bench, through) * edge)
 
 
-def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -> Outcome:
+def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -> Experiments:
     """Draw 1 A from one port, with a regulator and any `loads` on, and the rest all but open."""
     load, regulator = settings.drive, settings.regulator
     observe = settings.observe or load
@@ -130,7 +130,7 @@ def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -
     span = _first_ringing(hertz, trial.transfer(bench, probe))
     step = _step(settings, supported_sigma(hertz[-1]), span, _LOAD_STEP_SIGMAS * settings.length)
     comparisons = trial.compare(bench, step, [probe])
-    return Outcome(rise_time=step.sigma * RISE_PER_SIGMA, comparisons=comparisons)
+    return Experiments(rise_time=step.sigma * RISE_PER_SIGMA, comparisons=comparisons)
 
 
 def matched_bench(references: Real, drive: Terminal) -> Bench:

@@ -53,7 +53,7 @@ def check_positive(option: str, value: object) -> None:
         raise OptionError(f"--{option} must be a positive number, not {value!r}.")
 
 
-def judge(
+def checked(
     name: str,
     value: float,
     limits: Mapping[str, float],

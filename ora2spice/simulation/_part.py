@@ -14,7 +14,7 @@ from ora2spice.measures import entry_errors, place_of
 from ora2spice.networks import resampled
 from ora2spice.simulation._checks import gain_check
 from ora2spice.simulation._engines import Engine, open_simulator
-from ora2spice.simulation._limits import judge
+from ora2spice.simulation._limits import checked
 from ora2spice.simulation._result import Check, Verification
 from ora2spice.simulation._scattering import simulate_scattering, widened
 from ora2spice.simulation._spice_text import netlist_files
@@ -61,9 +61,9 @@ def verify_part(
     fault, place = dc_fault(measurement, dc, at_dc)
     checks = (
         _impedance_check(measurement, simulated, limits),
-        judge("dc", fault, limits, {}, place),
+        checked("dc", fault, limits, {}, place),
         gain_check(wide, everywhere, limits),
-        judge("stress", worst.growth, limits, {}, worst.loads),
+        checked("stress", worst.growth, limits, {}, worst.loads),
     )
     errors = entry_errors(measurement.s, simulated)
     row, column = place_of(errors)
@@ -101,4 +101,4 @@ def _impedance_check(measurement: Measurement, s: Complex, limits: Mapping[str, 
     hertz = quantity(measurement.hertz[shares[worst].argmax()], "Hz")
     place = f"{measurement.frame.names[worst]}, most at {hertz}"
     noise = {"the data": 2 * float(measurement.rms(measurement.uncertainty)[worst])}
-    return judge("z", errors[worst], limits, noise, place)
+    return checked("z", errors[worst], limits, noise, place)

@@ -20,6 +20,7 @@ from ora2spice.quality import (
     hides_milliohms,
     subject_baseline,
 )
+from ora2spice.readers import Columns, as_network
 from ora2spice.simulation._checks import (
     dc_checks,
     frequency_checks,
@@ -32,7 +33,7 @@ from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, travel_time
-from ora2spice.simulation._limits import check_limits, check_positive, judge
+from ora2spice.simulation._limits import check_limits, check_positive, checked
 from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_error, remark_on_noise
 from ora2spice.simulation._part import is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
@@ -42,7 +43,6 @@ from ora2spice.simulation._spice_text import netlist_files
 from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, start_stress
 from ora2spice.simulation._subcircuit import read_subcircuit
-from ora2spice.touchstone import Columns, as_network
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
@@ -225,8 +225,8 @@ def verify_subject(
         *others,
         *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
-        *(judge("noise", error.value, limits, {}, error.where) for error in heard),
-        judge("stress", worst.growth, limits, {}, worst.loads),
+        *(checked("noise", error.value, limits, {}, error.where) for error in heard),
+        checked("stress", worst.growth, limits, {}, worst.loads),
     )
     errors = entry_errors(network.s, simulated)
     row, column = divmod(int(np.argmax(errors)), count)

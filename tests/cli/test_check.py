@@ -8,7 +8,7 @@ import pytest
 
 from tests.cli import running
 from tests.quality.support import channel
-from tests.touchstone.support import version_1
+from tests.readers.support import version_1
 
 HERTZ = np.linspace(0, 4e9, 201)
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice import OptionError
-from ora2spice.cli import find_files, plan_jobs
+from ora2spice.jobs.batch import find_files, plan_jobs
 
 
 def plan(*sources, output="lib", name=None, library=True, report=None):

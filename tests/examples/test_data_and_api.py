@@ -11,7 +11,7 @@ from scipy.constants import epsilon_0, speed_of_light
 
 from examples import make_data, make_parts
 from ora2spice import read_touchstone
-from ora2spice.touchstone import as_network
+from ora2spice.readers import as_network
 
 EXAMPLES = Path(make_data.__file__).parent
 

@@ -1,0 +1,105 @@
+"""A fit, a part and a verification as `--json` prints them. docs/command-line.md lists the keys."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from ora2spice.equivalent import PartResult
+from ora2spice.fitting import FitResult
+from ora2spice.simulation import Verification
+from ora2spice.verdict import Advice, Verdict, trust_words
+
+
+def fit_document(result: FitResult) -> dict[str, Any]:
+    """Return the figures of a network's model."""
+    model, hertz = result.model, result.network.f
+    assessment = {} if result.passivity is None else asdict(result.passivity)
+    return {
+        **_shared(result),
+        "ports": model.ports,
+        "samples": len(hertz),
+        "band": (float(hertz[0]), float(hertz[-1])),
+        "order": model.order,
+        "states": result.states,
+        "delays": [part.delay for part in model.delayed],
+        "rms": result.rms,
+        "worst_rms": result.worst_rms,
+        "worst_entry": result.worst_entry,
+        "impedance_error": result.impedance_error,
+        "dc_error": result.dc_error,
+        "weight": result.weight,
+        **measures_document(result.readings, result.part),
+        "pairs": result.pairs,
+        "shortcomings": result.shortcomings,
+        "passivity": {"state": model.provenance.passivity, **assessment},
+        "seconds": dict(result.seconds),
+    }
+
+
+def part_document(result: PartResult, seconds: float) -> dict[str, Any]:
+    """Return the figures of a part's circuit."""
+    return {
+        **_shared(result),
+        "ports": len(result.circuit.ports),
+        "samples": len(result.hertz),
+        "band": (float(result.hertz[0]), float(result.hertz[-1])),
+        "mounting": result.mounting,
+        "errors": result.errors,
+        "impedance_error": result.error,
+        "uncertainties": result.uncertainties,
+        "part": asdict(result.part),
+        "pins": result.circuit.pins,
+        "circuit": [element._asdict() for element in result.circuit.elements],
+        "seconds": {"circuit": seconds},
+    }
+
+
+def verification_document(verification: Verification) -> dict[str, Any]:
+    """Return what `--json` prints: every figure, and no waveform samples."""
+
+    def fields(item: object, *names: str) -> dict[str, Any]:
+        return {name: getattr(item, name) for name in names}
+
+    sizes = ("bit_rate", "height", "width", "reference_height", "reference_width")
+    return {
+        **fields(verification, "netlist", "source", "passed", "subcircuit", "pins", "engine"),
+        **fields(verification, "kind", "rms", "worst_rms", "worst_entry", "rise_time"),
+        "checks": [{**asdict(check), "passed": check.passed} for check in verification.checks],
+        "waveforms": [
+            {**fields(wave, "name", "title", "unit", "origin"), "duration": float(wave.time[-1])}
+            for wave in verification.waveforms
+        ],
+        "eye": verification.eye and fields(verification.eye, *sizes),
+        **measures_document(verification.readings, verification.part),
+        "pairs": verification.pairs,
+        "notes": verification.notes,
+    }
+
+
+def measures_document(readings: Iterable[Any], part: Any) -> dict[str, Any]:
+    """Return readings and a part's figures as `--json` has them."""
+    return {
+        "readings": [{**asdict(reading), "off": reading.off} for reading in readings],
+        "part": part and asdict(part),
+    }
+
+
+def advice_document(advice: Sequence[Advice]) -> list[dict[str, Any]]:
+    """Return each trial, with its verdict but not its measures."""
+    return [vars(one) | {"verdict": _verdict(one.verdict, measures=False)} for one in advice]
+
+
+def _shared(result: FitResult | PartResult) -> dict[str, Any]:
+    names = ("elements", "tolerance", "tolerance_met", "reasons", "notes")
+    return {
+        "verdict": _verdict(result.verdict, measures=True),
+        "advice": [],
+        "data": result.origin and asdict(result.origin),
+        **{name: getattr(result, name) for name in names},
+        "verification": None,
+    }
+
+
+def _verdict(verdict: Verdict, *, measures: bool) -> dict[str, Any]:
+    found = {"text": f"the model {trust_words(verdict)}", "whole": verdict.whole, **asdict(verdict)}
+    return {key: value for key, value in found.items() if measures or key != "measures"}

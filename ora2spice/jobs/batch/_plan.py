@@ -1,0 +1,218 @@
+"""Which files `fit` reads, and where each one's outputs go."""
+
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ora2spice._choices import companion_file, default_suffix, symbol_files
+from ora2spice._files import TOUCHSTONE_SUFFIX, has_rows_of_numbers
+from ora2spice.errors import OptionError
+from ora2spice.jobs.batch._outputs import check_outputs, make_folder
+from ora2spice.netlist import (
+    check_name,
+    companion_reference,
+    default_name,
+    leaves_a_mark,
+    reference_to,
+)
+
+# With these, a new path is surely meant as a file, although a folder's name may have a dot too.
+_FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
+_CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {".csv", ".tsv", ".dat", ".txt"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """One data file, its subcircuit's name, and the files to be made from it.
+
+    Attributes:
+        companion: The compiled device or the rational function matrix that the netlist names.
+        symbol, kicad, xschem: The schematic symbols; the first is LTspice's.
+        folders: Folders that the user named for the outputs, and that may have to be made.
+        unasked: The outputs whose names the user left to us.
+    """
+
+    source: Path
+    name: str
+    netlist: Path
+    companion: Path | None = None
+    symbol: Path | None = None
+    kicad: Path | None = None
+    xschem: Path | None = None
+    model: Path | None = None
+    report: Path | None = None
+    folders: tuple[Path, ...] = ()
+    unasked: tuple[Path, ...] = ()
+
+    @property
+    def outputs(self) -> dict[str, Path]:
+        """The files to be made, by field. The netlist is last: when it is there, all are."""
+        kinds = ("report", "model", "symbol", "xschem", "kicad", "companion", "netlist")
+        return {kind: path for kind in kinds if (path := getattr(self, kind)) is not None}
+
+
+def plan_jobs(
+    sources: Sequence[Path],
+    *,
+    output: str | None,
+    save_model: str | None,
+    report: str | None,
+    name: str | None,
+    dialect: str,
+    library: bool,
+    symbols: Sequence[str] = (),
+    tables: bool = False,
+) -> list[Job]:
+    """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
+    files = find_files(sources, tables=tables)
+    many = len(sources) > 1 or sources[0].is_dir()
+    places = {
+        "-o": "./" if output is None else output,
+        "--save-model": save_model,
+        "--report": report,
+    }
+    folders = {
+        flag: Path(text)
+        for flag, text in places.items()
+        if text is not None and _is_folder(flag, text, many=many, library=library)
+    }
+
+    def place(flag: str, file_name: str) -> Path | None:
+        text = places[flag]
+        return folders[flag] / file_name if flag in folders else Path(text) if text else None
+
+    stems = _distinct(files, lambda stem: stem)
+    names = _distinct(files, lambda stem: default_name(f"{stem}.snp", dialect))
+    if name is not None:
+        names = [f"{name}_{own}" for own in names] if many else [name]
+    jobs = []
+    for source, stem, subcircuit in zip(files, stems, names, strict=True):
+        check_name(subcircuit, dialect)
+        suffixes = {"-o": default_suffix(dialect), "--save-model": ".json", "--report": ".html"}
+        paths = {flag: place(flag, stem + suffix) for flag, suffix in suffixes.items()}
+        netlist = paths["-o"]
+        assert netlist is not None
+        drawings = symbol_files(netlist, dialect, symbols)
+        for kind in drawings:
+            reference_to(netlist, kind)
+        if companion := companion_file(netlist, dialect):
+            companion_reference(companion)
+        jobs.append(
+            Job(
+                source=source,
+                name=subcircuit,
+                netlist=netlist,
+                companion=companion,
+                symbol=drawings.get("ltspice"),
+                kicad=drawings.get("kicad"),
+                xschem=drawings.get("xschem"),
+                model=paths["--save-model"],
+                report=paths["--report"],
+                folders=tuple(folders.values()),
+                unasked=(*filter(None, [*map(paths.get, folders), companion]), *drawings.values()),
+            )
+        )
+    return jobs
+
+
+def prepare_outputs(
+    jobs: Sequence[Job],
+    template: Path | None,
+    inputs: Sequence[Path] = (),
+    shared: Sequence[Path] = (),
+) -> None:
+    """Make the output folders, and refuse any output that could not or must not be written.
+
+    The `shared` outputs are of all jobs together, and the user has named only the first.
+    """
+    for folder in jobs[0].folders:
+        make_folder(folder, "outputs")
+    # What a template without our header wrote last time cannot be told from a user's own file.
+    marked = template is None or leaves_a_mark(template)
+    unasked = [path for job in jobs for path in job.unasked if marked or path != job.netlist]
+    check_outputs(
+        [*(path for job in jobs for path in job.outputs.values()), *shared],
+        [template, *inputs, *(job.source for job in jobs)],
+        unasked=[*unasked, *shared[1:]],
+    )
+
+
+def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:
+    """Return the files named and the data below the folders named, each once.
+
+    Beside a board's data a table is more likely one of loads, so `tables` have to be asked for.
+    """
+    found: dict[str, Path] = {}
+    for source in sources:
+        for path in _walk(source, tables=tables) if source.is_dir() else [source]:
+            found.setdefault(_location(path), path)
+    if not found:
+        raise OptionError(
+            f"{', '.join(map(str, sources))}: no Touchstone files (.s2p, .ts and the like) are "
+            "there. Name files with other extensions one by one."
+        )
+    return list(found.values())
+
+
+def _walk(folder: Path, *, tables: bool) -> Iterator[Path]:
+    def refuse(error: OSError) -> None:
+        raise OptionError(f"{error.filename}: cannot be searched ({error.strerror}).") from error
+
+    # Hidden names hold no data of the user's: macOS leaves a "._" twin of each file on a share.
+    for root, folders, files in os.walk(folder, onerror=refuse):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        for name in sorted(files):
+            if not name.startswith(".") and _is_data(Path(root, name), tables=tables):
+                yield Path(root, name)
+
+
+def _is_data(path: Path, *, tables: bool) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in _TABLE_SUFFIXES:
+        return tables and has_rows_of_numbers(path)
+    return suffix in _CITI_SUFFIXES or bool(TOUCHSTONE_SUFFIX.fullmatch(suffix))
+
+
+def _location(path: Path) -> str:
+    """Spell a path the same way from any working folder. A link keeps its own name."""
+    return os.path.join(os.path.realpath(path.parent), path.name)  # noqa: PTH118
+
+
+def _is_folder(flag: str, text: str, *, many: bool, library: bool) -> bool:
+    path = Path(text)
+    if not text:
+        raise OptionError(f"{flag} was given an empty name.")
+    if text.endswith(("/", os.sep)) or os.path.isdir(text):  # noqa: PTH112 (never raises)
+        return True
+    if many and path.suffix.lower() in _FILE_SUFFIXES:
+        raise OptionError(f"{flag} {text} names one file. For many inputs, name a folder.")
+    # A pattern that happens to match one file must not turn the library's folder into a netlist.
+    return many or (library and not path.suffix and not os.path.exists(text))  # noqa: PTH110
+
+
+def _distinct(files: Sequence[Path], spell: Callable[[str], str]) -> list[str]:
+    """Return a name for each file: its stem, qualified only as far as clashes demand."""
+    choices = [[spell(stem) for stem in _stems(Path(_location(path)))] for path in files]
+    names = [options[0] for options in choices]
+    for level in range(1, len(choices[0])):
+        # Case does not tell names apart, in SPICE or on every disk.
+        counts = Counter(name.casefold() for name in names)
+        offers = Counter(options[level].casefold() for options in choices)
+        for index, options in enumerate(choices):
+            offer = options[level].casefold()
+            if counts[names[index].casefold()] > 1 and offers[offer] == 1 and not counts[offer]:
+                names[index] = options[level]
+    return names
+
+
+def _stems(path: Path) -> list[str]:
+    digest = hashlib.sha256(os.fsencode(path)).hexdigest()[:8]
+    return [
+        path.stem,
+        f"{path.parent.name}_{path.stem}",
+        f"{path.stem}_{path.suffix.lstrip('.')}",
+        f"{path.stem[:32]}_{digest}",
+    ]

@@ -1,0 +1,138 @@
+"""CITIfiles, as network analysers and circuit simulators save them."""
+
+import re
+from contextlib import closing
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import skrf
+
+from ora2spice._arrays import Complex, Real
+from ora2spice._words import counted
+from ora2spice.readers._faults import Fault, check_port_count, printable, quote, reporting
+from ora2spice.readers._numbers import read_numbers
+from ora2spice.readers._samples import Samples, to_network
+from ora2spice.readers._text import read_chunks, readable
+
+CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
+
+_ENTRY = re.compile(r"S(?:[\[(](\d+),(\d+)[\])]|(\d)(\d))?")
+_REFERENCE = re.compile(r"PORTZ[\[(](\d+)[\])]")
+_BLOCKS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
+_USUAL_REFERENCE = 50.0
+
+
+@dataclass
+class _Package:
+    """What a file declares, and its blocks as (line, words) rows. Both keep the file's order."""
+
+    variables: list[tuple[int, list[str]]] = field(default_factory=list)
+    arrays: list[tuple[int, list[str]]] = field(default_factory=list)
+    lists: list[list[tuple[int, str]]] = field(default_factory=list)
+    blocks: list[list[tuple[int, str]]] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+
+
+def read_citi(path: Path) -> skrf.Network:
+    """Read the S-parameters of a CITIfile with one sweep of frequency."""
+    with reporting(str(path)) as notices, np.errstate(all="ignore"):
+        package = _scanned(path)
+        hertz = _frequencies(package)
+        if len(package.arrays) != len(package.blocks):
+            raise Fault(
+                f"declares {len(package.arrays)} arrays of DATA, but holds {len(package.blocks)}. "
+                "It may be cut off."
+            )
+        entries, references, others = {}, {}, []
+        for (line, (name, form, *_)), block in zip(package.arrays, package.blocks, strict=True):
+            if entry := _ENTRY.fullmatch(name):
+                row, column = (int(x) for x in [*filter(None, entry.groups())] or "11")
+                if (row, column) in entries:
+                    raise Fault(f"has {name} twice. Save one set of data.", line)
+                entries[row, column] = _values(block, form, len(hertz), line)
+            elif port := _REFERENCE.fullmatch(name):
+                references[int(port[1])] = _values(block, form, len(hertz), line)
+            else:
+                others.append(name)
+        if not entries:
+            raise Fault(f"has no S-parameters, only {quote(' '.join(others))}. Save S.")
+        notices += [f"only S was read, and not {quote(' '.join(others))}."] * bool(others)
+        ports = range(1, check_port_count(max(map(max, entries))) + 1)
+        for row, column in product(ports, ports):
+            if (row, column) not in entries:
+                raise Fault(f"lacks S[{row},{column}]. Save the whole matrix.")
+        s = np.array([[entries[row, column] for column in ports] for row in ports])
+        ohms = [references.get(port, np.full(len(hertz), _USUAL_REFERENCE)) for port in ports]
+        samples = Samples(hertz, np.moveaxis(s, 2, 0).copy(), np.array(ohms).T, "power")
+        network = to_network(samples, notices)
+    network.name, network.comments = printable(path.stem), "\n".join(package.comments)
+    return network
+
+
+def _scanned(path: Path) -> _Package:
+    package, ending = _Package(), None
+    rows: list[tuple[int, str]] = []
+    with closing(read_chunks(path)) as chunks:
+        lines = (line.strip() for chunk in chunks for line in chunk.removesuffix("\n").split("\n"))
+        for number, line in enumerate(lines, 1):
+            keyword, *words = re.sub(r", +(?=\d+[\])])", ",", line).upper().split() or [""]
+            if not keyword or keyword[0] in "!#" or keyword == "COMMENT":
+                package.comments += [printable(readable(line.lstrip("!#")))] * bool(line)
+            elif keyword == ending:
+                ending = None
+            elif ending:
+                rows.append((number, line))
+            elif keyword in _BLOCKS:
+                ending, rows = _BLOCKS[keyword], []
+                (package.blocks if keyword == "BEGIN" else package.lists).append(rows)
+            elif keyword in ("VAR", "DATA"):
+                if len(words) < 2 + (keyword == "VAR"):
+                    raise Fault(f"{quote(line)} is not whole. Export the file again.", number)
+                (package.variables if keyword == "VAR" else package.arrays).append((number, words))
+            elif keyword == "CITIFILE" and package.blocks:
+                raise Fault("a second package starts here. Save one set of data.", number)
+    if ending:
+        raise Fault(f"is cut off before its {ending}. Copy or export it again.")
+    return package
+
+
+def _frequencies(package: _Package) -> Real:
+    if not package.variables or len(package.lists) != len(package.variables):
+        raise Fault("has no list of frequencies. Save it with its stimulus values.")
+    sweeps = []
+    for (line, (name, _, count, *_)), rows in zip(package.variables, package.lists, strict=True):
+        if not name.startswith("FREQ"):
+            if count != "1":
+                raise Fault(f"sweeps {quote(name)}. Save a sweep of frequency alone.", line)
+            continue
+        pieces = [np.zeros(0)]
+        for number, text in rows:
+            segment = text.upper().startswith("SEG")
+            values = _numbers(text[3 * segment :], 3 if segment else 1, number)
+            if segment and not 0 < values[2] <= len(package.blocks[0] if package.blocks else ()):
+                raise Fault("this segment has more points than the data, or none.", number)
+            pieces.append(np.linspace(values[0], values[1], int(values[2])) if segment else values)
+        sweeps.append(np.concatenate(pieces))
+    if len(sweeps) != 1 or not len(sweeps[0]):
+        raise Fault("needs one VAR FREQ with its values. Save a sweep of frequency.")
+    return sweeps[0]
+
+
+def _values(rows: list[tuple[int, str]], form: str, count: int, line: int) -> Complex:
+    if form not in ("RI", "MAGANGLE", "DBANGLE"):
+        raise Fault(f"{quote(form)} is not RI, MAGANGLE or DBANGLE. Save it as RI.", line)
+    if len(rows) != count:
+        raise Fault(f"this array has {len(rows)} values for {count} frequencies.", line)
+    first, second = np.array([_numbers(text, 2, number) for number, text in rows]).T
+    if form == "RI":
+        return first + 1j * second
+    return (10 ** (first / 20) if form == "DBANGLE" else first) * np.exp(1j * np.radians(second))
+
+
+def _numbers(text: str, count: int, line: int) -> Real:
+    values = read_numbers(text, decimal_comma=False)
+    if values is None or len(values) != count:
+        raise Fault(f"{quote(text)} is not {counted(count, 'number')}.", line)
+    return np.array(values)

@@ -1,0 +1,6 @@
+"""Touchstone, a module for each step: header, scan, records, parameters, comments."""
+
+from ora2spice.readers.touchstone._comments import clean_name
+from ora2spice.readers.touchstone._reader import read_touchstone
+
+__all__ = ["clean_name", "read_touchstone"]
