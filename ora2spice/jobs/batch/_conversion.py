@@ -10,12 +10,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-import ora2spice
 from ora2spice import jobs
 from ora2spice._choices import NOT_SPICE
 from ora2spice.device import device_words, integration_rule
 from ora2spice.equivalent import EquivalentCircuit, PartOptions, PartResult
-from ora2spice.errors import OptionError, SimulationError
+from ora2spice.errors import OptionError, Ora2SpiceWarning, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs.batch._documents import (
     advice_document,
@@ -204,7 +203,7 @@ def _finished(fitted: _Fitted, job: Job, recipe: Recipe, progress: Progress) -> 
 def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
     """Hand each warning to `note` as it comes."""
     with warnings.catch_warnings():
-        warnings.simplefilter("default", ora2spice.Ora2SpiceWarning)
+        warnings.simplefilter("default", Ora2SpiceWarning)
         warnings.showwarning = lambda message, *_, **__: note(str(message))
         yield
 

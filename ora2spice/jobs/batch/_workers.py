@@ -119,10 +119,9 @@ def _until_a_death(
     waiting: dict[Job, Path], recipe: Recipe, workers: int | None
 ) -> Generator[Parcel, None, None]:
     """Yield parcels and take their jobs off `waiting`, until none is left or a worker dies."""
-    workers = min(workers, len(waiting))
     import joblib  # slow to load, and one file needs no worker
 
-    workers = workers or joblib.cpu_count()
+    workers = min(workers or joblib.cpu_count(), len(waiting))
     pool = joblib.Parallel(
         # With one worker joblib would run in this process, where a crash ends the whole run.
         n_jobs=max(workers, 2),
