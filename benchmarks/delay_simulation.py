@@ -19,16 +19,23 @@ import numpy as np
 import skrf
 
 import ora2spice
+from ora2spice.measures import prbs7
 from ora2spice.networks import Subject
-from ora2spice.simulation._benches import Bench, deck, recorded
-from ora2spice.simulation._comparison import Trial
-from ora2spice.simulation._engines import Simulator, open_simulator
-from ora2spice.simulation._experiments import matched_bench, step_experiment
-from ora2spice.simulation._result import Waveform
-from ora2spice.simulation._route import Terminal
-from ora2spice.simulation._settings import Choices, settle
-from ora2spice.simulation._stimulus import prbs7
-from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation import (
+    Bench,
+    Choices,
+    Simulator,
+    Terminal,
+    Trial,
+    Waveform,
+    deck,
+    matched_bench,
+    open_simulator,
+    read_subcircuit,
+    recorded,
+    settle,
+    step_experiment,
+)
 
 LEAST_SPEEDUP, MOST_PRECURSOR, MOST_ERROR = 3.0, 1e-3, 1e-2
 STEPS_PER_BIT, EDGE_IN_BITS = 20, 0.3

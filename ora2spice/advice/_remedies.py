@@ -13,7 +13,7 @@ from ora2spice.equivalent import PartOptions, PartResult
 from ora2spice.fitting import FitResult, Options
 from ora2spice.preparation import Setup
 from ora2spice.quality import costly_samples, odd_samples, reflection_advance
-from ora2spice.verdict import Verdict
+from ora2spice.specification import Verdict
 
 Aim = Literal["accuracy", "size", "samples"]
 

@@ -13,7 +13,7 @@ from ora2spice.advice._remedies import Remedy
 from ora2spice.equivalent import PartResult
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 from ora2spice.fitting import NEAR_BOUND, FitResult
-from ora2spice.verdict import Advice
+from ora2spice.specification import Advice
 
 logger = logging.getLogger(__name__)
 

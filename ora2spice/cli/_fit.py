@@ -127,8 +127,14 @@ def fit(
     diff_pair: DiffPairOption = None,
     extend: ExtendOption = None,
     delays: Annotated[
-        bool, _option("--delays", "Use delay lines: much smaller netlists for long channels.")
-    ] = False,
+        bool | None,
+        _option(
+            "--delays/--no-delays",
+            "Use delay lines, for much smaller netlists of long channels. By default only where "
+            "the delay needs more poles than --max-order.",
+            show_default=False,
+        ),
+    ] = None,
     dialect: DialectOption = "ngspice",
     integration: IntegrationOption = "auto",
     pins: PinsOption = "ground",
@@ -161,16 +167,20 @@ def fit(
     from ora2spice.jobs.batch import Recipe
     from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
     from ora2spice.simulation import Choices
+    from ora2spice.specification import Edge
 
+    takes_lines = not noise and dialect != "hspice-rfm"
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
-        weight=weight, delays=delays, full_rank=full_rank, max_elements=max_elements,
+        weight=weight, full_rank=full_rank, max_elements=max_elements,
+        delays=(takes_lines and "auto") if delays is None else delays,
+        edge=Edge(rise_time, bit_rate),
     )  # fmt: skip
     choices = Choices(
         kind=kind, drive=drive, observe=observe, regulator=regulator, rise_time=rise_time,
         duration=duration, bit_rate=bit_rate,
     )  # fmt: skip
-    if not verify and (limit or choices != Choices()):
+    if not verify and (limit or choices != Choices(rise_time=rise_time, bit_rate=bit_rate)):
         raise OptionError("--drive, --regulator and their like say what to simulate. Add --verify.")
     read_extensions(extend)
     # Parts are read and fitted here, once, so that a worker needs none of their files.

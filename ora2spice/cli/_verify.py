@@ -161,6 +161,7 @@ def print_verification(verification: "Verification") -> None:
     """Print the verdict, what was simulated, and every check beside its limit."""
     from ora2spice._words import entry_name, quantity
     from ora2spice.measures import part_rows
+    from ora2spice.specification import measure_rows, trust_words
 
     verdict = "PASS" if verification.passed else "FAIL"
     print_line(f"{verification.netlist} against {verification.source}: {verdict}")
@@ -179,6 +180,10 @@ def print_verification(verification: "Verification") -> None:
         found = f"{quantity(eye.height, 'V')} by {quantity(eye.width, 's')}"
         wanted = f"{quantity(eye.reference_height, 'V')} by {quantity(eye.reference_width, 's')}"
         rows.append(("Eye", f"{found} at {quantity(eye.bit_rate, 'b/s')}; the reference, {wanted}"))
+    rows += [
+        ("Verdict", f"the model {trust_words(verification.verdict)}"),
+        *measure_rows(verification.verdict),
+    ]
     rows += part_rows(verification.part)
     rows += [(f"FAIL {one.name}", one.where) for one in verification.checks if not one.passed]
     print_rows([*rows, *(("Note", note) for note in verification.notes)])

@@ -22,7 +22,7 @@ from ora2spice.equivalent._search import best_circuit
 from ora2spice.errors import OptionError
 from ora2spice.measures import FAINTEST, Part, admittance_between
 from ora2spice.networks import Origin
-from ora2spice.verdict import Advice, Verdict, judge_part, verdict_sentences
+from ora2spice.specification import Advice, Verdict, judge_part, verdict_sentences
 
 # What can still be read at a glance: this many elements for two terminals, or for each winding.
 _READABLE = 22
@@ -136,7 +136,7 @@ def fit_measurement(measurement: Measurement, options: PartOptions, digest: str 
         stated = "If it is a part, check --dc." * (options.dc != "auto")
         raise not_a_part(name, f"{cause}, and {_worst_band(measurement, s[1:])}", stated)
     part, names = part_figures(measurement, s[1:], s[0].real), objective.frame.names
-    met, compared = bool(beyond.max() <= tolerance), measurement.beside(s[1:])
+    met = bool(beyond.max() <= tolerance)
     full = len(circuit.elements) > most - _LARGEST_STEP
     result = PartResult(
         circuit=circuit,
@@ -150,12 +150,12 @@ def fit_measurement(measurement: Measurement, options: PartOptions, digest: str 
         tolerance_met=met,
         reasons=() if met else (_reason(measurement, s[1:], most if full else None),),
         notes=(*measurement.notes, *_notes(measurement, part, dc)),
-        verdict=judge_part(hertz, compared),
+        verdict=judge_part(hertz, measurement.impedances, s[1:]),
         origin=measurement.origin,
         at_most_elements=full,
         hertz=hertz,
         data=dict(zip(names, measurement.ohms, strict=True)),
-        model=dict(zip(names, compared.model, strict=True)),
+        model=dict(zip(names, measurement.judged(s[1:]), strict=True)),
     )
     facts = _facts(result, measurement, digest)
     return replace(result, circuit=replace(circuit, source=name, facts=facts))

@@ -21,7 +21,7 @@ from ora2spice.measures import (
 )
 from ora2spice.networks import Origin, resampled
 from ora2spice.quality import NOISE_PEAK, baseline_of, local_noise, odd_samples
-from ora2spice.verdict import Impedances
+from ora2spice.specification import Impedances
 
 PartMounting = Literal["series", "shunt", "reflect", "windings"]
 
@@ -119,11 +119,12 @@ class Measurement:
         data = self._as_measured
         return data.hertz[[k for odd in odd_samples(data.hertz, data.s) for k in odd.samples]]
 
-    def beside(self, s: Complex) -> Impedances:
-        """Return the data's impedances beside those of a model's S, for a verdict."""
+    @property
+    def impedances(self) -> Impedances:
+        """What a verdict is on."""
         calibration = np.sqrt(np.maximum(self.uncertainty**2 - self.noise**2, 0))
         noise = NOISE_PEAK * self.noise
-        return Impedances(self.frame.names, self.ohms, self.judged(s), noise, _REACH * calibration)
+        return Impedances(self.frame.names, self.judged, self.ohms, noise, _REACH * calibration)
 
     @cached_property
     def _as_measured(self) -> Baseline:

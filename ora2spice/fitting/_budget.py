@@ -10,9 +10,9 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.constraints import widest_margin
 from ora2spice.fitting.search import Outcome, rank_model
-from ora2spice.goals import Goal
 from ora2spice.realization import full_rank_size, rank_one_size, realize
 from ora2spice.reduction import FullModel, Reduced, fewest_states, within_budget
+from ora2spice.specification import Goal
 
 logger = logging.getLogger(__name__)
 

@@ -1,4 +1,4 @@
-"""Network to Model: one pass over a list of goals, then a smaller model, and the verdict."""
+"""Network to Model: the specification, one search, a smaller model, and the verdict."""
 
 import logging
 from dataclasses import replace
@@ -17,30 +17,25 @@ from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.constraints import Candidate, assessed, bounded, sparsified
 from ora2spice.fitting.dc import dc_point, find_dc
 from ora2spice.fitting.delays import ideal_lines, with_first_arrivals
-from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh
+from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh, implied_poles
 from ora2spice.fitting.problem import Target, make_target
 from ora2spice.fitting.search import (
-    PURSUED,
-    REQUIRED,
-    Attempt,
     Outcome,
     Sweep,
-    choose_order,
-    is_large,
     is_reciprocal,
-    rank,
-    rank_model,
-    recovered,
+    searched,
 )
-from ora2spice.goals import first_goal, judge
 from ora2spice.measures import by_transfer
 from ora2spice.networks import Subject
-from ora2spice.quality import amplifier_gain, baseline_of, subject_baseline
+from ora2spice.quality import amplifier_gain, baseline_of
+from ora2spice.specification import first_goal, judge, specify
 
 logger = logging.getLogger(__name__)
 
 # Two samples determine a model of order 1, but leave nothing to show whether it is right.
 _FEWEST_SAMPLES = 3
+# Real channels take from two to six times the poles that their phase alone implies.
+_POLES_NEEDED = 2.0
 _DC_WORDS = {"sample": "from the 0 Hz sample", "stated": "as stated", "inferred": "extrapolated"}
 
 
@@ -52,18 +47,23 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
     with blas_threads(0), stages.during("poles") as report:
         gain = amplifier_gain(subject.network.s) if options.passivity == "auto" else None
         passive = options.passivity != "off" and gain is None
-        data = subject_baseline(subject, options.tolerance, passive=passive)
         weight = options.weight if isinstance(options.weight, str) else np.asarray(options.weight)
-        required = first_goal(data, weight)
+        specification = specify(
+            subject, options.tolerance, passive=passive, edge=options.edge,
+            for_impedance=isinstance(weight, str) and weight == "impedance",
+        )  # fmt: skip
+        required = first_goal(specification, weight, data := specification.data)
 
         best_known = by_transfer(data) if options.pursues_all else data
-        goal = required if best_known is data else first_goal(best_known, weight)
+        goal = required if best_known is data else first_goal(specification, weight, best_known)
         dc = dc_point(subject, best_known, options.dc)
         symmetric = is_reciprocal(best_known, dc, passive=passive, bare=options.is_bare)
         dc = dc and dc.constrained(symmetric=symmetric, passive=passive)
         target = make_target(goal, dc, symmetric=symmetric, passive=passive)
         form = "passive " * passive + "symmetric " * symmetric
         logger.info("the %smodel has its DC %s", form, _DC_WORDS[dc.origin] if dc else "free")
+        if options.delays == "auto":
+            options = replace(options, delays=_needs_delays(target, options))
 
         def full_rank(most_poles: int) -> Outcome:
             best = _best_outcome(target, replace(options, max_order=most_poles), stages)
@@ -79,45 +79,22 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
 
     with blas_threads(0):
         outcome = replace(outcome, candidate=found)
-        return fit_result(outcome, required, options, subject, assessment, stages.seconds)
+        return fit_result(outcome, required, options, assessment, stages.seconds)
 
 
 def _best_outcome(target: Target, options: Options, stages: Stages) -> Outcome:
-    """Search for the first goal, then for each further one that the best model so far calls for."""
     if options.delays and not options.order and (lines := _as_ideal_lines(target, stages)):
         return lines
     if options.delays and min(options.order or options.max_order, target.supported_order) >= 2:
         target = with_first_arrivals(target, FIRST_DELAYED_ORDER)
-    first = Attempt("the tolerance", target, options.max_order, target.goal)
-    best = _search(first, options, stages)
-    for step in REQUIRED + PURSUED * options.pursues_all:
-        if (attempt := step(best)) is None:
-            continue
-        rival = _search(attempt, options, stages, best)
-        new, old = (rank_model(one.candidate, attempt.judge) for one in (rival, best))
-        logger.info("that model is %s", "taken" if new.beats(old) else "no better")
-        if step in PURSUED:  # what is required was met, or missed, for the first search's reason
-            rival, best = (replace(x, stop=best.stop, pursuit=rival.stop) for x in (rival, best))
-        best = rival if new.beats(old) else best
-    return replace(best, pursuit="limit") if is_large(best) else best
+    return searched(target, options, stages)
 
 
-def _search(
-    attempt: Attempt, options: Options, stages: Stages, best: Outcome | None = None
-) -> Outcome:
-    """Return the model for one goal; `best` if no unconstrained fit promises to beat that."""
-    target, order = attempt.target, options.order
-    logger.info("search for %s: %s", attempt.purpose, ", ".join(target.goal.limits))
-    highest = min(attempt.highest, options.max_order, target.supported_order)
-    sweep = Sweep(target, stages, max(highest, order or 0), attempt.seed)
-    if order is not None and options.is_bare:
-        sweep.fits[order] = fresh(target, order)
-    order, stop = choose_order(sweep) if order is None else (order, "fixed")
-    if best is not None and attempt.judge is target.goal:
-        poles = sweep.fit(order)
-        if not rank(poles, poles.expected).beats(rank_model(best.candidate, target.goal)):
-            return replace(best, stop=stop)
-    return recovered(sweep, order, stop, order if stop == "fixed" else highest)
+def _needs_delays(target: Target, options: Options) -> bool:
+    """Tell whether the data's delay takes more poles than are allowed, and lines are no burden."""
+    if options.order is not None or options.max_elements is not None:
+        return False
+    return bool(_POLES_NEEDED * implied_poles(target).sum() > options.max_order)
 
 
 def _as_ideal_lines(target: Target, stages: Stages) -> Outcome | None:

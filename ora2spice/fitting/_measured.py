@@ -13,13 +13,11 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Weight
 from ora2spice.fitting.explain import causes, notes, reasons
 from ora2spice.fitting.search import Outcome
-from ora2spice.goals import Goal, judge
-from ora2spice.measures import Part, read_all, read_part, read_s
+from ora2spice.measures import Part, read_part
 from ora2spice.model import Provenance, sealed
-from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity, certified
 from ora2spice.realization import realize
-from ora2spice.verdict import Verdict, judge_network
+from ora2spice.specification import Goal, Verdict, judge, read_all, read_s
 
 T = TypeVar("T")
 
@@ -28,11 +26,11 @@ def fit_result(
     outcome: Outcome,
     required: Goal,
     options: Options,
-    subject: Subject,
     assessment: Passivity | None,
     seconds: dict[str, float],
 ) -> FitResult:
     """Measure the model in every way, and put it with its record."""
+    subject = required.specification.subject
     model, data, network = outcome.candidate.model, required.data, subject.network
     response = model.response(data.hertz)
     power = "impedance" in required.limits
@@ -69,10 +67,10 @@ def fit_result(
         return later(make) if options.is_bare else make()
 
     def verdict() -> Verdict:
-        found = judge_network(subject, data, response, part(), power=power)
+        found = required.specification.verdict(response)
         return replace(found, caveats=own.caveats + found.caveats)
 
-    own = notes(outcome, required, assessment, subject, delays_tried=options.delays)
+    own = notes(outcome, required, assessment, subject, delays_tried=bool(options.delays))
     remarks = (*subject.notes, own.dc, *own.cautions, *own.details)
     record = Provenance(
         source=subject.name,

@@ -1,13 +1,15 @@
 """The options of a fit, checked once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ora2spice.errors import OptionError
 from ora2spice.fitting.dc import check_dc
+from ora2spice.specification import Edge
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,9 +22,10 @@ class Options:
     passivity: str = "auto"
     dc: str = "auto"
     weight: str | ArrayLike = "auto"
-    delays: bool = False
+    delays: bool | Literal["auto"] = False
     full_rank: bool = False
     max_elements: int | None = None
+    edge: Edge = field(default_factory=Edge)
 
     def __post_init__(self) -> None:
         counts = {"order": self.order, "max_elements": self.max_elements}
@@ -36,6 +39,8 @@ class Options:
             raise OptionError(f"tolerance must be a number above 0, not {self.tolerance!r}.")
         _choose("passivity", self.passivity, ("auto", "enforce", "off"))
         check_dc(self.dc)
+        if isinstance(self.delays, str) and self.delays != "auto":
+            raise OptionError(f'delays must be True, False or "auto", not {self.delays!r}.')
         if isinstance(self.weight, str):
             _choose("weight", self.weight, ("auto", "uniform", "impedance", "relative"))
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ora2spice._arrays import Complex
 from ora2spice._later import deferrable, resolved
-from ora2spice.measures import Pairs, Part, Reading
+from ora2spice.measures import Pairs, Part
 from ora2spice.model import Model
 from ora2spice.networks import Origin
 from ora2spice.passivity import Passivity
-from ora2spice.verdict import Advice, Verdict
+from ora2spice.specification import Advice, Reading, Verdict
 
 if TYPE_CHECKING:
     import skrf

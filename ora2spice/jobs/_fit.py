@@ -19,7 +19,7 @@ from ora2spice.fitting import FitResult, Options, Progress, Stages
 from ora2spice.networks import Ports, Selection, Subject, one_path
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.readers import Columns, as_network, data_digest
-from ora2spice.verdict import Advice, verdict_sentences
+from ora2spice.specification import Advice, Edge, verdict_sentences
 
 
 def fit(
@@ -40,9 +40,11 @@ def fit(
     load: Attachments = None,
     diff_pair: PairChoice = None,
     extend: Extensions = None,
-    delays: bool = False,
+    delays: bool | Literal["auto"] = False,
     full_rank: bool = False,
     max_elements: int | None = None,
+    rise_time: float | None = None,
+    bit_rate: float | None = None,
     progress: Progress | None = None,
 ) -> FitResult:
     """Fit a stable, passive model with common poles to S-parameters.
@@ -78,10 +80,13 @@ def fit(
             By default those of a four-port channel are recognised; "none" prevents that.
         extend: One-way delays in seconds to add at ports, as in ``{1: 50e-12}``. A negative one
             is taken off, and "auto" finds the least that makes the data causal.
-        delays: Take the delay of a long channel out into ideal lines.
+        delays: Take the delay of a long channel out into ideal lines. "auto" does so if that delay
+            needs more poles than `max_order`, as the command does.
         full_rank: Keep a state for every pole at every port, as `order` does too. By default
             more poles with one state each are taken, if they meet the goal with fewer elements.
         max_elements: Return the best model whose netlist has no more elements than this.
+        rise_time, bit_rate: The edge from 10% to 90% in seconds, and the bits a second, for which
+            the verdict gives the errors of waveforms. By default the fastest that the data allows.
         progress: Called with the stage's name and a few words whenever there is news.
 
     Warns:
@@ -97,6 +102,7 @@ def fit(
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
         weight=weight, delays=delays, full_rank=full_rank, max_elements=max_elements,
+        edge=Edge(rise_time, bit_rate),
     )  # fmt: skip
     setup = Setup(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,

@@ -8,7 +8,6 @@ import numpy as np
 from ora2spice._arrays import Complex, Mask, Real
 from ora2spice._later import deferrable
 from ora2spice._neighbours import running_max
-from ora2spice.measures._accuracies import DEFAULT_TOLERANCE, IMPEDANCE
 from ora2spice.measures._impedance import (
     LOADS,
     OPEN,
@@ -19,6 +18,9 @@ from ora2spice.measures._impedance import (
 )
 from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing
 
+DEFAULT_TOLERANCE = 1e-3
+# The RMS relative error in impedance that goes with a tolerance of 1 on S.
+IMPEDANCE_PER_TOLERANCE = 8
 # Entries count down to -100 dB, and so does loss: a Q of some 100,000.
 FAINTEST = 1e-5
 # What a good calibration of a network analyser leaves in S. It is smooth: averaging keeps it.
@@ -166,7 +168,7 @@ class Baseline:
     def most_sensitivity(self) -> Real:
         """(frequencies, ports): beyond this, noise alone uses up an impedance's allowance."""
         noise = np.maximum(np.einsum("kii->ki", self.noise), _FINEST)
-        return IMPEDANCE.aim * np.maximum(1.0, self.tolerance / noise)
+        return IMPEDANCE_PER_TOLERANCE * np.maximum(1.0, self.tolerance / noise)
 
     @cached_property
     def impedances(self) -> Complex:
@@ -179,7 +181,7 @@ class Baseline:
         """The share of the impedances above DC that noise hides."""
         if self.loads is not None:
             uncertainty = self.loaded.uncertainty[np.isfinite(self.loaded.scale)]
-            return float(np.mean(uncertainty > IMPEDANCE.aim * self.tolerance))
+            return float(np.mean(uncertainty > IMPEDANCE_PER_TOLERANCE * self.tolerance))
         return float(np.isnan(self.impedances[:, self.hertz > 0]).mean())
 
 

@@ -13,7 +13,7 @@ LOADS = (1e-3, 1e3)
 OPEN = 1e30
 
 
-def port_impedances(s: Complex, references: Real, load: float) -> Complex:
+def port_impedances(s: Complex, references: Real, load: float | Complex) -> Complex:
     """Return each port's impedance, (frequencies, ports) in ohm, with `load` on all the others."""
     looped = np.einsum("kii->ki", loaded_waves(s, references, load))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -57,7 +57,7 @@ def loaded_impedances(s: Complex, references: Real) -> Complex:
     return np.array([port_impedances(s, references, load) for load in LOADS])
 
 
-def sensitivity(s: Complex, references: Real, load: float) -> Real:
+def sensitivity(s: Complex, references: Real, load: float | Complex) -> Real:
     """Return |dZ / Z| of each port, (frequencies, ports), for a unit error in every entry of S."""
     waves, loads = loaded_waves(s, references, load), load_reflections(references, load)
     (leaving, entering), own = _reach(waves, loads), np.einsum("kii->ki", waves)

@@ -4,7 +4,14 @@ from ora2spice.networks._dropped import dropped_ports, loading
 from ora2spice.networks._loads import Load, closed, load_impedances
 from ora2spice.networks._mirror import mirrored, one_path
 from ora2spice.networks._origin import Origin, origin_of
-from ora2spice.networks._ports import Ports, find_ports, named, port_names
+from ora2spice.networks._ports import (
+    Ports,
+    find_ports,
+    named,
+    named_regulators,
+    named_supplies,
+    port_names,
+)
 from ora2spice.networks._selection import Selection, select
 from ora2spice.networks._subject import Subject, resampled
 
@@ -21,6 +28,8 @@ __all__ = [
     "loading",
     "mirrored",
     "named",
+    "named_regulators",
+    "named_supplies",
     "one_path",
     "origin_of",
     "port_names",

@@ -8,6 +8,7 @@ from numbers import Integral
 import numpy as np
 import skrf
 
+from ora2spice._arrays import Mask
 from ora2spice.errors import OptionError
 
 # A number from 1, text such as "1,3-5" or "*_C1*", or a sequence of those.
@@ -16,11 +17,27 @@ Ports = int | str | Sequence[int | str]
 _RANGE = re.compile(r"(\d{1,9})(?:\s*-\s*(\d{1,9}))?", re.ASCII)
 # More names than this are abridged.
 _MOST_NAMES = 4
+# What layout tools and their users call the port of a supply.
+_REGULATOR = re.compile(
+    r"vrm|pmic|regulator|dc_?dc|smps|(?<![a-z])(vr|v?reg|ldo|buck)(?![a-z])", re.I
+)
+# And the net of one.
+_SUPPLY = re.compile(r"(?<![a-z])([ad]?v(dd|cc)|vtt|vbat|vcore|pwr)", re.I)
 
 
 def port_names(network: skrf.Network) -> list[str]:
     """Return a name for each port, empty where it has none."""
     return list(network.port_names or [""] * network.nports)
+
+
+def named_regulators(network: skrf.Network) -> list[int]:
+    """Return the ports, counted from 1, whose names say that a regulator sits there."""
+    return [k for k, name in enumerate(port_names(network), 1) if _REGULATOR.search(name)]
+
+
+def named_supplies(network: skrf.Network) -> Mask:
+    """Return (ports,): those whose names are a supply net's."""
+    return np.array([bool(_SUPPLY.search(name)) for name in port_names(network)])
 
 
 def find_ports(given: Ports, names: Sequence[str], place: str) -> list[int]:

@@ -13,12 +13,13 @@ from ora2spice.quality._check import diagnose, diagnose_subject, undersampling
 from ora2spice.quality._findings import FEWEST_TO_MODEL
 from ora2spice.quality._kind import (
     Kind,
+    Usage,
     amplifier_gain,
     channel_pairs,
     hides_milliohms,
     is_power_network,
-    network_kind,
     part_mounting,
+    usage_of,
 )
 from ora2spice.quality._matrices import largest_singular_values
 from ora2spice.quality._noise import ever_present_noise, local_noise, noise_floor
@@ -34,6 +35,7 @@ __all__ = [
     "Finding",
     "Kind",
     "OddSamples",
+    "Usage",
     "Worst",
     "amplifier_gain",
     "baseline_of",
@@ -50,7 +52,6 @@ __all__ = [
     "is_power_network",
     "largest_singular_values",
     "local_noise",
-    "network_kind",
     "noise_floor",
     "noncausal_error",
     "odd_samples",
@@ -60,5 +61,6 @@ __all__ = [
     "reflection_advance",
     "subject_baseline",
     "undersampling",
+    "usage_of",
     "without_gain_allowance",
 ]

@@ -1,10 +1,12 @@
 """What kind of network the data describes, where that changes how it is fitted and judged."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._neighbours import group_labels
 from ora2spice._singular import largest_singular, power_matrix
 from ora2spice.measures import (
     LOADS,
@@ -21,10 +23,10 @@ from ora2spice.measures import (
     starts_as_series_part,
     windings_of,
 )
-from ora2spice.networks import Subject
+from ora2spice.networks import Subject, named_supplies
 from ora2spice.quality._noise import ever_present_noise
 
-Kind = Literal["part", "windings", "rail", "board", "channel", "rf"]
+Kind = Literal["part", "windings", "rail", "board", "channel", "crosstalk", "rf"]
 
 # A bad calibration shows up to 3 dB of gain, the same in both directions. Gain of over 0.4 dB
 # in one direction only is an amplifier's.
@@ -38,6 +40,8 @@ _LOW_IMPEDANCE = 0.1
 # Power networks and parts are swept over decades. A one-port must start lower still, over its top
 # frequency, to be told from an antenna or a resonator.
 _HIGHEST_START, _HIGHEST_ONE_PORT_START = 0.1, 0.003
+# A diplexer or a switch has up to so many ports, and a stop band that looks like a plane.
+_MOST_RADIO_PORTS = 4
 # Enough for a median, and quick at any port count.
 _SAMPLES_EXAMINED = 100
 # At the low end a channel's two lines pass at least this much, and this many times what any other
@@ -47,6 +51,56 @@ _THROUGH, _APART, _ALIKE = 0.3, 2.0, 0.2
 _COUPLED, _DIRECTED = 0.5, 4.0
 # A filter reflects this much and passes less than this, over at least this share of the band.
 _REFLECTED, _STOPPED, _STOP_BAND = 0.55, 0.1, 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Usage:
+    """What a network is used for.
+
+    Attributes:
+        kind: A "board" has supplies, and may have signals. "crosstalk" has only the coupling from
+            one line to another. "rf" is all that has no other name.
+        mounting: How it was measured, if it is one part.
+        power: Whether it is a power network or a part, which are known by their impedance.
+        milliohms: Whether its ports are tied by so little that S hardly shows it.
+        supplies: (ports,): those that are on supply nets.
+    """
+
+    kind: Kind
+    mounting: Mounting | None
+    power: bool
+    milliohms: bool
+    supplies: Mask
+
+    @property
+    def is_lumped(self) -> bool:
+        return self.kind in ("part", "windings")
+
+
+def usage_of(subject: Subject, data: Baseline) -> Usage:
+    """Decide what the subject is, from its data and its ports' names."""
+    samples, ports = (data.hertz, data.s, data.references), len(data.references)
+    mounting, power = part_mounting(subject, data), is_power_network(*samples)
+    milliohms, supplies = not power and hides_milliohms(*samples), np.zeros(ports, bool)
+    hertz, s = (x[data.hertz > 0] for x in samples[:2])
+    kind: Kind
+    if mounting and data.loads is None:
+        kind = "part"
+    elif power:
+        kind, supplies = "rail", ~supplies
+    elif not data.pairs and windings_of(*samples):
+        kind = "windings"
+    elif is_crosstalk(hertz, s):
+        kind = "crosstalk"
+    else:
+        kind = "channel" if data.pairs or _is_channel(hertz, s) else "rf"
+        if ports > (2 if kind == "channel" or milliohms else _MOST_RADIO_PORTS):
+            supplies = _supply_ports(*samples, named_supplies(subject.network))
+            supplies[[port - 1 for pair in data.pairs for port in pair]] = False
+            # Where most ports are tied by milliohms, any of them may be a supply's.
+            supplies |= milliohms and not data.pairs
+            kind = "board" if supplies.any() else kind
+    return Usage(kind, mounting, power, milliohms, supplies)
 
 
 def part_mounting(subject: Subject, data: Baseline) -> Mounting | None:
@@ -59,24 +113,30 @@ def part_mounting(subject: Subject, data: Baseline) -> Mounting | None:
     return "series" if not is_power_network(*samples) and starts_as_series_part(*samples) else None
 
 
-def network_kind(
-    hertz: Real, s: Complex, references: Real, *, part: bool, pairs: bool, loads: bool
-) -> Kind:
-    """Return what a network is used for, given what is known of it.
+def _supply_ports(hertz: Real, s: Complex, references: Real, named: Mask) -> Mask:
+    """Return the ports of nets with such a name, or with a characteristic impedance of a plane."""
+    s = _examined(hertz, s)
+    if hertz[0] > _HIGHEST_START * hertz[-1] or not len(s):
+        return np.zeros_like(named)
+    ohms = np.median(np.sqrt(np.abs(loaded_impedances(s, references)).prod(axis=0)), axis=0)
+    # Any number of ports that a wire joins pass 2 / N to each other, and a leak passes far less.
+    joined = (np.abs(s[0]) > 1 / len(references)) & ~np.eye(len(references), dtype=bool)
+    nets, low = group_labels(joined), (ohms < _LOW_IMPEDANCE * references) & joined.any(axis=0)
+    return np.isin(nets, nets[named | low])
 
-    A "board" has the milliohms of a rail, but may carry signals too. "rf" is all the rest.
-    """
-    if part and not loads:
-        return "part"
-    if is_power_network(hertz, s, references):
-        return "rail"
-    if pairs:
-        return "channel"
-    if windings_of(hertz, s, references):
-        return "windings"
-    if len(references) > 2 and hides_milliohms(hertz, s, references):
-        return "board"
-    return "channel" if _is_channel(hertz[hertz > 0], s[hertz > 0]) else "rf"
+
+def is_crosstalk(hertz: Real, s: Complex) -> bool:
+    """Tell matched ports between which nothing passes at the low end, and only a little above."""
+    if s.shape[1] % 2 or not len(hertz) or hertz[0] > _HIGHEST_START * hertz[-1]:
+        return False
+    passed = (np.abs(s) * (1 - np.eye(s.shape[1]))).max(axis=(1, 2))
+    reflected = np.median(np.abs(np.einsum("kii->ki", s)), axis=0).max()
+    rises = _APART * passed[0] < np.median(passed)
+    return bool(rises and passed.max() < _COUPLED and reflected < _THROUGH)
+
+
+def _examined(hertz: Real, s: Complex) -> Complex:
+    return s[hertz > 0][:: max(1, len(s) // _SAMPLES_EXAMINED)]
 
 
 def _is_channel(hertz: Real, s: Complex) -> bool:
@@ -111,7 +171,7 @@ def is_power_network(hertz: Real, s: Complex, references: Real) -> bool:
     if references.max() <= _POWER_REFERENCE:
         return True
     noise, ports = ever_present_noise(s), len(references)
-    s = s[hertz > 0][:: max(1, len(s) // _SAMPLES_EXAMINED)]
+    s = _examined(hertz, s)
     if not len(s):
         return False
     impedances = np.abs(port_impedances(s, references, max(LOADS)))
@@ -131,7 +191,7 @@ def hides_milliohms(hertz: Real, s: Complex, references: Real) -> bool:
 
     Its impedance is high until a regulator or a capacitor is put on, and S then hardly shows it.
     """
-    s = s[hertz > 0][:: max(1, len(s) // _SAMPLES_EXAMINED)]
+    s = _examined(hertz, s)
     if len(references) < 2 or hertz[0] > _HIGHEST_START * hertz[-1] or not len(s):
         return False
     shorted, opened = np.abs(loaded_impedances(s, references))
@@ -139,10 +199,16 @@ def hides_milliohms(hertz: Real, s: Complex, references: Real) -> bool:
 
 
 def channel_pairs(hertz: Real, s: Complex, references: Real) -> Pairs:
-    """Return the pairs of a four-port that is two like lines, in either usual numbering."""
+    """Return the pairs of a four-port that is two like lines or two ends, in a usual numbering."""
     if len(references) != 4 or np.ptp(references) or hertz[0] > _HIGHEST_START * hertz[-1]:
         return ()
     if references[0] <= _POWER_REFERENCE or windings_of(hertz, s, references):
+        return ()
+    if is_crosstalk(hertz, s):  # a pair's own lines are coupled far more than two pairs are
+        sizes = np.median(np.abs(s), axis=0)
+        for one, other in (((0, 2), (1, 3)), ((0, 1), (2, 3))):
+            if min(sizes[one], sizes[other]) > _APART * sizes[np.ix_(one, other)].max():
+                return (one[0] + 1, one[1] + 1), (other[0] + 1, other[1] + 1)
         return ()
     # Take the strongest of the lowest samples: a channel may have blocking capacitors.
     low = s[: max(2, round(_HIGHEST_START * len(s)))]

@@ -2,9 +2,8 @@
 
 from dataclasses import replace
 
-from ora2spice.goals import Accuracy, Goal, widened_goal
-from ora2spice.measures import LEEWAY, read_all
 from ora2spice.model import Model
+from ora2spice.specification import LEEWAY, Accuracy, Goal, read_all, widened_goal
 
 # A largest error moves more by chance than an RMS. One that misses its aim may grow by this factor,
 # and by the second if it is reported as off anyway.

@@ -8,10 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._neighbours import running_max
 from ora2spice._threads import blas_threads
-from ora2spice.goals import LEAST_ERROR_SHARE, Accuracy, Goal, judge
-from ora2spice.measures import entry_errors, level_errors, loss_errors
 from ora2spice.model import Model, snapped
 from ora2spice.passivity import MANY_PORTS, NOTABLE_SHRINK, Enforced, enforce, scan
 from ora2spice.reduction._polish import polished
@@ -19,14 +16,19 @@ from ora2spice.reduction._samples import Samples, samples_for
 from ora2spice.reduction._space import RankOneSpace
 from ora2spice.reduction._terms import Terms
 from ora2spice.reduction._truncation import Balanced, balanced
+from ora2spice.specification import (
+    LEAST_ERROR_SHARE,
+    Accuracy,
+    Goal,
+    judge,
+    reweighted,
+)
 
 # Steps from a truncation, and then after each change of the weights; fewer for many ports.
 _STEPS, _HEAVY_STEPS = (12, 4, 4), (8, 3)
 # Up to so many ports, and states at full rank, each entry has its own weights, which is slower.
 _FEW_PORTS, _FEW_STATES = 8, 350
-# Weights are raised where an error is over this share of its limit, by this factor at most.
-_NEAR_LIMIT, _MOST_REWEIGHTING = 0.6, 3.0
-# That is no use once the error as a whole is this many times what the goal allows.
+# To raise weights is no use once the error as a whole is this many times what the goal allows.
 _BEYOND_WEIGHTS = 1.7
 # Enforcement is given up when it has multiplied the error by this much.
 _SPOILED = 2.0
@@ -133,22 +135,9 @@ class Reducer:
             beyond = fits[0].error > _BEYOND_WEIGHTS * self.norm(self.error)
             if beyond or accuracy.met or accuracy.missed & {"impedance", "rms"}:
                 break
-            weights = self._affordable(weights * self._reweighting(response))
+            weights = self._affordable(reweighted(self.goal, weights, response, self.goal.limits))
             samples = self._pooled(weights)
         return min(fits, key=lambda fit: fit.normalised_error)
-
-    def _reweighting(self, response: Complex) -> Real:
-        data, limits = self.goal.data, self.goal.limits
-        ratios = np.zeros(response.shape)
-        for name, errors in (("level", level_errors), ("loss", loss_errors)):
-            if name in limits:
-                ratios = np.maximum(ratios, errors(data, response) / limits[name])
-        ratios = running_max(ratios, 3)
-        if self._is_large:
-            ratios = ratios.max(axis=(1, 2), keepdims=True)
-        elif "s" in limits:
-            ratios = np.maximum(ratios, entry_errors(data.s, response) / limits["s"])
-        return np.clip(ratios / _NEAR_LIMIT, 1, _MOST_REWEIGHTING)
 
     def _affordable(self, weights: Real) -> Real:
         if self._is_large:

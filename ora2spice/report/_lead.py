@@ -1,23 +1,18 @@
 """The charts that open a page: those by which an engineer reads this kind of network."""
 
-from ora2spice.quality import network_kind
+from ora2spice.quality import Kind
 from ora2spice.report._chart import Chart
 from ora2spice.report._curves import Curves
 from ora2spice.report._impedance_charts import part_charts, rail_charts
 from ora2spice.report._wave_charts import channel_charts, radio_charts
 
 
-def lead_charts(sweep: Curves, *, power: bool, target: float | None) -> list[Chart]:
+def lead_charts(sweep: Curves, kind: Kind, *, power: bool, target: float | None) -> list[Chart]:
     """Return them. `power` says that the job has already taken it for a power network."""
     if not len(sweep.hertz):
         return []
-    loads, pairs = sweep.loads is not None, bool(sweep.pairs)
-    kind = network_kind(
-        sweep.hertz, sweep.sides[0], sweep.references,
-        part=sweep.part is not None, pairs=pairs, loads=loads,
-    )  # fmt: skip
     if kind == "part" and sweep.part:
         return part_charts(sweep, sweep.part, target)
     if kind in ("rail", "board") or power or target:
         return rail_charts(sweep, target)
-    return channel_charts(sweep) if kind == "channel" else radio_charts(sweep)
+    return channel_charts(sweep) if kind in ("channel", "crosstalk") else radio_charts(sweep)

@@ -12,8 +12,8 @@ from ora2spice._version import __version__
 from ora2spice.equivalent import measure
 from ora2spice.fitting import FitResult
 from ora2spice.measures import figure_words
-from ora2spice.networks import origin_of
-from ora2spice.quality import Diagnosis
+from ora2spice.networks import Subject, origin_of
+from ora2spice.quality import Diagnosis, Kind
 from ora2spice.report._chart import Chart
 from ora2spice.report._curves import sweep_of
 from ora2spice.report._entries import entry_curves
@@ -31,7 +31,7 @@ from ora2spice.report._verdicts import (
     verification_verdict,
 )
 from ora2spice.simulation import Verification
-from ora2spice.verdict import Advice
+from ora2spice.specification import Advice, specify
 
 
 def write_report(
@@ -68,7 +68,7 @@ def write_report(
         measurement = measure(network, title, "windings" if network.nports > 1 else "reflect")
         lead = judged_charts(measurement, verification.simulated, label, part)
     else:
-        lead = lead_charts(sweep, power=power, target=target_impedance)
+        lead = lead_charts(sweep, _kind(subject), power=power, target=target_impedance)
     timed = time_charts(verification) if verification else []
     inner = [
         singular_value_chart(network, response, label, fit),
@@ -94,6 +94,12 @@ def write_report(
         entries=entry_curves(network.f, network.s, response),
         schematic=None,
     )
+
+
+def _kind(result: FitResult | Verification | Diagnosis) -> Kind:
+    if not isinstance(result, Diagnosis):
+        return result.verdict.kind
+    return specify(Subject(result.network, result.source, pairs=result.pairs)).usage.kind
 
 
 def _drawing(chart: Chart) -> dict[str, Any]:

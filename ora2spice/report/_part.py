@@ -13,7 +13,7 @@ from ora2spice.report._schematic import schematic_of
 from ora2spice.report._summary import Row, advice_rows, cause_rows, missed_words
 from ora2spice.report._verdicts import model_verdict, unverified_verdict, verification_verdict
 from ora2spice.simulation import Verification
-from ora2spice.verdict import Advice, measure_rows
+from ora2spice.specification import Advice, measure_rows
 
 _LABEL, _RESOLVED = "Circuit", "as near as the data resolves"
 

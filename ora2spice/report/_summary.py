@@ -5,19 +5,29 @@ from collections.abc import Sequence
 
 from ora2spice._words import counted, entry_name, error_percent, listed, percent, quantity
 from ora2spice.fitting import FitResult
-from ora2spice.measures import IMPEDANCE, LOADED_IMPEDANCE, part_line, part_rows, reading_rows
+from ora2spice.measures import part_line, part_rows
 from ora2spice.simulation import Check, Verification
-from ora2spice.verdict import Advice, Verdict, measure_rows, trust_words
+from ora2spice.specification import (
+    IMPEDANCE,
+    LOADED_IMPEDANCE,
+    Advice,
+    Verdict,
+    measure_rows,
+    reading_rows,
+    trust_words,
+)
 
 Row = tuple[str, str]
 
 # A short summary gives so many causes, the likeliest first.
 _MOST_CAUSES = 2
 _AVERAGED = "The fit stops at the tolerance, and that bounds an RMS error, not the largest one."
+_WITH_PAIRS = {"channel": "a differential channel with", "crosstalk": "crosstalk between"}
 _KINDS = {
     "channel": "a channel",
+    "crosstalk": "crosstalk alone",
     "rail": "a power rail",
-    "board": "a board with power rails",
+    "board": "a board or package with supplies",
     "part": "a single part",
     "windings": "a choke or a transformer",
     "rf": "a general network",
@@ -102,9 +112,8 @@ def _advice_words(advice: Advice, *, in_ohms: bool) -> str:
 
 
 def _kind(result: FitResult) -> str:
-    if result.pairs and result.verdict.kind == "channel":
-        pairs = listed(f"({plus},{minus})" for plus, minus in result.pairs)
-        return f"a differential channel with the pairs {pairs}"
+    if result.pairs and (what := _WITH_PAIRS.get(result.verdict.kind)):
+        return f"{what} the pairs {listed(f'({plus},{minus})' for plus, minus in result.pairs)}"
     if result.part and result.verdict.kind == "part":
         return f"one {part_rows(result.part)[0][1]}"
     return _KINDS[result.verdict.kind]

@@ -11,7 +11,7 @@ from ora2spice.measures import part_rows
 from ora2spice.quality import Diagnosis, conclusion, diagnosis_rows
 from ora2spice.report._summary import Row, check_words, fit_rows
 from ora2spice.simulation import Verification
-from ora2spice.verdict import Advice, Verdict, trust_words
+from ora2spice.specification import Advice, Verdict, trust_words
 
 # From worst to best, which is the order on the page.
 Tone = Literal["bad", "warning", "good", "plain"]

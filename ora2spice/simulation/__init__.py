@@ -1,18 +1,25 @@
 """Simulate a subcircuit in ngspice and compare it with data, in frequency and in time."""
 
-from ora2spice.simulation._benches import deck, recorded
+from ora2spice.simulation._benches import Bench, deck, recorded
+from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
-from ora2spice.simulation._engines import find_engine, kept_files, ngspice_library, open_simulator
+from ora2spice.simulation._engines import (
+    Simulator,
+    find_engine,
+    kept_files,
+    ngspice_library,
+    open_simulator,
+)
+from ora2spice.simulation._experiments import matched_bench, step_experiment
 from ora2spice.simulation._eye import measure_eye
 from ora2spice.simulation._limits import check_limits
 from ora2spice.simulation._part import verify_part
 from ora2spice.simulation._raw import read_plots
-from ora2spice.simulation._reference import mean_delay, respond, uncertainty
 from ora2spice.simulation._result import Check, Eye, Verification, Waveform
+from ora2spice.simulation._route import Terminal
 from ora2spice.simulation._scattering import simulate_scattering
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
-from ora2spice.simulation._stimulus import bit_pattern, prbs7, supported_sigma, unit_step
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.simulation._sweeps import even_sweeps
 from ora2spice.simulation._verify import BENCHES, verify, verify_subject
@@ -20,33 +27,32 @@ from ora2spice.simulation._verify import BENCHES, verify, verify_subject
 __all__ = [
     "BENCHES",
     "WAVEFORMS",
+    "Bench",
     "Check",
     "Choices",
     "Eye",
+    "Simulator",
+    "Terminal",
+    "Trial",
     "Verification",
     "Waveform",
-    "bit_pattern",
     "check_limits",
     "csv_path",
     "deck",
     "even_sweeps",
     "find_engine",
     "kept_files",
-    "mean_delay",
+    "matched_bench",
     "measure_eye",
     "netlist_files",
     "ngspice_library",
     "open_simulator",
-    "prbs7",
     "read_plots",
     "read_subcircuit",
     "recorded",
-    "respond",
     "settle",
     "simulate_scattering",
-    "supported_sigma",
-    "uncertainty",
-    "unit_step",
+    "step_experiment",
     "verify",
     "verify_part",
     "verify_subject",

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
+from ora2spice.measures import EDGE_CUBIC, EDGE_LINEAR, Stimulus
 from ora2spice.netlist import netlist_text
 from ora2spice.networks import Load, load_impedances
 from ora2spice.simulation._engines import NETLIST_COPY
@@ -82,6 +83,20 @@ def _load_cards(loads: dict[int, Load], references: Real) -> list[str]:
         for (kind, value), ends in zip(chain.items(), pairwise(nodes), strict=True):
             cards.append(f"{kind}load{port + 1} {' '.join(ends)} {value:.17g}")
     return cards
+
+
+def stimulus_cards(stimulus: Stimulus) -> list[str]:
+    """Return a source that puts the stimulus on the node `stimulus`.
+
+    It is a formula, because at each corner of a piecewise linear source ngspice drops to
+    first-order integration, and every delay line repeats the corner.
+    """
+    edges = [
+        f"+ {height:+g}*edge((time-{start:.10e})/{stimulus.sigma:.10e})"
+        for start, height in zip(stimulus.starts, stimulus.heights, strict=True)
+    ]
+    shape = f".func edge(x) {{(1+tanh(x*({EDGE_LINEAR}+{EDGE_CUBIC}*x*x)))/2}}"
+    return [shape, "b1 stimulus 0 v=0", *edges]
 
 
 def resistors(ohms: Real) -> list[str]:

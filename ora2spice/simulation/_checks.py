@@ -8,25 +8,23 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import entry_name, quantity
 from ora2spice.fitting import DcPoint
-from ora2spice.measures import (
-    Baseline,
+from ora2spice.measures import Baseline, mixed_mode, mode_name, place_of
+from ora2spice.quality import largest_singular_values
+from ora2spice.simulation._comparison import WaveformError
+from ora2spice.simulation._defects import Defects
+from ora2spice.simulation._experiments import Experiments
+from ora2spice.simulation._limits import checked
+from ora2spice.simulation._result import Check
+from ora2spice.simulation._settings import Settings
+from ora2spice.specification import (
+    RULES,
     counted_where,
-    mixed_mode,
-    mode_name,
-    place_of,
     read_band_level,
     read_band_loss,
     read_impedances,
     read_s,
     where,
 )
-from ora2spice.quality import largest_singular_values
-from ora2spice.simulation._comparison import WaveformError
-from ora2spice.simulation._defects import Defects
-from ora2spice.simulation._experiments import Experiments
-from ora2spice.simulation._limits import RULES, checked
-from ora2spice.simulation._result import Check
-from ora2spice.simulation._settings import Settings
 
 # An eye's width swings with the slightest error once its height is under this many times its
 # own limit.

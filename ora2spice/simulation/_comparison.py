@@ -7,17 +7,12 @@ import numpy as np
 import skrf
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.simulation._benches import Bench, deck, recorded, transient
+from ora2spice.measures import Stimulus, obstacle, respond, uncertainty
+from ora2spice.simulation._benches import Bench, deck, recorded, stimulus_cards, transient
 from ora2spice.simulation._engines import Simulator
 from ora2spice.simulation._raw import Plot
-from ora2spice.simulation._reference import respond, uncertainty
 from ora2spice.simulation._result import Waveform
-from ora2spice.simulation._stimulus import Stimulus
 
-# A sweep that starts above this part of its top frequency says too little about a step.
-_BAND_PASS = 0.05
-# Fewer samples leave nothing to estimate a reference's uncertainty with.
-_FEWEST_SAMPLES = 12
 # A reference that is less sure than this, as a part of the step, would hide real faults.
 _MOST_UNCERTAINTY = 0.04
 # The model's own sweep gets denser, for sharp resonances, until its reference is this sure or
@@ -104,9 +99,9 @@ class Trial:
     ) -> list[WaveformError]:
         """Simulate a bench named after its first probe."""
         name, hertz = probes[0].name, self.network.f
-        obstacle = _obstacle(hertz, self.undersampled)
+        unfit = obstacle(hertz, undersampled=self.undersampled)
         references: dict[Probe, _Reference] = {}
-        if not obstacle:
+        if not unfit:
             measured = Plot(hertz, bench.voltages(self.network.f, self.network.s, self.references))
             found = {probe: _reference(measured, probe, stimulus) for probe in probes}
             references = {p: item for p, item in found.items() if item.doubt <= _MOST_UNCERTAINTY}
@@ -137,7 +132,7 @@ class Trial:
                 break
 
         volts = run.result() if run else self._transient(name, bench, stimulus, step())
-        reason = obstacle or "is too sparse, noisy or narrow for this edge and duration"
+        reason = unfit or "is too sparse, noisy or narrow for this edge and duration"
         return [
             _compared(probe, stimulus, volts, references[probe], reason * (probe in lacking))
             for probe in probes
@@ -145,7 +140,7 @@ class Trial:
 
     def _transient(self, name: str, bench: Bench, stimulus: Stimulus, step: float) -> Real:
         """Return the port voltages at the stimulus's times; NaN from where the run gave up."""
-        cards = [*bench.cards(self.references), *stimulus.cards()]
+        cards = [*bench.cards(self.references), *stimulus_cards(stimulus)]
         commands = recorded(
             name, [transient(self.simulator.subcircuit, stimulus.duration + step, step)]
         )
@@ -171,15 +166,6 @@ class Trial:
         if not np.isfinite(volts).all():
             raise self.simulator.failure(name)
         return Plot(np.concatenate([low.axis, high.axis]), volts)
-
-
-def _obstacle(hertz: Real, undersampled: bool) -> str:
-    """Say what keeps a sweep from giving any reference in time, if anything does."""
-    if len(hertz) < _FEWEST_SAMPLES:
-        return f"has only {len(hertz)} frequencies"
-    if hertz[0] > _BAND_PASS * hertz[-1]:
-        return f"is band-pass, starting at {hertz[0] / hertz[-1]:.0%} of its top frequency"
-    return "is too sparse to follow its own phase" if undersampled else ""
 
 
 def _reference(sweep: Plot, probe: Probe, stimulus: Stimulus) -> _Reference:

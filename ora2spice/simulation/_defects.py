@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ora2spice.measures import Baseline, impedance_error
+from ora2spice.measures import Baseline
 from ora2spice.quality import Diagnosis, Worst, noise_floor
+from ora2spice.specification import impedance_error
 
 # A measured defect is the least that a model must be off by. One that has to be smooth, causal
 # and passive all at once is off by up to this many times as much.

@@ -4,35 +4,37 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import scipy
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Real
 from ora2spice.errors import OptionError
-from ora2spice.measures import LOADS
+from ora2spice.measures import (
+    LOAD_STEP_SIGMAS,
+    LOADS,
+    RISE_PER_SIGMA,
+    SIGMAS_PER_BIT,
+    SIGNAL_SIGMAS,
+    Stimulus,
+    bit_pattern,
+    default_step,
+    first_ringing,
+    open_eye_rate,
+    prbs7,
+    supported_sigma,
+    travel_time,
+    unit_step,
+)
 from ora2spice.networks import Load
 from ora2spice.simulation._benches import Bench
 from ora2spice.simulation._comparison import Probe, Trial, WaveformError
 from ora2spice.simulation._eye import measure_eye
-from ora2spice.simulation._reference import mean_delay
 from ora2spice.simulation._result import Eye, Waveform
 from ora2spice.simulation._route import Terminal, far_end, worst_victim
 from ora2spice.simulation._settings import Settings
-from ora2spice.simulation._stimulus import (
-    RISE_PER_SIGMA,
-    Stimulus,
-    bit_pattern,
-    prbs7,
-    supported_sigma,
-    unit_step,
-)
 
-# Durations in standard deviations of the edge. A lumped part settles in the first. To stay
-# within the second, a default edge slows down; beyond the third, a run would take hours.
-_SETTLING, _LONGEST_DEFAULT, _LONGEST = 60, 3000, 100_000
-# A power network is watched for a few periods of a resonance, with an edge this much shorter.
-_LOAD_STEP_SIGMAS = 400
-# A bit lasts this many standard deviations of its edges: at best, and at the least.
-_SIGMAS_PER_BIT, _FEWEST_SIGMAS_PER_BIT = 6, 4
+# Beyond so many standard deviations of its edge, a run would take hours.
+_LONGEST = 100_000
+# A bit lasts at least so many.
+_FEWEST_SIGMAS_PER_BIT = 4
 # The whole pattern, and as much of it as has long runs of both ones and zeros.
 _BITS, _FEWEST_BITS = 127, 32
 # An open end reflects 1, which is no impedance: a TDR trace stops at 99 times the reference.
@@ -64,12 +66,12 @@ def signal_experiments(trial: Trial, settings: Settings) -> Experiments:
     outcome = step_experiment(trial, settings)
     bench, probe = _through(trial, settings, "prbs", "PRBS7 of 1 V from peak to peak")
     sigma = outcome.rise_time / RISE_PER_SIGMA
-    rate = settings.chosen.bit_rate or _open_eye_rate(
+    rate = settings.chosen.bit_rate or open_eye_rate(
         trial.network.f, trial.transfer(bench, probe), sigma
     )
     bits, bit_time = prbs7(max(_FEWEST_BITS, round(_BITS * settings.length))), 1 / rate
     if settings.chosen.rise_time is None:
-        sigma = min(max(sigma, bit_time / _SIGMAS_PER_BIT), bit_time / _FEWEST_SIGMAS_PER_BIT)
+        sigma = min(max(sigma, bit_time / SIGMAS_PER_BIT), bit_time / _FEWEST_SIGMAS_PER_BIT)
     pattern = _affordable(bit_pattern(bits, bit_time, sigma, 1.5 * outcome.delay + 4 * bit_time))
     (sent,) = trial.compare(bench, pattern, [probe])
     eye = measure_eye(sent.waveform, bits, pattern.starts[0], bit_time)
@@ -82,9 +84,8 @@ def step_experiment(trial: Trial, settings: Settings) -> Experiments:
     bench, through = _through(trial, settings, "step", "1 V step")
     echo = Probe("reflection", f"Reflection of the step at {drive}", drive.signs, incident=1)
     fastest = supported_sigma(hertz[-1])
-    delay = travel_time(trial, settings)
-    # An echo from the far end comes back after twice the delay, and reaches it again after three.
-    step = _step(settings, fastest, 3.5 * delay, _LONGEST_DEFAULT)
+    delay, span = step_travel(trial, settings)
+    step = _step(settings, fastest, span, SIGNAL_SIGMAS)
     probes = [through, echo]
     observe = settings.observe or far_end(trial.network.s, drive)
     if victim := worst_victim(trial.network.s, drive, observe):
@@ -103,11 +104,9 @@ def step_experiment(trial: Trial, settings: Settings) -> Experiments:
     )
 
 
-def travel_time(trial: Trial, settings: Settings) -> float:
-    """Return how long the step takes to where it is watched, in seconds, by the data."""
-    hertz, (bench, through) = trial.network.f, _through(trial, settings, "step", "")
-    edge = unit_step(supported_sigma(hertz[-1]), 0).spectrum(hertz)
-    return mean_delay(hertz, trial.transfer(bench, through) * edge)
+def step_travel(trial: Trial, settings: Settings) -> tuple[float, float]:
+    """Return the `travel_time` of the step to where it is watched, by the data."""
+    return travel_time(trial.network.f, trial.transfer(*_through(trial, settings, "step", "")))
 
 
 def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -> Experiments:
@@ -127,8 +126,8 @@ def power_experiment(trial: Trial, settings: Settings, loads: dict[int, Load]) -
     )
 
     hertz = trial.network.f
-    span = _first_ringing(hertz, trial.transfer(bench, probe))
-    step = _step(settings, supported_sigma(hertz[-1]), span, _LOAD_STEP_SIGMAS * settings.length)
+    span = first_ringing(hertz, trial.transfer(bench, probe))
+    step = _step(settings, supported_sigma(hertz[-1]), span, LOAD_STEP_SIGMAS * settings.length)
     comparisons = trial.compare(bench, step, [probe])
     return Experiments(rise_time=step.sigma * RISE_PER_SIGMA, comparisons=comparisons)
 
@@ -153,10 +152,11 @@ def _through(trial: Trial, settings: Settings, name: str, what: str) -> tuple[Be
 
 def _step(settings: Settings, fastest: float, span: float, most_sigmas: float) -> Stimulus:
     """Return the step that was asked for, or one that shows `span` seconds of the response."""
-    sigma = max(fastest, (settings.chosen.duration or span) / most_sigmas)
-    if settings.chosen.rise_time:
-        sigma = settings.chosen.rise_time / RISE_PER_SIGMA
-    return _affordable(unit_step(sigma, settings.chosen.duration or span + _SETTLING * sigma))
+    rise_time, duration = settings.chosen.rise_time, settings.chosen.duration
+    if rise_time:
+        fastest, most_sigmas = rise_time / RISE_PER_SIGMA, math.inf
+    step = default_step(fastest, duration or span, most_sigmas)
+    return _affordable(unit_step(step.sigma, duration) if duration else step)
 
 
 def _affordable(stimulus: Stimulus) -> Stimulus:
@@ -166,30 +166,6 @@ def _affordable(stimulus: Stimulus) -> Stimulus:
             "too many time steps. Give a longer --rise-time, or change --duration or --bit-rate."
         )
     return stimulus
-
-
-def _open_eye_rate(hertz: Real, transfer: Complex, sigma: float) -> float:
-    """Return the highest bit rate, to two digits, that the edge allows and that loses 6 dB."""
-    nyquist = 1 / (2 * _SIGMAS_PER_BIT * sigma)
-    gain = abs(transfer[hertz <= nyquist])
-    if gain.size:
-        peak = int(np.argmax(gain))
-        weak = peak + np.flatnonzero(gain[peak:] < gain[peak] / 2)
-        nyquist = hertz[weak[0]] if weak.size else nyquist
-    unit = 10.0 ** (math.floor(math.log10(2 * nyquist)) - 1)
-    return math.floor(2 * nyquist / unit) * unit
-
-
-def _first_ringing(hertz: Real, impedance: Complex) -> float:
-    """Return three periods of the lowest resonance, in seconds, as far as the sweep sees them."""
-    level = np.log2(abs(impedance) + np.finfo(float).tiny)
-    # A peak or a dip counts when it stands out by a factor of two.
-    turns = [
-        place
-        for sign in (1, -1)
-        for place in scipy.signal.find_peaks(sign * level, prominence=1)[0]
-    ]
-    return float(min(3 / hertz[min(turns)], 0.1 / hertz[hertz > 0][0])) if turns else 0.0
 
 
 def _tdr(reflection: Waveform, ohm: float, drive: Terminal) -> Waveform:

@@ -10,7 +10,7 @@ from ora2spice._files import StrPath, head_of
 from ora2spice._words import quantity
 from ora2spice.equivalent import Measurement, dc_fault, part_figures
 from ora2spice.errors import SimulationError
-from ora2spice.measures import entry_errors, place_of
+from ora2spice.measures import entry_errors, place_of, supported_sigma
 from ora2spice.networks import resampled
 from ora2spice.simulation._checks import gain_check
 from ora2spice.simulation._engines import Engine, open_simulator
@@ -18,9 +18,9 @@ from ora2spice.simulation._limits import checked
 from ora2spice.simulation._result import Check, Verification
 from ora2spice.simulation._scattering import simulate_scattering, widened
 from ora2spice.simulation._spice_text import netlist_files
-from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import start_stress
 from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.specification import judge_part
 
 # The runs that look for growth have this share of their usual length, which is for long channels.
 _LENGTH = 0.1
@@ -74,6 +74,7 @@ def verify_part(
         pins=subcircuit.pins,
         engine=engine,
         kind="part",
+        verdict=judge_part(hertz, measurement.impedances, simulated),
         origin=measurement.origin,
         checks=checks,
         notes=tuple(

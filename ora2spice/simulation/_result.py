@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.measures import Pairs, Part, Reading
+from ora2spice.measures import Pairs, Part
 from ora2spice.networks import Origin
+from ora2spice.specification import Reading, Verdict
 
 if TYPE_CHECKING:
     import skrf
@@ -105,7 +106,7 @@ class Verification:
         rise_time: The step's edge from 10% to 90%, in seconds; 0 for a part, which gets none.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
-        readings, part, pairs, loads, origin: As in a `FitResult`.
+        verdict, readings, part, pairs, loads, origin: As in a `FitResult`.
     """
 
     netlist: str
@@ -116,6 +117,7 @@ class Verification:
     kind: Literal["signal", "power", "part"]
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
+    verdict: Verdict = field(repr=False)
     network: "skrf.Network" = field(repr=False)
     simulated: Complex = field(repr=False)
     operating_point: Real = field(repr=False)

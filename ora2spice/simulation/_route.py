@@ -1,6 +1,5 @@
 """Which port, or differential pair, is driven, and which is watched."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,11 +7,6 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import OptionError
 from ora2spice.networks import Ports, Subject, find_ports, port_names
-
-# What layout tools and their users call the port of a supply.
-_REGULATOR = re.compile(
-    r"vrm|pmic|regulator|dc_?dc|smps|(?<![a-z])(vr|v?reg|ldo|buck)(?![a-z])", re.I
-)
 
 
 @dataclass(frozen=True)
@@ -43,11 +37,6 @@ def terminal(choice: Ports | None, subject: Subject, option: str, most: int = 2)
         wanted = "one port" if most == 1 else "one port or a pair"
         raise OptionError(f"{subject.name}: --{option} must be {wanted}, not {len(ports)} ports.")
     return Terminal(tuple(port + 1 for port in ports), len(names))
-
-
-def named_regulators(subject: Subject) -> list[int]:
-    """Return the ports, counted from 1, whose names say that a regulator sits there."""
-    return [k for k, name in enumerate(port_names(subject.network), 1) if _REGULATOR.search(name)]
 
 
 def far_end(s: Complex, drive: Terminal) -> Terminal:

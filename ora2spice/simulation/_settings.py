@@ -5,10 +5,9 @@ from typing import Literal
 
 from ora2spice.errors import OptionError
 from ora2spice.fitting import check_dc
-from ora2spice.networks import Ports, Subject
-from ora2spice.quality import is_power_network
-from ora2spice.simulation._limits import check_positive
-from ora2spice.simulation._route import Terminal, named_regulators, terminal
+from ora2spice.networks import Ports, named_regulators
+from ora2spice.simulation._route import Terminal, terminal
+from ora2spice.specification import Specification, check_positive
 
 # A time step costs the square of the ports. Beyond so many the runs get shorter in proportion,
 # down to this share of their length.
@@ -56,22 +55,22 @@ class Settings:
         return max(_LEAST_LENGTH, (_FULL_LENGTH_PORTS / self.drive.count) ** 2)
 
 
-def settle(choices: Choices, subject: Subject) -> Settings:
+def settle(choices: Choices, specification: Specification) -> Settings:
     """Find the ports that were named, and choose the others."""
-    network, count = subject.network, subject.network.nports
+    subject, count = specification.subject, specification.subject.network.nports
     drive, observe = (terminal(getattr(choices, x), subject, x) for x in ("drive", "observe"))
     regulator = terminal(choices.regulator, subject, "regulator", most=1)
     power = choices.kind == "power"
     if choices.kind == "auto":
         loaded = bool(subject.loads) and not subject.pairs
-        power = loaded or is_power_network(network.f, network.s, subject.references)
+        power = loaded or specification.usage.power
     if regulator and drive and regulator.ports[0] in drive.ports:
         raise OptionError("--regulator would short the load. Give --drive another port.")
     if not power:
         drive = drive or Terminal(subject.pairs[0] if subject.pairs else (1,), count)
         return Settings(power=False, drive=drive, observe=observe, regulator=None, chosen=choices)
 
-    supplies = list(regulator.ports) if regulator else named_regulators(subject)
+    supplies = list(regulator.ports) if regulator else named_regulators(subject.network)
     ports = range(1, count + 1)
     best = min(ports, key=lambda port: (port in supplies, port - 1 in subject.loads))
     drive = drive or Terminal((best,), count)

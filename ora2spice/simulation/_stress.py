@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from ora2spice._arrays import Real
-from ora2spice.simulation._benches import deck, recorded, resistors, transient
+from ora2spice.measures import unit_pulse
+from ora2spice.simulation._benches import deck, recorded, resistors, stimulus_cards, transient
 from ora2spice.simulation._engines import Simulator
 from ora2spice.simulation._result import Waveform
-from ora2spice.simulation._stimulus import unit_pulse
 
 STRESS_BENCHES = ("stress_open", "stress_short", "stress_reactive")
 
@@ -107,7 +107,7 @@ def _run(
         *resistors(loads.ohms),
         *loads.cards,
         *(f"g{port} 0 p{port} stimulus 0 {size:.17g}" for port, size in enumerate(amperes, 1)),
-        *pulse.cards(),
+        *stimulus_cards(pulse),
     ]
     commands = recorded(name, [transient(simulator.subcircuit, duration + sigma, sigma)])
     (plot,) = simulator.run(name, deck(name, simulator.subcircuit, cards, commands))

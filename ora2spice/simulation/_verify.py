@@ -11,14 +11,12 @@ from ora2spice._files import StrPath, guard_outputs
 from ora2spice.equivalent import PartMounting, measure
 from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
-from ora2spice.measures import entry_errors, read_all, read_part
+from ora2spice.measures import entry_errors, read_part, supported_sigma
 from ora2spice.networks import Ports, Subject
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.quality import (
     amplifier_gain,
     diagnose,
-    hides_milliohms,
-    subject_baseline,
 )
 from ora2spice.readers import Columns, as_network
 from ora2spice.simulation._checks import (
@@ -32,17 +30,17 @@ from ora2spice.simulation._checks import (
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
-from ora2spice.simulation._experiments import power_experiment, signal_experiments, travel_time
-from ora2spice.simulation._limits import check_limits, check_positive, checked
+from ora2spice.simulation._experiments import power_experiment, signal_experiments, step_travel
+from ora2spice.simulation._limits import check_limits, checked
 from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_error, remark_on_noise
 from ora2spice.simulation._part import is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
-from ora2spice.simulation._stimulus import supported_sigma
 from ora2spice.simulation._stress import STRESS_BENCHES, start_stress
 from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.specification import Edge, check_positive, read_all, specify
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
@@ -177,15 +175,16 @@ def verify_subject(
             f"{source_name}: has no frequency above 0 Hz to compare with in that band."
         )
     subcircuit = read_subcircuit(netlist, count, name)
-    settings = settle(choices, subject)
+    specification = specify(subject, edge=Edge(choices.rise_time, choices.bit_rate))
+    settings = settle(choices, specification)
     power = settings.power
     diagnosis = diagnose(network, source_name)
-    data, amplifier = subject_baseline(subject), bool(amplifier_gain(network.s))
+    data, amplifier = specification.data, bool(amplifier_gain(network.s))
     # A bare board carries a step like any signal path, but is loaded like a power network.
     loaded = (
         power
         or bool(subject.loads)
-        or (choices.kind == "auto" and count > 2 and hides_milliohms(hertz, network.s, references))
+        or (choices.kind == "auto" and count > 2 and specification.usage.milliohms)
     )
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
     point = dc_point(subject, data, choices.dc)
@@ -198,7 +197,7 @@ def verify_subject(
         )
         simulated = everywhere[band]
         trial = Trial(simulator, network, simulated, defects.undersampled)
-        sigma, delay = supported_sigma(hertz[-1]), 0.0 if power else travel_time(trial, settings)
+        sigma, delay = supported_sigma(hertz[-1]), 0.0 if power else step_travel(trial, settings)[0]
         runs = start_stress(
             simulator,
             references,
@@ -239,6 +238,7 @@ def verify_subject(
         engine=engine,
         kind="power" if power else "signal",
         checks=checks,
+        verdict=specification.verdict(simulated),
         notes=(
             *notes(checks, outcome, defects, settings),
             *remarks,

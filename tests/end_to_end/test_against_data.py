@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ora2spice
-from ora2spice.simulation import respond, supported_sigma, unit_step
+from ora2spice.measures import respond, supported_sigma, unit_step
 from tests.end_to_end.support import HERTZ, circuit_around, port_volts, ring, simulator
 
 NETWORKS = {

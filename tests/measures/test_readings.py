@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ora2spice.measures import read_level, read_loss, where
 from ora2spice.quality import baseline_of
+from ora2spice.specification import read_level, read_loss, where
 from tests.fitting.families import circuit, coil
 from tests.fitting.networks import network
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ora2spice import Model
-from ora2spice.goals import first_goal, judge
 from ora2spice.quality import baseline_of
 from ora2spice.realization import rank_one_size, realize
 from ora2spice.reduction import FullModel, fewest_states, within_budget
+from ora2spice.specification import first_goal, judge
 
 PORTS = 6
 HERTZ = np.linspace(0, 5e9, 201)

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from ora2spice.simulation import Waveform, bit_pattern, measure_eye, prbs7
+from ora2spice.measures import bit_pattern, prbs7
+from ora2spice.simulation import Waveform, measure_eye
 
 BIT = 1e-9
 BITS = prbs7()

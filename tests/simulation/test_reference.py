@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import erfcx, ndtr
 
-from ora2spice.simulation import (
+from ora2spice.measures import (
     bit_pattern,
     mean_delay,
     prbs7,

@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from ora2spice.verdict import judge_network
 
 from ora2spice.measures import read_part
 from ora2spice.networks import Subject
 from ora2spice.quality import subject_baseline
-from ora2spice.verdict import judge_network, measure_rows, trust_words
+from ora2spice.specification import measure_rows, trust_words
 from tests.fitting import families
 from tests.fitting import networks as nets
 

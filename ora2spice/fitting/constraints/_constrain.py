@@ -9,7 +9,6 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting.poles import PoleSet
 from ora2spice.fitting.problem import Target, coupled_least_squares, least_squares
-from ora2spice.goals import LEAST_ERROR_SHARE, Accuracy, judge
 from ora2spice.model import Model
 from ora2spice.passivity import (
     NOTABLE_SHRINK,
@@ -20,6 +19,7 @@ from ora2spice.passivity import (
     scaled,
     scan,
 )
+from ora2spice.specification import LEAST_ERROR_SHARE, Accuracy, judge
 
 # Where gain is left free, so is the response outside the data, all but for this share.
 _FREE_DAMPING = 0.01

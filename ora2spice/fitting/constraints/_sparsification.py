@@ -7,9 +7,9 @@ import numpy as np
 from ora2spice._arrays import Real
 from ora2spice.fitting.constraints._constrain import Candidate
 from ora2spice.fitting.problem import Target
-from ora2spice.goals import judge
 from ora2spice.model import Model
 from ora2spice.passivity import all_residues, without_gain
+from ora2spice.specification import judge
 
 # The terms left out of an entry may hold these shares of its squared error, boldest first.
 _SHARES = (0.03, 1e-4, 1e-10)
@@ -34,7 +34,7 @@ def sparsified(candidate: Candidate) -> Candidate:
         if present - np.count_nonzero(kept) <= _LEAST_SAVING * present:
             break
         sparse = _without(model, kept, hold_dc=bool(target.held.any()))
-        after = judge(target.goal, sparse.response(data.hertz))
+        after = judge(before.goal, sparse.response(data.hertz))
         if after.overall > _MOST_HARM * before.overall + _LEAST_ERROR:
             continue
         if after.normalised_error > max(1, before.normalised_error):
@@ -42,7 +42,7 @@ def sparsified(candidate: Candidate) -> Candidate:
         safe = without_gain(sparse) if target.passive else sparse
         if safe is not None:
             return replace(
-                candidate, model=safe, accuracy=judge(target.goal, safe.response(data.hertz))
+                candidate, model=safe, accuracy=judge(before.goal, safe.response(data.hertz))
             )
     return candidate
 

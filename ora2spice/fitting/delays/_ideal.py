@@ -4,9 +4,9 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting.problem import Target
-from ora2spice.goals import judge
 from ora2spice.model import DelayedPart, Model
 from ora2spice.passivity import without_gain
+from ora2spice.specification import judge
 
 # Delays that differ by less than this many radians at the top frequency are the same line's.
 _SAME = 1e-5

@@ -14,7 +14,7 @@ from ora2spice._singular import largest_singular
 from ora2spice._words import counted, entry_name, listed, percent, quantity
 from ora2spice.fitting._options import Options
 from ora2spice.fitting.search import Outcome
-from ora2spice.measures import FAINTEST, MODE_MEASURES, Baseline, Reading, entry_errors
+from ora2spice.measures import FAINTEST, Baseline, entry_errors
 from ora2spice.quality import (
     costly_samples,
     diagnose,
@@ -22,6 +22,7 @@ from ora2spice.quality import (
     noncausal_error,
     reflection_advance,
 )
+from ora2spice.specification import MODE_MEASURES, Reading
 
 # A fault of the data is a cause if it comes to this share of the error.
 _NOTABLE = 0.4

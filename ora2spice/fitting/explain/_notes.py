@@ -8,12 +8,12 @@ from ora2spice._singular import largest_singular
 from ora2spice._words import entry_name, listed, quantity
 from ora2spice.fitting.explain._dc import dc_note
 from ora2spice.fitting.search import Outcome
-from ora2spice.goals import Goal
 from ora2spice.measures import FAINTEST, Baseline
 from ora2spice.model import Model
 from ora2spice.networks import Subject
 from ora2spice.passivity import Passivity
 from ora2spice.quality import FEWEST_TO_MODEL, OddSamples, odd_samples, undersampling
+from ora2spice.specification import Goal
 
 # Hidden impedances are mentioned from this share on.
 _NOTABLE_SHARE = 0.005

@@ -7,9 +7,9 @@ import numpy as np
 
 from ora2spice._arrays import Complex
 from ora2spice.fitting.problem import Target
-from ora2spice.goals import Accuracy, judge
 from ora2spice.ora import Iterate, fitted
 from ora2spice.passivity import MANY_PORTS
+from ora2spice.specification import Accuracy, judge
 
 # The residual is examined on this many of the worst entries.
 _WORST_ENTRIES = 32

@@ -8,10 +8,10 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.fitting.dc import DcPoint
-from ora2spice.goals import LEAST_WEIGHT, Accuracy, Goal, judge
 from ora2spice.measures import Baseline
 from ora2spice.passivity import Layout
 from ora2spice.realization import Size, full_rank_size
+from ora2spice.specification import LEAST_WEIGHT, Accuracy, Goal, judge
 
 # A model may use this share of the data's real numbers; the rest are left to check it.
 MOST_FREEDOM = 0.65

@@ -1,21 +1,9 @@
-"""Which goals are pursued, and at which order."""
+"""The search for an order, and for weights that meet the specification."""
 
-from ora2spice.fitting.search._attempts import PURSUED, REQUIRED, Attempt, is_large
-from ora2spice.fitting.search._ranking import rank, rank_model
-from ora2spice.fitting.search._search import Outcome, choose_order, recovered
+from ora2spice.fitting.search._ranking import rank_model
+from ora2spice.fitting.search._search import Outcome
 from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.fitting.search._symmetry import is_reciprocal
+from ora2spice.fitting.search._turns import searched
 
-__all__ = [
-    "PURSUED",
-    "REQUIRED",
-    "Attempt",
-    "Outcome",
-    "Sweep",
-    "choose_order",
-    "is_large",
-    "is_reciprocal",
-    "rank",
-    "rank_model",
-    "recovered",
-]
+__all__ = ["Outcome", "Sweep", "is_reciprocal", "rank_model", "searched"]

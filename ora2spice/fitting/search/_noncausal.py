@@ -13,10 +13,10 @@ import numpy as np
 from ora2spice._fractions import paired
 from ora2spice.fitting.constraints import Candidate, coupled_enforcement
 from ora2spice.fitting.poles import pruned
-from ora2spice.goals import Coupling, Goal, judge, weights_but_for_loss
-from ora2spice.measures import DEFAULT_TOLERANCE, IMPEDANCE, LEVEL
+from ora2spice.measures import DEFAULT_TOLERANCE
 from ora2spice.ora import relaxation_poles
 from ora2spice.quality import noncausal_error
+from ora2spice.specification import IMPEDANCE, LEVEL, Coupling, Goal, judge, weights_but_for_loss
 
 # The resonances of a single part are among the poles of a fit of this order.
 _PART_ORDER = 16
@@ -60,5 +60,5 @@ def noncausal_goal(full: Goal, first: Candidate) -> Goal | None:
         ):
             near = {name: max(limit, _ROOM * errors[name]) for name, limit in full.limits.items()}
             firm = {name: min(near[name], limit) for name, limit in limits.items()}
-            return replace(goal, limits=near | firm, values=values)
+            return replace(goal, limits=near | firm, values=values).with_verdict()
     return None

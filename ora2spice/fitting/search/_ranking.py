@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ora2spice.fitting.constraints import Candidate
 from ora2spice.fitting.poles import PoleSet
 from ora2spice.fitting.problem import MOST_FREEDOM
-from ora2spice.goals import Accuracy, Goal, judge
+from ora2spice.specification import VERDICT, Accuracy, Goal, judge
 
 # Doubling a netlist must take 18% off the error to be worth its cost in simulation.
 _SIZE_POWER = 0.28
@@ -22,11 +22,13 @@ class Rank(NamedTuple):
         lost_dc: Whether the model was made passive by the last resort, which spoils a held DC.
         required, pursued: How many limits of either kind it misses. One that overfits is taken
             to miss all, since it does between its samples.
+        untrusted: Whether it misses a verdict on the whole band that is asked for.
         cost: Its size if it misses none; else its error, with a price on size.
     """
 
     lost_dc: bool
     required: int
+    untrusted: bool
     pursued: int
     cost: float
 
@@ -52,7 +54,9 @@ def rank(pole_set: PoleSet, accuracy: Accuracy, *, shrunk: bool = False) -> Rank
     # Lines are less portable, so a plain model that is about as good displaces them.
     cost *= NOTABLE**2 if any(map(any, target.delays)) else 1
     required = len(missed & accuracy.goal.required)
-    return Rank(shrunk, required, len(missed) - required, float(cost))
+    return Rank(
+        shrunk, required, VERDICT in missed, len(missed - {VERDICT}) - required, float(cost)
+    )
 
 
 def rank_model(found: Candidate, goal: Goal | None = None) -> Rank:

@@ -44,7 +44,7 @@ from ora2spice.simulation import (
     verify_part,
     verify_subject,
 )
-from ora2spice.verdict import Advice
+from ora2spice.specification import Advice, specify
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
@@ -135,7 +135,7 @@ def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
         check_options(name=name, dialect=recipe.dialect, symbols=recipe.symbols)
     else:
         check_options(name=name, **recipe.netlist_options)
-    delays = isinstance(recipe.options, Options) and recipe.options.delays
+    delays = isinstance(recipe.options, Options) and recipe.options.delays is True
     if recipe.noise and delays:
         raise OptionError(
             "a model with delays cannot be given thermal noise. Leave out --delays or --noise."
@@ -214,7 +214,7 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
         recipe.setup,
         options,
         progress,
-        lambda subject: recipe.verify and settle(recipe.verify, subject),
+        lambda subject: recipe.verify and settle(recipe.verify, specify(subject)),
     )
     figures = fit_document(result) | {"noise": recipe.noise}
     more = [("Noise", NOISE_WORDS)] * recipe.noise

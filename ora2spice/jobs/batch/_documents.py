@@ -7,7 +7,7 @@ from typing import Any
 from ora2spice.equivalent import PartResult
 from ora2spice.fitting import FitResult
 from ora2spice.simulation import Verification
-from ora2spice.verdict import Advice, Verdict, trust_words
+from ora2spice.specification import Advice, Verdict, trust_words
 
 
 def fit_document(result: FitResult) -> dict[str, Any]:
@@ -64,6 +64,7 @@ def verification_document(verification: Verification) -> dict[str, Any]:
     return {
         **fields(verification, "netlist", "source", "passed", "subcircuit", "pins", "engine"),
         **fields(verification, "kind", "rms", "worst_rms", "worst_entry", "rise_time"),
+        "verdict": _verdict(verification.verdict, measures=True),
         "checks": [{**asdict(check), "passed": check.passed} for check in verification.checks],
         "waveforms": [
             {**fields(wave, "name", "title", "unit", "origin"), "duration": float(wave.time[-1])}
@@ -102,4 +103,7 @@ def _shared(result: FitResult | PartResult) -> dict[str, Any]:
 
 def _verdict(verdict: Verdict, *, measures: bool) -> dict[str, Any]:
     found = {"text": f"the model {trust_words(verdict)}", "whole": verdict.whole, **asdict(verdict)}
-    return {key: value for key, value in found.items() if measures or key != "measures"}
+    found["waveforms"] = [asdict(one) | {"holds": one.holds} for one in verdict.waveforms]
+    return {
+        key: value for key, value in found.items() if measures or key not in ("measures", "apart")
+    }

@@ -4,8 +4,8 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import largest_singular
-from ora2spice.measures._baseline import FAINTEST, Baseline
-from ora2spice.measures._readings import Reading, decibels_apart, place_of
+from ora2spice.measures import FAINTEST, Baseline, decibels_apart, place_of
+from ora2spice.specification._readings import Reading
 
 # The samples are cut into this many stretches, of at least this many each.
 _STRETCHES, _FEWEST_SAMPLES = 12, 3

@@ -1,10 +1,12 @@
 """Time responses from frequency samples alone: an inverse transform and a convolution."""
 
+import math
+
 import numpy as np
 import scipy
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.simulation._stimulus import LEAD, Stimulus
+from ora2spice.measures._stimulus import LEAD, SIGMAS_PER_BIT, Stimulus, supported_sigma, unit_step
 
 # The transform's period in watched durations. The latest echoes come out 0.3% too small.
 _PERIODS = 32
@@ -14,6 +16,19 @@ _HEAD_START = 1 / 32
 # An edge longer than this many periods of the lowest frequency leaves no time before it in which
 # causality could be read off; the 0 Hz sample, if there is one, then has to serve.
 _SHARP_EDGE = 0.06
+# A sweep that starts above this part of its top frequency says too little about a step.
+_BAND_PASS = 0.05
+# Fewer samples leave nothing to estimate a reference's uncertainty with.
+_FEWEST_SAMPLES = 12
+
+
+def obstacle(hertz: Real, *, undersampled: bool = False) -> str:
+    """Say what keeps a sweep from giving any response in time, if anything does."""
+    if len(hertz) < _FEWEST_SAMPLES:
+        return f"has only {len(hertz)} frequencies"
+    if hertz[0] > _BAND_PASS * hertz[-1]:
+        return f"is band-pass, starting at {hertz[0] / hertz[-1]:.0%} of its top frequency"
+    return "is too sparse to follow its own phase" if undersampled else ""
 
 
 def respond(hertz: Real, transfer: Complex, stimulus: Stimulus) -> Real:
@@ -57,6 +72,37 @@ def mean_delay(hertz: Real, transfer: Complex) -> float:
     turns = transfer[1:] * transfer[:-1].conj()
     power = abs(turns) @ np.diff(hertz)
     return max(float(-abs(turns) @ np.angle(turns) / (2 * np.pi * power)), 0.0) if power else 0.0
+
+
+def travel_time(hertz: Real, transfer: Complex) -> tuple[float, float]:
+    """Return how long the fastest step takes to arrive, and to be watched, in seconds."""
+    delay = mean_delay(hertz, transfer * unit_step(supported_sigma(hertz[-1]), 0).spectrum(hertz))
+    # An echo from the far end comes back after twice the delay, and reaches it again after three.
+    return delay, 3.5 * delay
+
+
+def open_eye_rate(hertz: Real, transfer: Complex, sigma: float) -> float:
+    """Return the highest bit rate, to two digits, that the edge allows and that loses 6 dB."""
+    nyquist = 1 / (2 * SIGMAS_PER_BIT * sigma)
+    gain = abs(transfer[hertz <= nyquist])
+    if gain.size:
+        peak = int(np.argmax(gain))
+        weak = peak + np.flatnonzero(gain[peak:] < gain[peak] / 2)
+        nyquist = hertz[weak[0]] if weak.size else nyquist
+    unit = 10.0 ** (math.floor(math.log10(2 * nyquist)) - 1)
+    return math.floor(2 * nyquist / unit) * unit
+
+
+def first_ringing(hertz: Real, impedance: Complex) -> float:
+    """Return three periods of the lowest resonance, in seconds, as far as the sweep sees them."""
+    level = np.log2(abs(impedance) + np.finfo(float).tiny)
+    # A peak or a dip counts when it stands out by a factor of two.
+    turns = [
+        place
+        for sign in (1, -1)
+        for place in scipy.signal.find_peaks(sign * level, prominence=1)[0]
+    ]
+    return float(min(3 / hertz[min(turns)], 0.1 / hertz[hertz > 0][0])) if turns else 0.0
 
 
 def _causal_bins(hertz: Real, transfer: Complex, grid: Real, stimulus: Stimulus) -> Complex:

@@ -11,13 +11,21 @@ RISE_PER_SIGMA = 2.563
 # Standard deviations from time zero to the first edge's middle: it starts under 1e-9.
 LEAD = 8.0
 
+# The longest default run in standard deviations of its edge, which slows down to stay within it.
+# A power network is watched for a few periods of a resonance, and gets the second.
+SIGNAL_SIGMAS, LOAD_STEP_SIGMAS = 3000, 400
+# A bit lasts this many standard deviations of its edges.
+SIGMAS_PER_BIT = 6
+
+# A lumped part settles in so many.
+_SETTLING = 60
 # What the edge's spectrum has left at the top of the band. The part beyond, on which the data
 # is silent, can then move a step response by 3e-4 at most.
 _SPECTRUM_AT_BAND_EDGE = 0.01
 # 13 samples from 10% to 90% draw an edge smoothly.
 _SAMPLES_PER_SIGMA = 5
 # ngspice has no error function. (1 + tanh(a x + b x^3)) / 2 is within 2e-4 of the Gaussian edge.
-_LINEAR, _CUBIC = 0.79788, 0.035677
+EDGE_LINEAR, EDGE_CUBIC = 0.79788, 0.035677
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,25 +56,12 @@ class Stimulus:
         total = np.zeros(len(time))
         for start, height in zip(self.starts, self.heights, strict=True):
             x = (time - start) / self.sigma
-            total += height * (1 + np.tanh(x * (_LINEAR + _CUBIC * x * x))) / 2
+            total += height * (1 + np.tanh(x * (EDGE_LINEAR + EDGE_CUBIC * x * x))) / 2
         return total
 
     def spectrum(self, hertz: Real) -> Real:
         """Return the spectrum of one edge's slope, which is 1 at DC."""
         return np.exp(-0.5 * (2 * np.pi * hertz * self.sigma) ** 2)
-
-    def cards(self) -> list[str]:
-        """Return a source that puts the stimulus on the node `stimulus`.
-
-        It is a formula, because at each corner of a piecewise linear source ngspice drops to
-        first-order integration, and every delay line repeats the corner.
-        """
-        edges = [
-            f"+ {height:+g}*edge((time-{start:.10e})/{self.sigma:.10e})"
-            for start, height in zip(self.starts, self.heights, strict=True)
-        ]
-        shape = f".func edge(x) {{(1+tanh(x*({_LINEAR}+{_CUBIC}*x*x)))/2}}"
-        return [shape, "b1 stimulus 0 v=0", *edges]
 
 
 def supported_sigma(top_hertz: float) -> float:
@@ -83,6 +78,12 @@ def unit_step(sigma: float, duration: float) -> Stimulus:
         heights=np.ones(1),
         duration=start + max(duration, start),
     )
+
+
+def default_step(sigma: float, span: float, most_sigmas: float) -> Stimulus:
+    """Return a step that shows `span` seconds of a response, with an edge of `sigma` or slower."""
+    sigma = max(sigma, span / most_sigmas)
+    return unit_step(sigma, span + _SETTLING * sigma)
 
 
 def unit_pulse(sigma: float, duration: float) -> Stimulus:

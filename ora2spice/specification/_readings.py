@@ -1,4 +1,4 @@
-"""The error of a response in each measure, and where it is worst."""
+"""The error of a response against each finer aim, and where it is worst."""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -8,19 +8,21 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import power_matrix
 from ora2spice._words import entry_name
-from ora2spice.measures._accuracies import (
+from ora2spice.measures import (
     DEFAULT_TOLERANCE,
-    IMPEDANCE,
-    LEVEL,
-    LOADED_IMPEDANCE,
-    LOSS,
-    Promise,
+    LOADS,
+    Baseline,
+    decibels_apart,
+    entry_errors,
+    impedance_matrix,
+    loaded_impedances,
+    mixed_mode,
+    mode_name,
+    place_of,
 )
-from ora2spice.measures._baseline import Baseline
-from ora2spice.measures._impedance import LOADS, impedance_matrix, loaded_impedances
-from ora2spice.measures._modes import mixed_mode, mode_name
+from ora2spice.specification._limits import IMPEDANCE, LEVEL, LOADED_IMPEDANCE, LOSS, Aim
 
-Measure = Literal[
+Topic = Literal[
     "s", "level", "loss", "impedance", "transfer", "differential", "common", "conversion"
 ]
 
@@ -48,7 +50,7 @@ class Reading:
         name: Such as "Sdd21" for a mode, or "Z21" under a user's loads; else empty.
     """
 
-    measure: Measure
+    measure: Topic
     value: float
     limit: float
     entry: tuple[int, int]
@@ -80,13 +82,6 @@ def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Rea
     )
 
 
-def entry_errors(s: Complex | float, response: Complex) -> Real:
-    """Return the RMS error of each entry, (ports, ports)."""
-    error = np.ascontiguousarray(response - s, complex).view(float)
-    squares = np.einsum("kij,kij->ij", error, error)
-    return np.sqrt((squares[:, 0::2] + squares[:, 1::2]) / len(error))
-
-
 def read_s(baseline: Baseline, response: Complex) -> Reading:
     """Return the RMS error of the worst entry."""
     errors = entry_errors(baseline.s, response)
@@ -111,11 +106,6 @@ def level_errors(baseline: Baseline, response: Complex) -> Real:
     return decibels_apart(model, data, least)
 
 
-def decibels_apart(model: Real, data: Real, floor: Real) -> Real:
-    """Return the distance in dB between magnitudes, neither of which counts below the floor."""
-    return np.abs(20 * np.log10(np.maximum(model, floor) / np.maximum(data, floor)))
-
-
 def read_level(baseline: Baseline, response: Complex) -> Reading:
     """Return the largest error in dB, which is that of a stop band, crosstalk or a good match."""
     return _worst_level(baseline, response, level_errors(baseline, response))
@@ -132,7 +122,7 @@ def read_modes(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
         return ()
     pairs, modes = baseline.pairs, mixed_mode(response, baseline.pairs)
     errors, common = mode_errors(baseline, response), np.repeat([0, 1], len(pairs))
-    kinds: tuple[Measure, ...] = ("differential", "conversion", "common")
+    kinds: tuple[Topic, ...] = ("differential", "conversion", "common")
     readings = []
     for kind in (0, 2, 1):
         own = np.where(common[:, None] + common == kind, errors, -1)
@@ -235,7 +225,7 @@ def read_loaded(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
     wanted, found = baseline.loaded, impedance_matrix(response, baseline.references, baseline.loads)
     errors = np.where(np.isinf(wanted.scale), -np.finfo(float).tiny, wanted.errors(found))
 
-    def reading(measure: Measure, value: float, limit: float, place: tuple[int, ...]) -> Reading:
+    def reading(measure: Topic, value: float, limit: float, place: tuple[int, ...]) -> Reading:
         at, row, column = place
         return Reading(
             measure=measure,
@@ -266,11 +256,6 @@ def _impedance_errors(wanted: Complex, found: Complex) -> Real:
     return np.where(np.isnan(wanted), np.nan, errors)
 
 
-def _off(promise: Promise, baseline: Baseline) -> float:
+def _off(aim: Aim, baseline: Baseline) -> float:
     """A user who loosens the tolerance asks for a small model, and expects less of it."""
-    return promise.off * max(baseline.tolerance, DEFAULT_TOLERANCE)
-
-
-def place_of(errors: Real) -> tuple[int, ...]:
-    """Return the index of the largest."""
-    return tuple(map(int, np.unravel_index(errors.argmax(), errors.shape)))
+    return aim.off * max(baseline.tolerance, DEFAULT_TOLERANCE)

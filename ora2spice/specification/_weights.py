@@ -1,15 +1,19 @@
 """The error that each sample is allowed: the least that any measure of the goal leaves it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ora2spice._arrays import Real
-from ora2spice._neighbours import running_mean
-from ora2spice.goals._goal import Accuracy, Goal
-from ora2spice.measures import IMPEDANCE, LEVEL, LOADED_IMPEDANCE, LOSS, Baseline
-from ora2spice.quality import hides_milliohms, is_power_network, noise_floor
+from ora2spice._arrays import Complex, Real
+from ora2spice._neighbours import running_max, running_mean
+from ora2spice.measures import Baseline, entry_errors
+from ora2spice.quality import noise_floor
+from ora2spice.specification._goal import VERDICT, Accuracy, Goal
+from ora2spice.specification._limits import IMPEDANCE, LEVEL, LOADED_IMPEDANCE, LOSS
+from ora2spice.specification._readings import level_errors, loss_errors
+from ora2spice.specification._specification import Specification
 
 # No sample is held closer than this share of its uncertainty: 1.6 times its noise.
 _WITHIN_UNCERTAINTY = 0.4
@@ -17,59 +21,84 @@ _WITHIN_UNCERTAINTY = 0.4
 _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
 # Impedance is not pursued in data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9
+# A largest error is about four times the RMS, which is what least squares sees.
+_RMS_SHARE = 0.25
+# Weights are raised where an error is over this share of its limit, by this factor at most a turn.
+_NEAR_LIMIT, _MOST_RAISED = 0.6, 3.0
 # A weight of zero is raised to this share of the largest, which keeps the basis well defined.
 LEAST_WEIGHT = 1e-8
 
 
-def first_goal(data: Baseline, weight: str | Real) -> Goal:
-    """Return what is pursued at any size, for a `weight` that is named or given as an array.
+def first_goal(specification: Specification, weight: str | Real, data: Baseline) -> Goal:
+    """Return what the tolerance asks of `data`, for a `weight` that is named or given as an array.
 
     With "auto", a bare board is fitted for its impedance like any power network, but not failed
     for it.
     """
-    tolerance, on_s = data.tolerance, frozenset({"s"})
+    tolerance, on_s, goal = data.tolerance, frozenset({"s"}), partial(Goal, specification, data)
     if not isinstance(weight, str):
         weights = np.maximum(weight / weight.max(), LEAST_WEIGHT)
         weights = weights if weights.ndim == 3 else weights[:, None, None]
         weights = weights / np.sqrt(np.mean(weights**2))
-        return Goal(data, {"weighted": tolerance}, frozenset({"weighted"}), weights)
+        return goal({"weighted": tolerance}, frozenset({"weighted"}), weights)
     if weight == "relative":
         limits = {"s": tolerance, "weighted": IMPEDANCE.aim * tolerance}
-        return Goal(data, limits, frozenset(limits), _relative_weights(data))
+        return goal(limits, frozenset(limits), _relative_weights(data))
     if weight != "uniform" and data.loads is not None:
         # Loads bring out errors along few directions of S, and a full weight would press on all.
         limits = {"s": tolerance, "impedance": LOADED_IMPEDANCE.aim * tolerance}
-        return Goal(data, limits, frozenset(limits), np.sqrt(_impedance_weights(data)))
+        return goal(limits, frozenset(limits), np.sqrt(_impedance_weights(data)))
     limits = {"s": tolerance, "impedance": IMPEDANCE.aim * tolerance}
     if weight == "impedance":
-        return Goal(data, limits, frozenset(limits), _impedance_weights(data))
+        return goal(limits, frozenset(limits), _impedance_weights(data))
     if weight == "auto":
-        samples = (data.hertz, data.s, data.references)
-        power = is_power_network(*samples)
-        if (power or hides_milliohms(*samples)) and data.hidden_impedances < _MOSTLY_HIDDEN:
-            required = frozenset(limits) if power else on_s
-            return Goal(data, limits, required, _impedance_weights(data))
-    return Goal(data, {"s": tolerance}, on_s, np.ones((len(data.hertz), 1, 1)))
+        usage = specification.usage
+        if (usage.power or usage.milliohms) and data.hidden_impedances < _MOSTLY_HIDDEN:
+            required = frozenset(limits) if usage.power else on_s
+            return goal(limits, required, _impedance_weights(data))
+    return goal({"s": tolerance}, on_s, np.ones((len(data.hertz), 1, 1)))
 
 
-def transfer_goal(reached: Accuracy) -> Goal:
-    """Return the goal that keeps what was reached, and adds transfer impedances under loads."""
-    data, kept = reached.goal.data, reached.kept_limits
-    limits = kept | {"transfer": LOADED_IMPEDANCE.aim * data.tolerance}
-    return Goal(data, limits, frozenset(kept), _impedance_weights(data, transfers=True))
+def fuller_goal(reached: Accuracy, *, small: bool) -> Goal:
+    """Return the goal that keeps what was reached, and adds the verdict.
 
-
-def full_goal(reached: Accuracy) -> Goal:
-    """Return the goal that keeps what was reached, and adds every other measure."""
-    data, kept = reached.goal.data, reached.kept_limits
-    aims = {"impedance": IMPEDANCE.aim, "level": LEVEL.aim, "loss": LOSS.aim}
-    if data.pairs:
-        aims["modes"] = LEVEL.aim
+    A `small` netlist gets the finer aims too. Whoever names loads has asked for the transfer
+    impedances under them, at any size.
+    """
+    data, kept, weights = reached.goal.data, reached.kept_limits, reached.goal.weights
+    aims = {}
     if data.loads is not None:
-        aims["transfer"] = LOADED_IMPEDANCE.aim
+        aims["transfer"], weights = LOADED_IMPEDANCE.aim, _impedance_weights(data, transfers=True)
+    if small:
+        aims |= {"impedance": IMPEDANCE.aim, "level": LEVEL.aim, "loss": LOSS.aim}
+        aims |= {"modes": LEVEL.aim} if data.pairs else {}
+        weights = np.maximum(_weights_for(data, _loss_allowance(data)), weights_but_for_loss(data))
     limits = {name: aim * data.tolerance for name, aim in aims.items()} | kept
-    weights = np.maximum(_weights_for(data, _loss_allowance(data)), weights_but_for_loss(data))
-    return Goal(data, limits, frozenset(kept), weights)
+    return replace(
+        reached.goal, limits=limits, required=frozenset(kept), weights=weights
+    ).with_verdict()
+
+
+def reweighted(goal: Goal, weights: Real, response: Complex, aims: Collection[str]) -> Real:
+    """Return weights that are raised where a response is near or beyond a limit of these `aims`.
+
+    Least squares leaves peaks, and this is Lawson's way to level them (thesis, UCLA, 1961). A
+    measure of the verdict that is missed first gets the weights that its allowance calls for.
+    """
+    data, ratios = goal.data, np.zeros((len(response), 1, 1))
+    for measure, excess in goal.specification.excesses(response) if VERDICT in aims else ():
+        if excess.max() > _NEAR_LIMIT:
+            ratios = np.maximum(ratios, measure.on_entries(np.minimum(excess, _MOST_RAISED)))
+        if excess.max() > 1:
+            allowance = _RMS_SHARE * measure.allowance() / data.tolerance
+            weights = np.maximum(weights, _weights_for(data, allowance))
+    for name, errors in (("level", level_errors), ("loss", loss_errors)):
+        if name in aims:
+            ratios = np.maximum(ratios, errors(data, response) / goal.limits[name])
+    ratios = running_max(ratios, 3)
+    if "s" in aims:
+        ratios = np.maximum(ratios, entry_errors(data.s, response) / goal.limits["s"])
+    return weights * np.clip(ratios / _NEAR_LIMIT, 1, _MOST_RAISED)
 
 
 def weights_but_for_loss(data: Baseline) -> Real:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ora2spice.verdict._verdict import Verdict
+from ora2spice.specification._verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True)

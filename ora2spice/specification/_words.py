@@ -3,24 +3,33 @@
 import math
 
 from ora2spice._words import apart, in_sentence, listed, percent, quantity
-from ora2spice.verdict._comparison import Judgement
-from ora2spice.verdict._verdict import Band, Verdict
+from ora2spice.specification._impedances import DECOUPLING
+from ora2spice.specification._verdict import Band, Judgement, Verdict
+from ora2spice.specification._waveforms import WaveformFigure
 
 # Noise is worth a word once it hides a measure at this share of the samples.
 _NOTABLE_SHARE = 0.05
 # Smaller errors, in a measure's own unit or in percent, are given as this.
 _LEAST_ERROR = 0.01
-_ASSUMED = "assumed, since none was named: the other ports all open (1 kohm) or shorted (1 mohm)"
+_ASSUMED = (
+    f"assumed: the other ports all shorted (1 mohm), or each with {DECOUPLING.label}. "
+    "--load names yours"
+)
+_WAVEFORMS = {"step": "a step", "pattern": "the worst bit pattern", "load_step": "a load step"}
 
 
 def trust_words(verdict: Verdict) -> str:
     """Return, for example, "can be trusted from DC to 2.5 GHz"."""
-    if not verdict.bands:
-        return f"CANNOT be trusted in any useful part of the band {band_words(verdict.span)}"
-    words = (
-        f"can be trusted {'ONLY ' * (not verdict.whole)}{listed(map(band_words, verdict.bands))}"
-    )
-    return words + (f", but {listed(verdict.caveats)}" if verdict.caveats else "")
+    words = f"CANNOT be trusted in any useful part of the band {band_words(verdict.span)}"
+    if verdict.bands:
+        only = "" if verdict.whole else "ONLY "
+        words = f"can be trusted {only}{listed(map(band_words, verdict.bands))}"
+        words += f", but {listed(verdict.caveats)}" if verdict.caveats else ""
+    if not (verdict.whole or verdict.caveats) and verdict.waveforms_hold:
+        figures = verdict.waveforms
+        worst, edge = max(x.error for x in figures), max(x.rise_time for x in figures)
+        words += f"; its waveforms hold, within {_share(worst)} for {quantity(edge, 's', 2)} edges"
+    return words
 
 
 def verdict_sentences(verdict: Verdict) -> tuple[str, ...]:
@@ -50,7 +59,32 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
             f"{in_sentence(one.name)} {band_words(one.off_band or verdict.span)}" for one in others
         )
         rows.append(("Also off", "; ".join(also)))
-    return rows + [("Loads", _ASSUMED)] * verdict.assumes_loads
+    for one in verdict.apart:
+        state = _holding(one, verbose) if one.holds else f"off {_how_far(one)}"
+        rows.append((one.name, f"{state}; not counted, as no rail is run so"))
+    if verdict.waveforms:
+        rows.append(("Waveforms", "; ".join(map(_waveform, verdict.waveforms))))
+    return [*rows, ("Loads", _ASSUMED)] if verdict.assumes_loads else rows
+
+
+def _waveform(figure: WaveformFigure) -> str:
+    size = _share(figure.error)
+    state = f"within {size}" if figure.error <= figure.limit else f"OFF by {size}"
+    if figure.bit_rate is None:
+        how = f"of {quantity(figure.rise_time, 's', 2)} {_at(figure.where)}"
+    else:
+        how = f"at {quantity(figure.bit_rate, 'b/s', 3)}"
+    beyond = "" if figure.in_band else ", leaving out what lies above the data's band"
+    return f"{_WAVEFORMS[figure.name]} {how} is {state}{beyond}"
+
+
+def _share(error: float) -> str:
+    return percent(max(error, _LEAST_ERROR / 100))
+
+
+def _at(where: str) -> str:
+    """An entry's name is one word, and a port's is more."""
+    return f"{'at' if ' ' in where else 'in'} {where}"
 
 
 def _holding(measure: Judgement, verbose: bool) -> str:
@@ -77,25 +111,28 @@ def _holding(measure: Judgement, verbose: bool) -> str:
 
 def _missing(measure: Judgement) -> str:
     assert measure.off_band is not None
+    low, high = measure.off_band
+    extent = "at that sample alone" if low == high else f"in places {band_words((low, high))}"
+    return f"OFF {_how_far(measure)}; {extent}"
+
+
+def _how_far(measure: Judgement) -> str:
     size = _amount(measure, measure.error or 0)
     if measure.scale == "ratio":
         size = apart(measure.data, measure.model)
-    low, high = measure.off_band
-    extent = "at that sample alone" if low == high else f"in places {band_words((low, high))}"
-    return f"OFF by {size} {_place(measure)}; {extent}"
+    return f"by {size} {_place(measure)}"
 
 
 def _amount(measure: Judgement, error: float) -> str:
     if measure.scale in ("ratio", "wave"):
-        share = percent(max(error, _LEAST_ERROR / 100))
-        return share + " of the incident wave" * (measure.scale == "wave")
+        return _share(error) + " of the incident wave" * (measure.scale == "wave")
     return f"{max(error, _LEAST_ERROR):.{1 if error >= 1 else 2}f} {measure.scale}"
 
 
 def _place(measure: Judgement) -> str:
     place = f"at {_hertz(measure.hertz)}"
     if measure.where:
-        place = f"{'at' if measure.where.startswith('port') else 'in'} {measure.where} {place}"
+        place = f"{_at(measure.where)} {place}"
     if measure.scale == "wave":
         return place
     data, model = (_value(measure, value) for value in (measure.data, measure.model))

@@ -1,15 +1,14 @@
-"""A goal, and how well a response meets it."""
+"""A specification as one search sees it, and how well a response meets that."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.measures import (
-    LEEWAY,
-    Baseline,
-    entry_errors,
+from ora2spice.measures import Baseline, entry_errors
+from ora2spice.specification._limits import LEEWAY
+from ora2spice.specification._readings import (
     impedance_error,
     level_errors,
     loss_errors,
@@ -17,7 +16,9 @@ from ora2spice.measures import (
     read_loaded,
     read_modes,
 )
+from ora2spice.specification._specification import Specification
 
+VERDICT = "verdict"
 # In ranking, the RMS over all entries counts for more than the worst entry's, as it is steadier.
 _WORST_SHARE = 0.25
 # Passivity margins are sized for an error of at least this share of the tolerance.
@@ -42,21 +43,28 @@ class Goal:
     """What a model has to meet, and the weights that lead a least-squares fit there.
 
     Attributes:
-        data: The samples, with the tolerance.
-        limits: The largest error in each measure that counts; see `_MEASURES`.
-        required: The measures that decide the verdict. The others are only pursued.
+        data: The samples to fit, with the tolerance.
+        limits: The largest error in each of `_AIMS` that counts, and 1 for the largest excess of
+            the specification's measures, under `VERDICT`.
+        required: Those that the tolerance stands for. The others are only pursued.
         weights: (frequencies, 1, 1) or (frequencies, ports, ports): the tolerance over the error
             that each sample is allowed.
         values: What to find poles for, if not the data's own S.
         coupling: The weights for the residues then.
     """
 
+    specification: Specification
     data: Baseline
     limits: Mapping[str, float]
     required: frozenset[str]
     weights: Real
     values: Complex | None = None
     coupling: Coupling | None = None
+
+    def with_verdict(self, *, wanted: bool = True) -> "Goal":
+        """Return the same with the limit of a verdict on the whole band, or without."""
+        limits = {name: limit for name, limit in self.limits.items() if name != VERDICT}
+        return replace(self, limits=limits | ({VERDICT: 1.0} if wanted else {}))
 
 
 @dataclass(frozen=True)
@@ -88,7 +96,10 @@ class Accuracy:
     @property
     def kept_limits(self) -> dict[str, float]:
         """The limits for a model that is to do no worse: the goal's own, where those are met."""
-        return dict(self.goal.limits) | {name: LEEWAY * self.errors[name] for name in self.missed}
+        limits = self.goal.with_verdict(
+            wanted=VERDICT in self.goal.limits.keys() - self.missed
+        ).limits
+        return {x: LEEWAY * self.errors[x] if x in self.missed else limits[x] for x in limits}
 
 
 def judge(goal: Goal, response: Complex) -> Accuracy:
@@ -99,13 +110,15 @@ def judge(goal: Goal, response: Complex) -> Accuracy:
     elif (goal.weights != 1).any():
         weighted = entry_errors(goal.data.s * goal.weights, response * goal.weights)
     errors = {"s": plain.max(), "rms": np.sqrt(np.mean(plain**2)), "weighted": weighted.max()}
-    errors |= {name: _MEASURES[name](goal.data, response) for name in goal.limits.keys() - errors}
+    if VERDICT in goal.limits:
+        errors[VERDICT] = goal.specification.excess(response).max()
+    errors |= {name: _AIMS[name](goal.data, response) for name in goal.limits.keys() - errors}
     overall = weighted.max() ** _WORST_SHARE * np.mean(weighted**2) ** ((1 - _WORST_SHARE) / 2)
     figures = {name: float(error) for name, error in errors.items()}
     return Accuracy(goal, figures, float(overall / goal.data.tolerance))
 
 
-_MEASURES: dict[str, Callable[[Baseline, Complex], float]] = {
+_AIMS: dict[str, Callable[[Baseline, Complex], float]] = {
     "impedance": impedance_error,
     "transfer": lambda data, response: read_loaded(data, response)[-1].value,
     "level": lambda data, response: level_errors(data, response).max(),

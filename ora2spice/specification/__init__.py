@@ -1,0 +1,82 @@
+"""What a model has to be, and all that follows from it: weights, readings and the verdict.
+
+Read `_limits`, `_measure` and `_specification`, then `_goal` for a fit or `_verdict` for a user."""
+
+from ora2spice.specification._advice import Advice
+from ora2spice.specification._bands import read_band_level, read_band_loss
+from ora2spice.specification._goal import (
+    LEAST_ERROR_SHARE,
+    VERDICT,
+    Accuracy,
+    Coupling,
+    Goal,
+    judge,
+)
+from ora2spice.specification._impedances import Impedances
+from ora2spice.specification._limits import IMPEDANCE, LEEWAY, LEVEL, LOADED_IMPEDANCE, RULES
+from ora2spice.specification._reading_words import MODE_MEASURES, counted_where, reading_rows, where
+from ora2spice.specification._readings import (
+    Reading,
+    impedance_error,
+    read_all,
+    read_impedances,
+    read_level,
+    read_loss,
+    read_s,
+)
+from ora2spice.specification._specification import Specification, specify
+from ora2spice.specification._verdict import Verdict, judge_part
+from ora2spice.specification._waveforms import Edge, check_positive
+from ora2spice.specification._weights import (
+    LEAST_WEIGHT,
+    first_goal,
+    fuller_goal,
+    reweighted,
+    weights_but_for_loss,
+    widened_goal,
+)
+from ora2spice.specification._words import measure_rows, trust_words, verdict_sentences
+
+__all__ = [
+    "IMPEDANCE",
+    "LEAST_ERROR_SHARE",
+    "LEAST_WEIGHT",
+    "LEEWAY",
+    "LEVEL",
+    "LOADED_IMPEDANCE",
+    "MODE_MEASURES",
+    "RULES",
+    "VERDICT",
+    "Accuracy",
+    "Advice",
+    "Coupling",
+    "Edge",
+    "Goal",
+    "Impedances",
+    "Reading",
+    "Specification",
+    "Verdict",
+    "check_positive",
+    "counted_where",
+    "first_goal",
+    "fuller_goal",
+    "impedance_error",
+    "judge",
+    "judge_part",
+    "measure_rows",
+    "read_all",
+    "read_band_level",
+    "read_band_loss",
+    "read_impedances",
+    "read_level",
+    "read_loss",
+    "read_s",
+    "reading_rows",
+    "reweighted",
+    "specify",
+    "trust_words",
+    "verdict_sentences",
+    "weights_but_for_loss",
+    "where",
+    "widened_goal",
+]
