@@ -96,12 +96,13 @@ def open_eye_rate(hertz: Real, transfer: Complex, sigma: float) -> float:
 def first_ringing(hertz: Real, impedance: Complex) -> float:
     """Return three periods of the lowest resonance, in seconds, as far as the sweep sees them."""
     level = np.log2(abs(impedance) + np.finfo(float).tiny)
-    # A peak or a dip counts when it stands out by a factor of two.
-    turns = [
-        place
-        for sign in (1, -1)
-        for place in scipy.signal.find_peaks(sign * level, prominence=1)[0]
-    ]
+    turns = []
+    # A peak or a dip counts when it stands out by a factor of two on either side.
+    for curve in (level, -level):
+        risen = np.maximum.accumulate(curve - np.minimum.accumulate(curve) >= 1)
+        highest = np.maximum.accumulate(np.where(risen, curve, -np.inf))
+        if (fallen := np.flatnonzero(highest - curve >= 1)).size:
+            turns.append(int(highest[: fallen[0]].argmax()))
     return float(min(3 / hertz[min(turns)], 0.1 / hertz[hertz > 0][0])) if turns else 0.0
 
 

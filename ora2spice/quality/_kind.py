@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice._neighbours import group_labels
 from ora2spice._singular import largest_singular, power_matrix
 from ora2spice.measures import (
@@ -23,7 +23,7 @@ from ora2spice.measures import (
     starts_as_series_part,
     windings_of,
 )
-from ora2spice.networks import Subject, named_supplies
+from ora2spice.networks import Subject, named_regulators, named_supplies
 from ora2spice.quality._noise import ever_present_noise
 
 Kind = Literal["part", "windings", "rail", "board", "channel", "crosstalk", "rf"]
@@ -42,6 +42,8 @@ _LOW_IMPEDANCE = 0.1
 _HIGHEST_START, _HIGHEST_ONE_PORT_START = 0.1, 0.003
 # A diplexer or a switch has up to so many ports, and a stop band that looks like a plane.
 _MOST_RADIO_PORTS = 4
+# A port is on the net of a driven one if it has this share of its voltage at the low end.
+_SHARED = 0.5
 # Enough for a median, and quick at any port count.
 _SAMPLES_EXAMINED = 100
 # At the low end a channel's two lines pass at least this much, and this many times what any other
@@ -64,6 +66,7 @@ class Usage:
         power: Whether it is a power network or a part, which are known by their impedance.
         milliohms: Whether its ports are tied by so little that S hardly shows it.
         supplies: (ports,): those that are on supply nets.
+        regulators: (ports,): those of them at which a regulator is taken to sit.
     """
 
     kind: Kind
@@ -71,6 +74,7 @@ class Usage:
     power: bool
     milliohms: bool
     supplies: Mask
+    regulators: Mask
 
     @property
     def is_lumped(self) -> bool:
@@ -100,7 +104,7 @@ def usage_of(subject: Subject, data: Baseline) -> Usage:
             # Where most ports are tied by milliohms, any of them may be a supply's.
             supplies |= milliohms and not data.pairs
             kind = "board" if supplies.any() else kind
-    return Usage(kind, mounting, power, milliohms, supplies)
+    return Usage(kind, mounting, power, milliohms, supplies, supplies & _regulators(subject))
 
 
 def part_mounting(subject: Subject, data: Baseline) -> Mounting | None:
@@ -119,10 +123,24 @@ def _supply_ports(hertz: Real, s: Complex, references: Real, named: Mask) -> Mas
     if hertz[0] > _HIGHEST_START * hertz[-1] or not len(s):
         return np.zeros_like(named)
     ohms = np.median(np.sqrt(np.abs(loaded_impedances(s, references)).prod(axis=0)), axis=0)
-    # Any number of ports that a wire joins pass 2 / N to each other, and a leak passes far less.
-    joined = (np.abs(s[0]) > 1 / len(references)) & ~np.eye(len(references), dtype=bool)
-    nets, low = group_labels(joined), (ohms < _LOW_IMPEDANCE * references) & joined.any(axis=0)
+    nets = _nets(s[0])
+    low = (ohms < _LOW_IMPEDANCE * references) & (np.bincount(nets)[nets] > 1)
     return np.isin(nets, nets[named | low])
+
+
+def _regulators(subject: Subject) -> Mask:
+    """In each net of several ports, take the one with such a name, or else the last."""
+    nets, ports = _nets(subject.network.s[0]), np.arange(subject.network.nports)
+    ranks = ports + len(ports) * np.isin(ports + 1, named_regulators(subject.network))
+    together = nets[:, None] == nets
+    chosen = (ranks == (together * ranks).max(axis=1)) & (together.sum(axis=1) > 1)
+    return np.asarray(chosen & (not subject.regulated))
+
+
+def _nets(s: Complex) -> Indices:
+    """Number the groups of ports that share their voltage in S, (ports, ports), at the low end."""
+    voltages = np.abs(s + np.eye(len(s)))
+    return group_labels(voltages > _SHARED * np.diag(voltages))
 
 
 def is_crosstalk(hertz: Real, s: Complex) -> bool:

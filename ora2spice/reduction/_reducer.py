@@ -17,7 +17,9 @@ from ora2spice.reduction._space import RankOneSpace
 from ora2spice.reduction._terms import Terms
 from ora2spice.reduction._truncation import Balanced, balanced
 from ora2spice.specification import (
+    FEW_PORTS,
     LEAST_ERROR_SHARE,
+    VERDICT,
     Accuracy,
     Goal,
     judge,
@@ -25,9 +27,9 @@ from ora2spice.specification import (
 )
 
 # Steps from a truncation, and then after each change of the weights; fewer for many ports.
-_STEPS, _HEAVY_STEPS = (12, 4, 4), (8, 3)
-# Up to so many ports, and states at full rank, each entry has its own weights, which is slower.
-_FEW_PORTS, _FEW_STATES = 8, 350
+_STEPS, _HEAVY_STEPS = (12, 4, 4, 4, 4), (8, 3)
+# Up to so many states at full rank, each entry has its own weights, which is slower.
+_FEW_STATES = 350
 # To raise weights is no use once the error as a whole is this many times what the goal allows.
 _BEYOND_WEIGHTS = 1.7
 # Enforcement is given up when it has multiplied the error by this much.
@@ -135,6 +137,8 @@ class Reducer:
             beyond = fits[0].error > _BEYOND_WEIGHTS * self.norm(self.error)
             if beyond or accuracy.met or accuracy.missed & {"impedance", "rms"}:
                 break
+            if len(fits) > 2 and accuracy.missed != {VERDICT}:
+                break
             weights = self._affordable(reweighted(self.goal, weights, response, self.goal.limits))
             samples = self._pooled(weights)
         return min(fits, key=lambda fit: fit.normalised_error)
@@ -147,7 +151,7 @@ class Reducer:
     @property
     def _is_large(self) -> bool:
         model = self.full.model
-        return model.ports > _FEW_PORTS or model.order * model.ports > _FEW_STATES
+        return model.ports > FEW_PORTS or model.order * model.ports > _FEW_STATES
 
     def _pooled(self, weights: Real) -> Samples:
         full, data = self.full, (self.goal.data.hertz, self._wanted, weights)

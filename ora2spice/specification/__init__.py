@@ -28,6 +28,7 @@ from ora2spice.specification._specification import Specification, specify
 from ora2spice.specification._verdict import Verdict, judge_part
 from ora2spice.specification._waveforms import Edge, check_positive
 from ora2spice.specification._weights import (
+    FEW_PORTS,
     LEAST_WEIGHT,
     first_goal,
     fuller_goal,
@@ -38,6 +39,7 @@ from ora2spice.specification._weights import (
 from ora2spice.specification._words import measure_rows, trust_words, verdict_sentences
 
 __all__ = [
+    "FEW_PORTS",
     "IMPEDANCE",
     "LEAST_ERROR_SHARE",
     "LEAST_WEIGHT",

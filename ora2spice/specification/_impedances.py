@@ -28,7 +28,7 @@ from ora2spice.quality import NOISE_PEAK, local_noise
 from ora2spice.specification._measure import Measure, Quantity
 
 # What a rail's ports are taken to carry where the user names nothing: a common ceramic, mounted.
-DECOUPLING = Load("1 uF with 10 mohm and 0.5 nH", ohms=10e-3, henries=0.5e-9, farads=1e-6)
+DECOUPLING = Load("1 uF, 10 mohm and 0.5 nH", ohms=10e-3, henries=0.5e-9, farads=1e-6)
 # A rail with nothing on it is a small capacitor: at its lowest sample it is over this many ohms, or
 # over what one such ceramic is.
 _BARE = 10.0
@@ -55,21 +55,25 @@ class Impedances:
     sensitivity: Real | float = 1.0
 
 
-def decoupling_ohms(hertz: Real) -> Complex:
-    """Return the impedance of `DECOUPLING`, (frequencies, 1)."""
-    return DECOUPLING.impedance(hertz, 0)[:, None]
+def loads_in_use(hertz: Real, regulators: Mask) -> Complex:
+    """Return (frequencies, ports) in ohm: a short at each regulator, and elsewhere `DECOUPLING`."""
+    return np.where(regulators, LOADS[0], DECOUPLING.impedance(hertz, 0)[:, None])
 
 
-def rail_measures(data: Baseline, supplies: Mask, *, is_open: bool) -> Iterator[Measure]:
+def rail_measures(
+    data: Baseline, supplies: Mask, regulators: Mask, *, is_open: bool
+) -> Iterator[Measure]:
     """Yield the impedance at each of the `supplies`, with the others shorted, and decoupled.
 
     Signals are matched. A rail that `is_open` in use, having its parts on, is judged so too.
     """
     loads: dict[str, Complex | float] = {" (others shorted)": LOADS[0]}
-    loads[" (others decoupled)"] = decoupling_ohms(data.hertz)
+    loads[" (others decoupled)"] = loads_in_use(data.hertz, regulators[supplies])
     loads |= {" (others open)": LOADS[1]} if is_open else {}
     ohms = _port_ohms(data, supplies, loads if supplies.sum() > 1 else {"": LOADS[0]})
-    yield from _size_and_phase("Impedance", ohms, np.ones(ohms.data.shape[1:], bool))
+    chosen = np.ones(ohms.data.shape[1:], bool)
+    chosen[1:2] = ~regulators[supplies]  # to probe a regulator's port would take it off
+    yield from _size_and_phase("Impedance", ohms, chosen)
 
 
 def open_rail(data: Baseline, supplies: Mask) -> Measure:
@@ -83,7 +87,7 @@ def is_bare(data: Baseline, supplies: Mask) -> bool:
     lowest = np.flatnonzero(data.hertz > 0)[:1]
     s = data.s[lowest][:, supplies][:, :, supplies]
     ohms = np.abs(port_impedances(s, data.references[supplies], LOADS[1]))
-    least = np.minimum(np.abs(decoupling_ohms(data.hertz[lowest])), _BARE)
+    least = np.minimum(np.abs(DECOUPLING.impedance(data.hertz[lowest], 0)), _BARE)
     return bool(supplies.sum() > 1 and np.any(ohms > least))
 
 

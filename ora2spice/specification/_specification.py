@@ -88,7 +88,7 @@ class Specification:
         if kind == "channel" or (kind == "board" and not supplies.all()):
             figures += signal_figures(data, response, ~supplies, self.edge)
         if kind in ("rail", "board") or (data.loads is not None and not data.pairs):
-            figures += load_step(self.subject, data, response, supplies, self.edge)
+            figures += load_step(data, response, self.usage, self.edge)
         return tuple(figures)
 
     def _measures(self) -> Iterator[Measure]:
@@ -96,7 +96,9 @@ class Specification:
         if data.loads is not None:
             yield from loaded_measures(data)
         elif self._supplies.any():
-            yield from rail_measures(data, self._supplies, is_open=not self._is_bare)
+            yield from rail_measures(
+                data, self._supplies, usage.regulators, is_open=not self._is_bare
+            )
         elif usage.is_lumped:
             yield from lumped_measures(data, usage.mounting)
         if usage.kind == "board" and usage.supplies.all():  # any of its nets may be a signal

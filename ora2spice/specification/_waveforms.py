@@ -12,7 +12,6 @@ from ora2spice._words import entry_name
 from ora2spice.errors import OptionError
 from ora2spice.measures import (
     LOAD_STEP_SIGMAS,
-    LOADS,
     RISE_PER_SIGMA,
     SIGMAS_PER_BIT,
     SIGNAL_SIGMAS,
@@ -32,8 +31,8 @@ from ora2spice.measures import (
     travel_time,
     unit_step,
 )
-from ora2spice.networks import Subject, named_regulators
-from ora2spice.specification._impedances import decoupling_ohms
+from ora2spice.quality import Usage
+from ora2spice.specification._impedances import loads_in_use
 from ora2spice.specification._limits import RULES
 
 # An edge that is this much faster than the band supports has a tenth of its spectrum at the top.
@@ -122,11 +121,9 @@ def signal_figures(
     ]  # fmt: skip
 
 
-def load_step(
-    subject: Subject, data: Baseline, response: Complex, supplies: Mask, edge: Edge
-) -> list[WaveformFigure]:
+def load_step(data: Baseline, response: Complex, usage: Usage, edge: Edge) -> list[WaveformFigure]:
     """Return the error of a load step: under the user's loads, or decoupled and regulated."""
-    hertz, ports = data.hertz, np.flatnonzero(supplies)
+    hertz, ports = data.hertz, np.flatnonzero(usage.supplies)
     if obstacle(hertz):
         return []
     if data.loads is not None:
@@ -134,11 +131,8 @@ def load_step(
         ohms = (data.loaded.ohms, impedance_matrix(response, data.references, data.loads))
         wanted, found = (z[:, ports, ports] for z in ohms)
     else:
-        named = np.isin(ports + 1, named_regulators(subject.network))
-        # With no name to go by, the regulator is at the last port, as in `verify`.
-        held = (named if named.any() else ports == ports[-1]) & (not subject.regulated)
-        held &= not held.all()
-        loads = np.where(held, LOADS[0], decoupling_ohms(hertz))
+        held = usage.regulators[ports]
+        loads = loads_in_use(hertz, held)
         wanted, found = (
             port_impedances(s[:, ports[:, None], ports], data.references[ports], loads)[:, ~held]
             for s in (data.s, response)

@@ -21,10 +21,10 @@ _WITHIN_UNCERTAINTY = 0.4
 _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
 # Impedance is not pursued in data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9
-# A largest error is about four times the RMS, which is what least squares sees.
-_RMS_SHARE = 0.25
 # Weights are raised where an error is over this share of its limit, by this factor at most a turn.
 _NEAR_LIMIT, _MOST_RAISED = 0.6, 3.0
+# Up to so many ports, each entry is reweighted by itself.
+FEW_PORTS = 8
 # A weight of zero is raised to this share of the largest, which keeps the basis well defined.
 LEAST_WEIGHT = 1e-8
 
@@ -88,10 +88,9 @@ def reweighted(goal: Goal, weights: Real, response: Complex, aims: Collection[st
     data, ratios = goal.data, np.zeros((len(response), 1, 1))
     for measure, excess in goal.specification.excesses(response) if VERDICT in aims else ():
         if excess.max() > _NEAR_LIMIT:
-            ratios = np.maximum(ratios, measure.on_entries(np.minimum(excess, _MOST_RAISED)))
+            ratios = np.maximum(ratios, measure.on_entries(excess))
         if excess.max() > 1:
-            allowance = _RMS_SHARE * measure.allowance() / data.tolerance
-            weights = np.maximum(weights, _weights_for(data, allowance))
+            weights = np.maximum(weights, _weights_for(data, measure.allowance() / data.tolerance))
     for name, errors in (("level", level_errors), ("loss", loss_errors)):
         if name in aims:
             ratios = np.maximum(ratios, errors(data, response) / goal.limits[name])

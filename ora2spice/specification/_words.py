@@ -12,8 +12,8 @@ _NOTABLE_SHARE = 0.05
 # Smaller errors, in a measure's own unit or in percent, are given as this.
 _LEAST_ERROR = 0.01
 _ASSUMED = (
-    f"assumed: the other ports all shorted (1 mohm), or each with {DECOUPLING.label}. "
-    "--load names yours"
+    "assumed, since --load names none: the other ports all shorted (1 mohm), or one so as a "
+    f"regulator and the rest decoupled ({DECOUPLING.label})"
 )
 _WAVEFORMS = {"step": "a step", "pattern": "the worst bit pattern", "load_step": "a load step"}
 

@@ -145,6 +145,13 @@ class Target:
             for (delays, column, is_held), entries in members.items()
         )
 
+    def for_goal(self, goal: Goal, *, exact: bool = False) -> "Target":
+        """Return the target of the same form for another goal."""
+        other = make_target(
+            goal, self.dc, symmetric=self.layout.symmetric, passive=self.passive, exact=exact
+        )
+        return replace(other, delays=self.delays)
+
     def with_samples(self, omega: Real, values: Complex, weights: Real) -> "Target":
         """Return the target with made-up samples after its own, for moving poles only."""
         weightings = np.repeat(weights[:, None], self.weightings.shape[1], axis=1)
@@ -156,14 +163,18 @@ class Target:
         )
 
 
-def make_target(goal: Goal, dc: DcPoint | None, *, symmetric: bool, passive: bool) -> Target:
-    """Prepare a goal for fitting."""
+def make_target(
+    goal: Goal, dc: DcPoint | None, *, symmetric: bool, passive: bool, exact: bool = False
+) -> Target:
+    """Prepare a goal for fitting. Many entries share their weights, unless those are `exact`."""
     data = goal.data
     layout, hertz = Layout(len(data.references), symmetric), data.hertz
     values = layout.pack(data.s if goal.values is None else goal.values)
     weightings, weighting_of = goal.weights[:, 0], np.zeros(values.shape[1], np.intp)
     if goal.weights[0].size > 1:
-        weightings, weighting_of = _shared(layout.pack(goal.weights), "weighted" in goal.limits)
+        weightings, weighting_of = _shared(
+            layout.pack(goal.weights), exact or "weighted" in goal.limits
+        )
     if dc is not None and hertz[0] == 0:
         values[0] = layout.pack(dc.s)
     elif dc is not None:

@@ -27,6 +27,8 @@ _RESOLUTION = 0.04
 _PATIENCE, _PATIENT_POLES = 1.7, 40
 # Recovery ends after so many tries in a row without gain; twice as many if the goal is in reach.
 _TRIES = 2
+# Beyond this multiple of the size that costs nothing, a second fit takes long.
+_LARGE = 4
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ class Outcome:
     def order(self) -> int:
         """The number of poles at full rank."""
         return self.candidate.pole_set.order
+
+    @property
+    def is_large(self) -> bool:
+        return self.order > _LARGE * self.target.size.free_order
 
     @property
     def history(self) -> tuple[tuple[int, float], ...]:

@@ -3,29 +3,21 @@
 import logging
 from dataclasses import replace
 
-import numpy as np
-
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.poles import PoleSet, fresh, implied_poles
-from ora2spice.fitting.problem import Target, make_target
+from ora2spice.fitting.problem import Target
+from ora2spice.fitting.search._lawson import levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import Sweep
-from ora2spice.specification import VERDICT, Goal, fuller_goal, judge, reweighted
+from ora2spice.specification import VERDICT, Goal, fuller_goal, judge
 
 logger = logging.getLogger(__name__)
 
-# Beyond the size that costs nothing, the finer aims may add this share of poles ...
+# Beyond the size that costs nothing, the finer aims may add this share of poles.
 _CHEAP = 0.2
-# ... and are not pursued at all beyond this multiple of it, where a second fit takes long.
-_LARGE = 4
-# A verdict on the whole band is worth this many times the poles, and so many turns of reweighting.
-_FOR_VERDICT, _MOST_TURNS = 1.5, 4
-# Weights only move an error about. Where the tolerance is missed too, and over this share of the
-# samples are off, it has nowhere to go.
-_MOST_OFF = 0.1
 
 
 def searched(target: Target, options: Options, stages: Stages) -> Outcome:
@@ -43,61 +35,36 @@ def searched(target: Target, options: Options, stages: Stages) -> Outcome:
         # Weights for impedance assume the worst direction of error, and may cost the tolerance.
         logger.info("search with softer weights")
         highest = max(best.target.size.free_order, 2 * best.order)
-        softer = _like(best, replace(goal, weights=goal.weights**0.5))
+        softer = best.target.for_goal(replace(goal, weights=goal.weights**0.5))
         rival = _at_best_order(_sweep(softer, highest, options, stages), options)
         best = _better(best, rival, goal)
     pursuit = _pursued(best, options) if options.pursues_all else best
     # The tolerance was met, or missed, for the first search's reason.
-    return replace(pursuit, stop=best.stop, pursuit="limit" if _is_large(best) else pursuit.pursuit)
+    return replace(pursuit, stop=best.stop, pursuit="limit" if best.is_large else pursuit.pursuit)
 
 
 def _pursued(first: Outcome, options: Options) -> Outcome:
-    """Add the verdict and any finer aims, and reweight for as long as that nears the verdict."""
-    data, stages = first.target.data, first.sweep.stages
-    goal = fuller_goal(first.candidate.accuracy, small=not _is_large(first))
-    best = latest = _judged(first, goal)
+    """Add the verdict and any finer aims to what the first model has reached."""
+    goal = fuller_goal(first.candidate.accuracy, small=not first.is_large)
+    best = _judged(first, goal)
     if best.candidate.accuracy.missed - {VERDICT}:
         logger.info("search for the finer aims: %s", ", ".join(goal.limits))
-        growth = 1 + (_CHEAP if data.loads is None else 1)
+        growth = 1 + (_CHEAP if goal.data.loads is None else 1)
         highest = max(first.target.size.free_order, round(growth * first.order))
-        goal = noncausal_goal(goal, first.candidate) or goal
-        best = _judged(first, goal)
-        sweep = _sweep(
-            _like(first, goal), highest, options, stages, first.sweep.seed_for(first.order)
-        )
-        latest = _at_best_order(sweep, options, best)
-        best = latest = replace(_better(best, latest, goal), pursuit=latest.stop)
-
-    turn_goal, highest = latest.target.goal, round(_FOR_VERDICT * max(best.order, 2))
-    for _ in range(_MOST_TURNS):
-        response = latest.candidate.model.response(data.hertz)
-        excess = goal.specification.excess(response)
-        hopeless = (
-            np.mean(excess > 1) > _MOST_OFF
-            and first.candidate.accuracy.errors["s"] > data.tolerance
-        )
-        if VERDICT not in best.candidate.accuracy.missed or hopeless:
-            break
-        logger.info(
-            "reweighting for the verdict, missed at %d samples by up to %.3g times",
-            np.sum(excess > 1),
-            excess.max(),
-        )
-        weights = reweighted(goal, turn_goal.weights, response, {VERDICT, "s"})
-        if _is_large(first):  # each set of weights needs a basis of its own
-            weights = np.sqrt(np.mean(weights**2, axis=(1, 2), keepdims=True))
-        limits = {x: goal.limits[x] for x in {VERDICT, *goal.required}}
-        turn_goal = replace(goal, limits=limits, weights=weights, values=None, coupling=None)
-        sweep = _sweep(
-            _like(latest, turn_goal), highest, options, stages, latest.candidate.pole_set
-        )
-        latest = _at_best_order(sweep, options)
-        best = replace(_better(best, _judged(latest, goal), goal), pursuit=best.pursuit)
-        if latest.candidate.accuracy.errors[VERDICT] > excess.max():
-            break
-    # A smaller model has to keep this one's own goal, and a verdict that it has reached.
-    whole = VERDICT not in best.candidate.accuracy.missed
-    return _judged(best, best.target.goal.with_verdict(wanted=whole))
+        if noncausal := noncausal_goal(goal, first.candidate):
+            best = _judged(first, goal := noncausal)
+        seed = first.sweep.seed_for(first.order)
+        sweep = _sweep(first.target.for_goal(goal), highest, options, first.sweep.stages, seed)
+        rival = _at_best_order(sweep, options, best)
+        best = replace(_better(best, rival), pursuit=rival.stop)
+    before = best.target.goal.weights
+    if VERDICT in best.candidate.accuracy.missed:
+        best = levelled(best, options, tolerance_met=first.candidate.accuracy.met)
+    # A smaller model has to keep this one's own goal, and a verdict that it has reached. It has
+    # other poles, which only half of the reweighting suits.
+    goal, whole = best.target.goal, VERDICT not in best.candidate.accuracy.missed
+    goal = goal if goal.weights is before else replace(goal, weights=(before * goal.weights) ** 0.5)
+    return _judged(best, goal.with_verdict(wanted=whole))
 
 
 def _sweep(
@@ -127,14 +94,3 @@ def _better(old: Outcome, new: Outcome, goal: Goal | None = None) -> Outcome:
 def _judged(outcome: Outcome, goal: Goal) -> Outcome:
     accuracy = judge(goal, outcome.candidate.model.response(goal.data.hertz))
     return replace(outcome, candidate=replace(outcome.candidate, accuracy=accuracy))
-
-
-def _is_large(outcome: Outcome) -> bool:
-    return outcome.order > _LARGE * outcome.target.size.free_order
-
-
-def _like(outcome: Outcome, goal: Goal) -> Target:
-    """Return the target for another goal, in the form of an earlier outcome."""
-    old = outcome.target
-    new = make_target(goal, old.dc, symmetric=old.layout.symmetric, passive=old.passive)
-    return replace(new, delays=old.delays)
