@@ -66,7 +66,9 @@ def fit_rows(result: FitResult, advice: Sequence[Advice] = (), *, verbose: bool)
 
 def cause_rows(causes: Sequence[str], verdict: Verdict) -> list[Row]:
     """Return the causes. Where none was looked for, it is the tolerance that let the error pass."""
-    return [("Why", cause) for cause in causes or [_AVERAGED] * (not verdict.whole)]
+    if not (causes or all(measure.holds for measure in verdict.measures)):
+        causes = [_AVERAGED]
+    return [("Why", cause) for cause in causes]
 
 
 def advice_rows(

@@ -25,6 +25,7 @@ from ora2spice.measures import (
 )
 from ora2spice.networks import Load
 from ora2spice.quality import NOISE_PEAK, local_noise
+from ora2spice.specification._limits import LIMITS
 from ora2spice.specification._measure import Measure, Quantity
 
 # What a rail's ports are taken to carry where the user names nothing: a common ceramic, mounted.
@@ -132,12 +133,18 @@ def part_measures(hertz: Real, ohms: Impedances) -> Iterator[Measure]:
     )
     smooth, resistance = smooth + FAINTEST * np.abs(data), np.nan_to_num(data.real)
     whole = Quantity(lambda s: ohms.read(s).T, names.__getitem__, data, noise + smooth, change)
-    # Noise may lie in the reactance alone, as it does where a file rounds its frequencies.
-    own = np.minimum(noise, NOISE_PEAK * local_noise(hertz, resistance[:, :, None])[:, :, 0])
+    # Noise may lie in the reactance alone, as it does where a file rounds its frequencies. It is
+    # read as a share of |Z|, which may change by decades within a few samples.
+    shares = np.nan_to_num(data.real / np.abs(data))[:, :, None]
+    own = np.minimum(noise, NOISE_PEAK * local_noise(hertz, shares)[:, :, 0] * np.abs(data))
     real = replace(whole, read=lambda s: whole.read(s).real, data=data.real, noise=own + smooth)
+    # A resonance that lies between two samples is as deep as the resistance that they show.
+    hidden, shown = own > LIMITS["ratio"] * data.real, own < np.abs(data.imag)
+    crossed = ((data[:-1] * data[1:].conj()).real < 0) & shown[:-1] & shown[1:]
+    gaps, every = (crossed & hidden[:-1] & hidden[1:]).any(axis=1), np.ones(len(names), bool)
     # The branch between two ports has a resistance that may pass through zero.
-    every = np.ones(len(names), bool)
-    yield Measure("ESR and Q", real, every, "ratio", "ohm", null_depths(resistance), leading=True)
+    least = null_depths(resistance)
+    yield Measure("ESR and Q", real, every, "ratio", "ohm", least, leading=True, gaps=gaps)
     yield from _size_and_phase("Impedance", whole, every)
 
 

@@ -66,6 +66,7 @@ class Measure:
         chosen: Which of the quantity's curves it has.
         least, floor: Under this size, or this level in dB, a value may be off by as much as it may
             be there. Its phase is then not judged.
+        gaps: (frequencies - 1,): where the data does not show it between two samples.
     """
 
     name: str
@@ -77,6 +78,7 @@ class Measure:
     floor: float | None = None
     scope: str = ""
     leading: bool = False
+    gaps: Mask | bool = False
 
     @property
     def limit(self) -> float:

@@ -1,7 +1,8 @@
 """From measures to the bands in which they all hold."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -75,6 +76,7 @@ class Verdict:
         bands: The widest stretches of that in which every measure holds, rising; perhaps none.
         share: The share of the samples that lie in those.
         measures: The leading ones first.
+        gaps: Neighbouring samples with a resonance between them, whose depth their noise hides.
         apart: Measures that do not narrow the bands, since nobody uses the network so.
         waveforms: The errors in time of a channel or a rail.
         assumes_loads: Whether impedances were judged under loads that the user did not name.
@@ -86,6 +88,7 @@ class Verdict:
     bands: tuple[Band, ...]
     share: float
     measures: tuple[Judgement, ...]
+    gaps: tuple[Band, ...] = ()
     apart: tuple[Judgement, ...] = ()
     waveforms: tuple[WaveformFigure, ...] = ()
     assumes_loads: bool = False
@@ -93,8 +96,8 @@ class Verdict:
 
     @property
     def whole(self) -> bool:
-        """Whether every measure holds at every sample."""
-        return all(measure.holds for measure in self.measures)
+        """Whether every measure holds at every sample, with no gap between them."""
+        return not self.gaps and all(measure.holds for measure in self.measures)
 
     @property
     def waveforms_hold(self) -> bool:
@@ -106,17 +109,20 @@ def judge_part(hertz: Real, ohms: Impedances, response: Complex) -> Verdict:
     """Judge an equivalent circuit's S."""
     kind: Kind = "windings" if len(ohms.names) > 1 else "part"
     with np.errstate(all="ignore"):
-        return verdict_of(kind, hertz, part_measures(hertz, ohms), response, hertz > 0)
+        return verdict_of(kind, hertz, list(part_measures(hertz, ohms)), response, hertz > 0)
 
 
 def verdict_of(
-    kind: Kind, hertz: Real, measures: Iterable[Measure], response: Complex, kept: Mask
+    kind: Kind, hertz: Real, measures: Sequence[Measure], response: Complex, kept: Mask
 ) -> Verdict:
     """Judge a response at the samples that are `kept`."""
     each = [judged(*pair, hertz, kept) for pair in with_values(measures, response)]
     found, holds = [one for one, _ in each], np.all([held for _, held in each], axis=0)
     hidden = [in_sentence(one.name) for one in found if one.leading and one.is_hidden]
-    hertz, runs = hertz[kept], np.flatnonzero(np.diff(np.r_[False, holds, False])).reshape(-1, 2)
+    gaps = reduce(np.logical_or, (x.gaps for x in measures), np.zeros(len(hertz) - 1, bool))
+    hertz, gaps = hertz[kept], gaps[kept[:-1] & kept[1:]]
+    joined = holds[:-1] & holds[1:] & ~gaps
+    runs = np.flatnonzero(np.diff(np.r_[False, joined, False])).reshape(-1, 2) + np.arange(2)
     lengths = runs[:, 1] - runs[:, 0]
     widest = np.argsort(-lengths, kind="stable")[:_MOST_BANDS]
     widest = np.sort(widest[lengths[widest] >= max(_LEAST_SHARE * len(hertz), 2)])
@@ -126,6 +132,7 @@ def verdict_of(
         bands=tuple((float(hertz[start]), float(hertz[end - 1])) for start, end in runs[widest]),
         share=float(lengths[widest].sum() / len(hertz)),
         measures=tuple(sorted(found, key=lambda measure: not measure.leading)),
+        gaps=tuple((float(hertz[k]), float(hertz[k + 1])) for k in np.flatnonzero(gaps)),
         caveats=(f"the data is too uncertain to confirm its {listed(hidden)}",) if hidden else (),
     )
 

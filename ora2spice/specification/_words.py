@@ -59,6 +59,11 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
             f"{in_sentence(one.name)} {band_words(one.off_band or verdict.span)}" for one in others
         )
         rows.append(("Also off", "; ".join(also)))
+    if verdict.gaps:
+        where = listed(map(band_words, verdict.gaps))
+        rows.append(
+            ("Not shown", f"a resonance {where}, between noisy samples. Sweep it more finely")
+        )
     for one in verdict.apart:
         state = _holding(one, verbose) if one.holds else f"off {_how_far(one)}"
         rows.append((one.name, f"{state}; not counted, as no rail is run so"))

@@ -19,11 +19,13 @@ logger = logging.getLogger(__name__)
 _GROWTH, _STRIDE = 1.5, 0.125
 # At most so many enforcements, moves of the poles before each, and reweightings before each move.
 _MOST_TURNS, _MOST_MOVES, _MOST_STEPS = 3, 6, 20
+# Weights alone seldom take more than this factor off a largest error.
+_IN_REACH = 1.5
 # Where the tolerance is missed anyway, it is worth this many times the error too.
 _ROOM = 1.25
 # Weights only move an error about. Where the tolerance is missed too, and over this share of the
 # samples are off, it has nowhere to go.
-_MOST_OFF = 0.1
+MOST_OFF = 0.1
 
 
 def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcome:
@@ -40,14 +42,15 @@ def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcom
         excess = goal.specification.excess(response)
         off = np.mean(excess > 1)
         logger.info("%.2g%% of the samples are off, up to %.3g times", 100 * off, excess.max())
-        if off > _MOST_OFF and latest.accuracy.errors["s"] > goal.data.tolerance:
+        if off > MOST_OFF and latest.accuracy.errors["s"] > goal.data.tolerance:
+            break
+        if latest is not first and excess.max() > _IN_REACH:  # passivity is what it costs
             break
         fit = _levelled_fit(_raised(target, response, start), latest.pole_set, highest, start)
         if fit is None:
             break
-        sweep = Sweep(
-            fit.target, start.sweep.stages, max(highest, fit.order), fit, {fit.order: fit}
-        )
+        most = max(min(above(fit.order, _STRIDE), highest), fit.order)
+        sweep = Sweep(fit.target, start.sweep.stages, most, fit, {fit.order: fit})
         latest = recovered(sweep, fit.order, "met", sweep.highest).candidate
         target, overfits = latest.target, latest.pole_set.overfits > first.pole_set.overfits
         if latest.accuracy.met and not (latest.shrunk or overfits):
@@ -89,7 +92,7 @@ def _on_same_poles(target: Target, fit: PoleSet, start: Outcome) -> tuple[Target
             break
         least, trial = accuracy.normalised_error, _raised(trial, response, start)
         target = target if step else trial
-        if VERDICT not in accuracy.missed or (start.is_large and least > _GROWTH):
+        if VERDICT not in accuracy.missed or (start.is_large and least > _IN_REACH):
             break
     return target, False
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.poles import PoleSet, fresh, implied_poles
-from ora2spice.fitting.problem import Target
-from ora2spice.fitting.search._lawson import levelled
+from ora2spice.fitting.problem import Target, least_squares
+from ora2spice.fitting.search._lawson import MOST_OFF, levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import Sweep
+from ora2spice.model import Model
 from ora2spice.specification import VERDICT, Goal, fuller_goal, judge
 
 logger = logging.getLogger(__name__)
@@ -24,6 +25,8 @@ def searched(target: Target, options: Options, stages: Stages) -> Outcome:
     """Return the best model of full rank."""
     logger.info("search for the tolerance: %s", ", ".join(target.goal.limits))
     best = _at_best_order(_sweep(target, options.max_order, options, stages), options)
+    if options.pursues_all and options.order is None and (early := _stopped_early(best)):
+        return early
     if best.target.delays:  # a plain model may be about as good for its size
         plain = replace(best.target, delays=())
         highest = plain.size.most_poles(NOTABLE * best.target.size.elements(best.order))
@@ -41,6 +44,30 @@ def searched(target: Target, options: Options, stages: Stages) -> Outcome:
     pursuit = _pursued(best, options) if options.pursues_all else best
     # The tolerance was met, or missed, for the first search's reason.
     return replace(pursuit, stop=best.stop, pursuit="limit" if best.is_large else pursuit.pursuit)
+
+
+def _stopped_early(first: Outcome) -> Outcome | None:
+    """Return the fewest poles that are trusted as widely, for a part whose data is flawed.
+
+    Its S has the fixture's ripple too, which more poles follow with no gain in its impedance.
+    """
+    sweep, specification = first.sweep, first.target.goal.specification
+
+    def share(model: Model) -> float:
+        return specification.verdict(model.response(specification.data.hertz)).share
+
+    flawed = first.stop == "plateau" and "s" in first.candidate.accuracy.missed
+    if not (flawed and specification.usage.is_lumped):
+        return None
+    if not 0 < (reached := share(first.candidate.model)) < 1 - MOST_OFF:
+        return None
+    for fit in (sweep.fit(order) for order in sweep.orders if order < first.order):
+        if share(least_squares(fit.target, fit.poles, fit.error).model()) >= reached - MOST_OFF / 2:
+            fewer = recovered(sweep, fit.order, first.stop, fit.order)
+            if share(fewer.candidate.model) >= reached - MOST_OFF / 2:
+                logger.info("order %d is trusted as widely", fit.order)
+                return fewer
+    return None
 
 
 def _pursued(first: Outcome, options: Options) -> Outcome:
