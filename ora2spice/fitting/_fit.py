@@ -15,7 +15,7 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.constraints import Candidate, assessed, bounded, sparsified
-from ora2spice.fitting.dc import dc_point, find_dc
+from ora2spice.fitting.dc import dc_point
 from ora2spice.fitting.delays import ideal_lines, with_first_arrivals
 from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh, implied_poles
 from ora2spice.fitting.problem import Target, make_target
@@ -111,7 +111,7 @@ def _as_ideal_lines(target: Target, stages: Stages) -> Outcome | None:
 
 def settled_dc(network: skrf.Network) -> Real | None:
     """Return S at DC, (ports, ports), if the lowest samples prove all of it."""
-    point = find_dc(baseline_of(network))
+    point = dc_point(Subject(network, ""), baseline_of(network), "auto")
     return point.s if point is not None and point.held.all() else None
 
 

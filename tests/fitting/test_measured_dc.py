@@ -73,6 +73,32 @@ def test_a_measured_capacitor_blocks(farad):
     assert abs(settled_dc(measured(part, HERTZ)) - np.eye(2)).max() < 1e-9
 
 
+def mistracked_choke(noise):
+    """A large coil whose transfer is read too low, the more so toward the first sample."""
+    data = network(circuit(2, [(1, 2, coil(8e-3, 2.0, 1e-11, 1e5))]), HERTZ, noise)
+    data.s = data.s + (0.01j * HERTZ[0] / HERTZ)[:, None, None] * (1 - np.eye(2))
+    return data
+
+
+@pytest.mark.parametrize("noise", [1e-5, 1e-4, 1e-3])
+def test_an_inductor_in_series_is_a_wire_whatever_its_strays_seem_to_be(noise):
+    result = ora2spice.fit(mistracked_choke(noise), passivity="off", **QUICK)
+    assert (result.part.kind, result.part.mounting) == ("inductor", "series")
+    assert at_dc(result)[0].sum(axis=1) == pytest.approx([1, 1], abs=1e-6)
+    assert at_dc(result)[0, 1, 0] > 0.9 and "to 2, open to ground" in dc_note(result)
+
+
+def test_without_noise_such_a_stray_may_be_real_and_dc_is_left_free():
+    branches = [(1, 2, coil(8e-3, 2.0, 1e-11, 1e5)), (1, 0, coil(0.2, 1)), (2, 0, coil(0.2, 1))]
+    assert settled_dc(network(circuit(2, branches), HERTZ)) is None
+
+
+def test_a_transformer_whose_leakage_fills_the_band_is_still_grounded():
+    windings = [(1, 0), (2, 0)], lambda s: 0.5 * np.eye(2) + s * 1e-3 * (0.99 + np.eye(2) / 100)
+    found = settled_dc(measured(circuit(2, [], windings), HERTZ))
+    assert found == pytest.approx(-0.98 * np.eye(2), abs=0.02)
+
+
 def test_a_high_resistance_is_kept_to_ground_and_in_series():
     to_ground = settled_dc(measured(circuit(1, [(1, 0, coil(1e-9, 907, 1e-12))]), HERTZ))
     assert alone(to_ground[None])[0] == pytest.approx(907, rel=0.02)
@@ -197,6 +223,7 @@ def test_the_note_is_what_ngspice_measures(tmp_path_factory, seed):
     [
         ("adt4_6t.s3p", -0.99 * np.eye(3)),
         ("braid.s2p", np.diag([-1, -0.01])),
+        ("choke_dense.s2p", np.array([[0.001, 0.999], [0.999, 0.001]])),
         ("cm_choke.s4p", np.kron(np.eye(2), [[0.001, 0.999], [0.999, 0.001]])),
     ],
 )

@@ -12,7 +12,7 @@ from ora2spice.fitting.dc._groups import conditioned, find_wiring
 from ora2spice.fitting.dc._low_end import COVERAGE, low_end, uncertainty, unit_errors
 from ora2spice.fitting.dc._modes import modal_limit
 from ora2spice.fitting.dc._rational import rational_limit
-from ora2spice.measures import Baseline
+from ora2spice.measures import STRAY_SHARE, Baseline, Mounting
 from ora2spice.quality import amplifier_gain
 
 # Singular values at DC stay this far under 1, so that rounding cannot make gain.
@@ -45,6 +45,7 @@ class DcPoint:
         leans: Whether a model should lean toward the others.
         origin: A "sample" of the data, "stated" by the user, or "inferred" from the lowest samples.
         errors: (1 + trials, ports, ports): zero, then what the data's errors may do to `s`.
+        mounting: That of the one part that the data was taken for, if any.
     """
 
     s: Real
@@ -52,6 +53,7 @@ class DcPoint:
     leans: bool
     origin: Literal["sample", "stated", "inferred"]
     errors: Real = field(default_factory=lambda: np.zeros((2, 1, 1)))
+    mounting: Mounting | None = None
 
     @property
     def uncertainty(self) -> Real:
@@ -73,11 +75,26 @@ class DcPoint:
         return replace(self, s=(s + s.T) / 2 if symmetric else s)
 
 
-def find_dc(data: Baseline, caution: float = 1.0) -> DcPoint | None:
-    """Return what the data shows of DC, or None; `caution` scales its calibration's error."""
-    hertz = data.hertz
-    if hertz[0] == 0:
+def find_dc(data: Baseline, mounting: Mounting | None, caution: float = 1.0) -> DcPoint | None:
+    """Return what the data shows of DC, or None; `caution` scales its calibration's error.
+
+    An error of tracking on a part in series looks like a huge inductor to ground, which would be a
+    short at DC. So such a stray is taken off a measurement; in other data it leaves DC untold.
+    """
+    if data.hertz[0] == 0:
         return _sampled(data)
+    point, wave = _inferred(data, caution), data.references**-0.5
+    common = np.outer(wave, wave) / (wave @ wave)
+    stray = np.abs(np.sum(common * data.s[:_TREND_SAMPLES], (1, 2)).mean() - 1) < 2 * STRAY_SHARE
+    if mounting == "series" and stray and point and np.sum(common * point.s) < 0:
+        rest = np.eye(2) - common
+        alone = replace(data, s=common + rest @ data.s @ rest)
+        point = _inferred(alone, caution) if data.measured else None
+    return point and replace(point, mounting=mounting)
+
+
+def _inferred(data: Baseline, caution: float) -> DcPoint | None:
+    hertz = data.hertz
     if amplifier_gain(data.s) is not None:
         return None  # Its gain may go on rising below the band, or be cut off there.
 

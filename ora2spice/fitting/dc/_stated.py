@@ -10,6 +10,7 @@ from ora2spice.fitting.dc._low_end import cayley
 from ora2spice.fitting.dc._point import DcPoint, find_dc
 from ora2spice.measures import Baseline
 from ora2spice.networks import Subject, find_ports, port_names
+from ora2spice.quality import part_mounting
 
 # What "short" stands for, in ohm: under any joint, and far above rounding.
 _SHORT = 1e-6
@@ -43,7 +44,7 @@ def check_dc(text: str) -> None:
 def dc_point(subject: Subject, data: Baseline, text: str) -> DcPoint | None:
     """Return the point for that option. Where it is stated, every other path is open."""
     if text in ("auto", "free"):
-        return find_dc(data) if text == "auto" else None
+        return find_dc(data, part_mounting(subject, data)) if text == "auto" else None
     references, names = subject.references, port_names(subject.network)
     siemens = np.zeros((len(references) + 1,) * 2)
     for ends, ohms in _read_paths(text).items():

@@ -62,7 +62,7 @@ def _rival(data: Baseline, point: DcPoint) -> DcPoint | None:
     """
     cases = [(_WORSE, 0.0), (_BETTER, _PLAIN)][: 1 if data.offset else 2]
     for caution, least in cases if data.measured else ():
-        other = find_dc(data, caution)
+        other = find_dc(data, point.mounting, caution)
         if other is None or not other.held.all() or other.uncertainty.max() > _PLAIN:
             continue
         if other.wiring != point.wiring and np.abs(other.s - point.s).max() > least:
