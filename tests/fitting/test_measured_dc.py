@@ -136,6 +136,24 @@ def test_lines_that_share_a_return_each_float():
     assert found[2, 0] == pytest.approx(5e-4, rel=0.1)
 
 
+@pytest.mark.parametrize(("shared", "leak"), [(0.05, 1e15), (0, 6e4)])
+def test_neither_a_shared_return_nor_a_leak_is_said_to_join_two_lines(shared, leak):
+    def windings(s):
+        return (shared + s * 1e-8) * np.ones((2, 2)) + (0.3 + s * 1e-8) * np.eye(2)
+
+    lines = circuit(4, [(1, 3, resistor(leak))], ([(1, 2), (3, 4)], windings))
+    note = dc_note(ora2spice.fit(network(lines, HERTZ)))
+    paths = re.findall(r"(\d+) mohm from port (\d) to (\d), open to ground", note)
+    assert [ends for _, *ends in paths] == [["1", "2"], ["3", "4"]]
+    assert float(paths[0][0]) == pytest.approx(1e3 * (0.3 + shared), rel=0.01)
+    assert "joined" not in note and "coupled faintly" in note
+
+
+def test_a_resistor_between_two_lines_does_join_them():
+    lines = circuit(4, [(1, 2, coil(1e-8, 0.3)), (3, 4, coil(1e-8, 0.3)), (1, 3, resistor(1e3))])
+    assert "ports 1, 2, 3, 4 joined" in dc_note(ora2spice.fit(network(lines, HERTZ)))
+
+
 def test_a_part_in_shunt_follows_its_transfer():
     part = capacitor(1e-5, 3e-3, 4e-10)
     data = network(shunt(part), HERTZ, np.array([[1e-3, 1e-7], [1e-7, 1e-3]]))

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Indices, Real
 from ora2spice._neighbours import group_labels
 from ora2spice._words import entry_name, quantity
 from ora2spice.fitting.dc import COVERAGE, DcPoint, cayley, find_dc
@@ -16,8 +16,10 @@ _OPEN = 2e-7
 _MOST_LISTED = 4
 # Calibrations are within these factors of the usual one.
 _WORSE, _BETTER = 3.0, 0.1
-# A change of S by this much is one between an open and a wire.
+# A change of S by this much, or this share of a port's voltage, tells a wire from an open.
 _PLAIN = 0.1
+# A path of over this many references is a leak, and joins nothing.
+_LEAK = 100.0
 _STATE_IT = "If the bias matters, add a 0 Hz sample or state it: --dc open, or --dc 1:2=50m."
 
 
@@ -35,19 +37,22 @@ def dc_note(point: DcPoint | None, s: Real, data: Baseline, *, sampled: bool) ->
             "DC is partly a guess, as there is no 0 Hz sample and the lowest ones do not determine "
             f"it: in the model, {_transfer(s)}. {_STATE_IT}"
         )
-    paths = _paths(s + point.errors, data.references)
+    paths, bounded = _paths(s + point.errors, data.references)
     note = {
         "sample": f"DC is that of the 0 Hz sample, without its noise: {paths}.",
         "stated": f"DC is as stated: {paths}.",
         "inferred": f"DC is extrapolated from the lowest samples: {paths}.",
     }[point.origin if sampled or point.origin == "stated" else "inferred"]
-    if "under" in paths:
+    labels = _groups(s, data.references)
+    if np.abs(between := s * (labels[:, None] != labels)).max() > _OPEN:
+        note += f" Those are coupled faintly: {_transfer(between)}."
+    if bounded:
         note += " Only an upper limit can be told from the data; --dc states a value."
     listed = point.origin == "inferred" and len(s) <= _MOST_LISTED
     if listed and (rival := _rival(data, point)):
         note += (
             " That is in doubt: within its uncertainty, the data could also mean "
-            f"{_paths(rival.s + rival.errors, data.references)}. "
+            f"{_paths(rival.s + rival.errors, data.references)[0]}. "
             f"State it with --dc {_flag(s, data.references)}, "
             f"or --dc {_flag(rival.s, data.references)}."
         )
@@ -83,44 +88,61 @@ def _transfer(s: Real) -> str:
     )
 
 
-def _paths(trials: Real, references: Real) -> str:
-    """Describe each group of joined ports; its resistance to ground is that with them all tied."""
-    labels = group_labels(np.abs(trials[0]) > _OPEN)
+def _groups(s: Real, references: Real) -> Indices:
+    """Number the groups of ports that are connected, and not just coupled by a leak or a return.
+
+    Two ports that are alone stay together, since the note gives the ohms between them.
+    """
+    root, reached = np.sqrt(references), group_labels(np.abs(s) > _OPEN)
+    volts = np.abs(np.eye(len(s)) + s) * root[:, None]
+    wired = group_labels((volts > _PLAIN * np.diag(volts)) & (np.abs(s) > _OPEN))
+    tied = (wired[:, None] == wired) / root[:, None]
+    # A shared return lends one line's voltage drop to another, but none of its current.
+    conducts = np.abs(tied.T @ cayley(s, tied)) * np.outer(root, root) > 1 / _LEAK
+    alone = (np.bincount(reached)[reached] == 2) & (s > 0)
+    return group_labels((conducts | alone) & (reached[:, None] == reached) | (tied > 0))
+
+
+def _paths(trials: Real, references: Real) -> tuple[str, bool]:
+    """Describe each group of joined ports, and tell whether a resistance is only a bound.
+
+    The resistance to ground is that with all ports tied.
+    """
+    labels, wave = _groups(trials[0], references), references**-0.5
     if labels.max() >= _MOST_LISTED:
-        return f"{labels.max() + 1} separate groups of ports"
-    found = []
+        return f"{labels.max() + 1} separate groups of ports", False
+    # The conductances of a near short would cancel in their sum, so these are taken from S.
+    grounds = cayley(trials, wave[:, None])[..., 0] * wave
+    found, bounds = [], list[bool]()
+
+    def ohms(siemens: Real) -> str:
+        """Return the resistance for the trials of a conductance, or a bound if it is unresolved."""
+        values = 1 / siemens
+        # Trials of a short scatter without limit, so the spread is that of their middle two thirds.
+        unsure = COVERAGE * np.quantile(np.abs(values - values[0]), 2 / 3)
+        bounds.append(not values[0] > unsure)
+        if not bounds[-1]:
+            return quantity(values[0], "ohm", 3)
+        digit = 10 ** np.floor(np.log10(most := abs(values[0]) + unsure))
+        return f"under {quantity(np.ceil(most / digit) * digit, 'ohm')}"
+
     for label in range(labels.max() + 1):
         ports = np.flatnonzero(labels == label)
-        block, wave = trials[:, ports[:, None], ports], references[ports] ** -0.5
-        siemens = cayley(block) * np.outer(wave, wave)
-        # The conductances of a near short would cancel in their sum, so this one is taken from S.
-        ground = cayley(block, wave[:, None])[..., 0] @ wave
+        siemens = cayley(trials[:, ports[:, None], ports]) * np.outer(wave[ports], wave[ports])
+        ground = grounds[:, ports].sum(axis=1)
         floats = ground[0] < _OPEN / 2 / references.mean()
-        leak = "open to ground" if floats else f"{_ohms(ground)} to ground"
+        leak = "open to ground" if floats else f"{ohms(ground)} to ground"
         if len(ports) == 1:
             found.append(f"port {ports[0] + 1} {'open' if floats else leak}")
-        elif len(ports) == 2 and siemens[0, 0, 1] < 0:
-            between = _ohms(-siemens[:, 0, 1])
-            if "under" in leak:  # as in a shunt-through sweep, whose transfer is known well
-                mutual = -np.linalg.det(siemens) / siemens[:, 0, 1]
-                leak += f", of which they share {_ohms(mutual)}"
-            found.append(f"{between} from port {ports[0] + 1} to {ports[1] + 1}, {leak}")
+        elif len(ports) == 2 and (along := -siemens[:, 0, 1])[0] > 0:
+            if not floats and bounds[-1]:  # as in a shunt-through sweep, whose transfer is known
+                leak += f", of which they share {ohms(np.linalg.det(siemens) / along)}"
+            found.append(f"{ohms(along)} from port {ports[0] + 1} to {ports[1] + 1}, {leak}")
         else:
             listed = ", ".join(map(str, ports + 1))
             named = f"ports {listed}" if len(ports) <= 2 * _MOST_LISTED else f"{len(ports)} ports"
             found.append(f"{named} joined, {leak}")
-    return "; ".join(found)
-
-
-def _ohms(siemens: Real) -> str:
-    """Return the resistance for the trials of a conductance, or a bound if it is not resolved."""
-    ohms = 1 / siemens
-    # Trials of a short scatter without limit, so the spread is that of their middle two thirds.
-    unsure = COVERAGE * np.quantile(np.abs(ohms - ohms[0]), 2 / 3)
-    if ohms[0] > unsure:
-        return quantity(ohms[0], "ohm", 3)
-    digit = 10 ** np.floor(np.log10(abs(ohms[0]) + unsure))
-    return f"under {quantity(np.ceil((abs(ohms[0]) + unsure) / digit) * digit, 'ohm')}"
+    return "; ".join(found), any(bounds)
 
 
 def _flag(s: Real, references: Real) -> str:
