@@ -88,9 +88,9 @@ def _causality(diagnosis: Diagnosis) -> Finding | str:
     if worst is None:
         return "cannot be judged on so coarse a grid"
     # What leaks through the window grows with the response, as in an amplifier.
-    size = worst.value / max(diagnosis.gain.value, 1)
+    size = worst.value / (scale := max(diagnosis.gain.value, 1))
     if size <= _NOTABLE:
-        return "no response before time zero was found"
+        return f"no response before time zero was found above {_NOTABLE * scale:.1e} RMS in S"
     return Finding(
         "causality",
         size > _SERIOUS,

@@ -143,7 +143,18 @@ def test_terms_that_do_not_matter_are_left_out():
 def test_causal_data_is_never_treated_as_if_it_were_not(log, part, hertz, options):
     result = ora2spice.fit(network(circuit(2, [(1, 2, part)]), hertz), **options)
     assert "loss before reactance" not in log.text
-    assert not any("not causal" in words for words in result.reasons + result.shortcomings)
+    assert not any("causal" in words for words in result.reasons + result.shortcomings)
+
+
+def test_a_lack_of_causality_that_only_an_impedance_shows_does_not_contradict_check():
+    def rail(s):  # a solver's laminate: a constant loss tangent, and a constant capacitance
+        return 1 / (s * 2e-9 * (1 - 0.05j)) + (2e-3 + s * 2e-10) * np.eye(3)
+
+    data = network(nets.from_impedance(rail, 0.1), np.geomspace(1e6, 1e9, 121), ohm=0.1)
+    assert "causality" not in [finding.topic for finding in ora2spice.check(data).findings]
+    result = ora2spice.fit(data)
+    words = " ".join(result.reasons + result.shortcomings)
+    assert "not causal" not in words and "too slight" in words and "unstable poles" in words
 
 
 def test_a_line_with_too_few_elements_is_not_called_non_causal():

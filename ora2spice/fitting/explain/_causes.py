@@ -178,9 +178,15 @@ def _levelled(outcome: Outcome, response: Complex, reading: Reading) -> str:
         gain = percent(float(largest_singular(data.s).max()) - 1)
         return f"The data has up to {gain} of gain, whose removal shows {near}."
     if _is_noncausal(outcome, row, column, error):
+        only = f"only unstable poles would follow {name} more closely. The error is largest {near}."
+        findings = diagnose(skrf.Network(f=data.hertz, f_unit="Hz", s=data.s), "").findings
+        if any(finding.topic == "causality" for finding in findings):
+            return f"The data is not causal: {only}"
+        # The model is causal, so its error bounds the fault.
         return (
-            f"The data is not causal: only unstable poles would follow {name} more closely. "
-            f"The error is largest {near}."
+            f"The data is within {entry_errors(data.s, response)[row, column]:.1e} RMS of a causal "
+            f"{entry_name(row + 1, column + 1)}. The rest is too slight or too brief for "
+            f"`ora2spice check` to report, but {only}"
         )
     return (
         f"More poles hardly lower the error. It is largest in {name} {near}, where the data has "
