@@ -54,6 +54,12 @@ def extended(network: skrf.Network, name: str, given: Extensions) -> tuple[skrf.
     network, notes = _delayed(network, stated), _sentences(stated, names, "")
     if sought := sorted(delays.keys() - stated.keys()):
         advances = port_advances(network.f, network.s, sought, _HARMLESS)
+        if hopeless := np.compress(np.isinf(advances), sought).tolist():
+            raise OptionError(
+                f"{name}: --extend auto: no short line at {named(hopeless, names)} makes the data "
+                "causal, and a model could not follow a longer one. Leave --extend out, and check "
+                "the calibration or lower --fmax; or state a delay, as in --extend 1=50ps."
+            )
         found = {k: _passive_delay(network, k, x) for k, x in zip(sought, advances, strict=True)}
         network = _delayed(network, found)
         notes += _sentences(found, names, ", the least that makes the data causal")

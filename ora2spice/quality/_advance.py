@@ -22,6 +22,9 @@ _TELLING, _ENOUGH = 4.0, 1.5
 _BISECTIONS = 4
 # The time axis wraps round, so an advance of over this share of its period looks like a late echo.
 _LONGEST_SHARE = 0.25
+# A model spends two poles on each cycle of delay at its top frequency. Beyond this round trip, the
+# line would leave the network itself under a fifth of the thousand that a search may use.
+_MOST_CYCLES = 400
 # The transform cannot see the last cycles of the top frequency before time zero.
 _UNSEEN_CYCLES = 1.5
 
@@ -38,6 +41,7 @@ def port_advances(hertz: Real, s: Complex, ports: list[int], least_error: float)
     """Return the least delay at each of `ports`, one way and in seconds, that makes S causal.
 
     The reflections tell it. What a port's strongest transfer is early beyond that is shared out.
+    A delay is infinite where no line that a model could follow will do; the rest then mean nothing.
     """
     least = np.maximum(least_error, noise_floor(hertz, s) / 2)
     delays = np.zeros(s.shape[1])
@@ -47,6 +51,8 @@ def port_advances(hertz: Real, s: Complex, ports: list[int], least_error: float)
     for one, other in sorted(
         {tuple(sorted((port, int(sizes[:, port].argmax())))) for port in ports}
     ):
+        if np.isinf(delays).any():
+            break
         movable = [port for port in (one, other) if port in ports]
         moved = s[:, other, one] * np.exp(-2j * np.pi * hertz * (delays[one] + delays[other]))
         if one != other:
@@ -66,11 +72,12 @@ def _advance(hertz: Real, entry: Complex, least_error: float) -> float:
     enough = max(least_error, early(0.0) / _TELLING**2)
     if early(0.0) < _TELLING * least_error:
         return 0.0
-    low, high, longest = 0.0, 1 / float(hertz[-1]), _LONGEST_SHARE / np.diff(hertz).max()
+    low, high = 0.0, 1 / float(hertz[-1])
+    longest = min(_LONGEST_SHARE / np.diff(hertz).max(), _MOST_CYCLES * high)
     while early(high) > enough:
-        low, high = high, _RATIO * high
-        if low > longest:
-            return 0.0
+        if high >= longest:
+            return np.inf
+        low, high = high, min(_RATIO * high, longest)
     for _ in range(2 * _BISECTIONS):
         middle = (low + high) / 2
         low, high = (low, middle) if early(middle) <= enough else (middle, high)

@@ -66,3 +66,10 @@ def test_auto_leaves_causal_data_alone():
     found = ora2spice.check(delayed(30e-12), extend="auto")
     assert found.network.s == pytest.approx(delayed(30e-12).s)
     assert "No line was added" in found.notes[0]
+
+
+def test_auto_refuses_a_precursor_that_only_a_very_long_line_would_hide():
+    hertz = np.linspace(1e7, 5e10, 5000)
+    s = 0.3 / (1 + 1j * hertz / 1e10) + 0.03 * np.exp(2j * np.pi * hertz * 12e-9)
+    with pytest.raises(ora2spice.OptionError, match=r"no short line at port 1.*Leave --extend out"):
+        ora2spice.fit(network(hertz, s[:, None, None]), extend="auto")
