@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ora2spice
+from ora2spice.measures import Baseline
 from ora2spice.passivity import ResidueSpace
 from tests.fitting import networks as nets
 from tests.fitting.networks import dense_gain, network, worst_rms
@@ -119,3 +120,13 @@ def test_slight_but_real_asymmetry_is_kept():
 def test_noise_does_not_make_a_reciprocal_network_asymmetric():
     model = ora2spice.fit(network(nets.ladder(1), np.linspace(1e7, 8e9, 301), 3e-3)).model
     assert np.array_equal(model.residues, model.residues.swapaxes(1, 2))
+
+
+@pytest.mark.parametrize(("noise", "skew"), [(1e-4, 0), (0, 1e-3)])
+def test_a_bare_fit_finds_its_symmetry_without_the_noise_of_every_entry(monkeypatch, noise, skew):
+    data = network(nets.ladder(1), np.linspace(1e7, 8e9, 201), noise)
+    data.s = data.s * [[1, 1 - skew], [1, 1]]
+    bare = {"order": 8, "passivity": "off", "dc": "free", "weight": "uniform", "tolerance": 0.5}
+    monkeypatch.setattr(Baseline, "noise", property(pytest.fail, lambda data, noise: None))
+    residues = ora2spice.fit(data, **bare).model.residues
+    assert np.array_equal(residues, residues.mT) == (not skew)

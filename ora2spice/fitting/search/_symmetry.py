@@ -11,6 +11,7 @@ from ora2spice.fitting.dc import DcPoint
 from ora2spice.fitting.poles import is_white
 from ora2spice.measures import Baseline, entry_errors
 from ora2spice.passivity import NOTABLE_SHRINK
+from ora2spice.quality import local_noise
 
 # Asymmetry of over this RMS is the network's own.
 _REAL = 0.02
@@ -32,6 +33,10 @@ def is_reciprocal(data: Baseline, dc: DcPoint | None, *, passive: bool, bare: bo
     if not (0 if bare else _HINDERS * data.tolerance) < asymmetry.max() < _REAL:
         return bool(asymmetry.max() < _REAL)
     row, column = np.unravel_index(asymmetry.argmax(), asymmetry.shape)
-    others = np.maximum(data.noise, 0 if data.violation is None else np.abs(data.violation))
-    hidden = asymmetry.max() < entry_errors(0, others).max()
-    return bool(hidden) or is_white((data.s - data.s.mT)[:, row, column, None])
+    if is_white((data.s - data.s.mT)[:, row, column, None]):
+        return True
+    # The noise of all entries takes longer to read than a bare fit, so two ports stand for them.
+    ends = np.array([row, column])
+    noise = local_noise(data.hertz, data.s[:, ends[:, None], ends]) if bare else data.noise
+    gain = 0 if data.violation is None else np.abs(data.violation)
+    return bool(asymmetry.max() < entry_errors(0, np.maximum(noise, gain)).max())
