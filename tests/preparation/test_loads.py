@@ -5,6 +5,8 @@ import pytest
 
 import ora2spice
 from ora2spice import DataWarning, OptionError
+from tests.fitting.families import capacitor, circuit, coil
+from tests.fitting.networks import network
 from tests.preparation import boards
 from tests.preparation.boards import HERTZ, SITES, board, branch, capacitors, plane, with_loads
 
@@ -119,3 +121,13 @@ def test_a_mistake_is_named_before_the_fit(options, words, monkeypatch):
     monkeypatch.setattr("ora2spice.fitting.fit_subject", lambda *_: pytest.fail("it began"))
     with pytest.raises(OptionError, match=words):
         ora2spice.fit(board(), **options)
+
+
+@pytest.mark.filterwarnings("ignore::ora2spice.ToleranceWarning")
+def test_redundant_poles_are_pruned_without_overflow():
+    """A coarse, clean sweep is fitted with poles that it cannot tell apart."""
+    copper = [(port, port + 1, coil(1e-10 * (1 + port % 3), 1e-3)) for port in range(1, 12)]
+    laminate = [(port, 0, capacitor(2e-10, 0.01)) for port in range(1, 13)]
+    rail = circuit(12, [*copper, *laminate, (1, 0, coil(1e-8, 1e-3))])
+    data = network(rail, np.linspace(3e9 / 72, 3e9, 72), 1e-9)
+    assert ora2spice.fit(data, terminate="3-12=R=4m,L=0.5n,C=10u").worst_rms < 1e-3

@@ -24,6 +24,8 @@ def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mas
             moves, best = block.moves[part][: len(poles)], block.best[part][: len(poles)]
             covariances.append(np.asfortranarray(moves @ moves.T))
             coefficients.append(best * np.sqrt(target.layout.counts[block.entries]))
+    # Elimination subtracts from a variance, so what is left under this is rounding, of either sign.
+    floors = [len(poles) * np.finfo(float).eps * np.diag(c) for c in covariances]
     kept = np.ones(len(poles), bool)
     while kept.sum() > order:
         first = np.flatnonzero(kept & (poles.imag >= 0))
@@ -35,8 +37,9 @@ def most_useful(target: Target, poles: Complex, error: float, order: int) -> Mas
         cheapest = np.argmin(costs / (1 + second - first))
         for gone in {first[cheapest], second[cheapest]}:
             kept[gone] = False
-            for covariance, x in zip(covariances, coefficients, strict=True):
-                share = covariance[:, gone] / max(covariance[gone, gone], _LEAST_VARIANCE)
+            for covariance, x, floor in zip(covariances, coefficients, floors, strict=True):
+                variance = covariance[gone, gone]
+                share = covariance[:, gone] / (variance if variance > floor[gone] else np.inf)
                 x -= np.outer(share, x[gone])
                 dger(-1.0, share, covariance[:, gone].copy(), a=covariance, overwrite_a=True)
     return kept
