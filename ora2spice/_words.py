@@ -2,12 +2,34 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
 _PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = str.maketrans({"K": "k", "\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u"})
 # Under these, a value would need an exponent, or a percentage too many zeros.
 _NOTHING, _LEAST_PERCENT = 1e-18, 1e-5
+
+
+# What a note tells: planes were moved; an error that the tolerance's own line has too; a measure
+# that is off; its cause or remedy; another fault of a model; a serious or lesser one of the data.
+Code = Literal["planes", "error", "off", "cause", "fault", "serious", "lesser"]
+
+
+class _Note(str):
+    code: Code
+
+
+def coded(code: Code, text: str) -> str:
+    """Return a note that is plain text to a user, and has a code for whoever sorts notes."""
+    note = _Note(text)
+    note.code = code
+    return note
+
+
+def code_of(text: str) -> Code | None:
+    """Return the code of a note, if it has one."""
+    return text.code if isinstance(text, _Note) else None
 
 
 def quantity(value: float, unit: str, digits: int = 4) -> str:

@@ -9,10 +9,11 @@ from itertools import islice
 import numpy as np
 
 from ora2spice._arrays import Real
+from ora2spice._words import code_of
 from ora2spice.advice._remedies import Remedy
 from ora2spice.equivalent import PartResult
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
-from ora2spice.fitting import NEAR_BOUND, FitResult
+from ora2spice.fitting import FitResult
 from ora2spice.specification import Advice
 
 logger = logging.getLogger(__name__)
@@ -22,7 +23,7 @@ Refit = Callable[[Remedy], Result]
 
 # Each takes about as long as the fit itself.
 _MOST_TRIALS = 3
-# A remedy must halve the samples that are off or the netlist, or divide the error by this much ...
+# A remedy must halve the samples that are off, or divide the error by this much ...
 _HALF, _NEARER = 0.5, 3.0
 # ... and may cost no more than this share of the samples that hold.
 _LEEWAY = 0.05
@@ -37,15 +38,13 @@ def tried(
     """Return what came of the remedies. `hertz` are the samples of the `first` fit."""
     found, before = [], _outcome(first)
     for remedy, result in _trials(remedies, refit):
-        after, bound = _outcome(result, remedy.flags), remedy.most_poles or np.inf
-        bounded = isinstance(result, FitResult) and result.model.order > NEAR_BOUND * bound
-        helps = not bounded and _helps(remedy, before, after, hertz, first.tolerance)
-        notes = tuple(x for x in result.notes if x.startswith("A line of") and x not in first.notes)
+        after = _outcome(result, remedy.flags)
+        helps = _helps(remedy, before, after, hertz, first.tolerance)
+        notes = tuple(x for x in result.notes if code_of(x) == "planes" and x not in first.notes)
         found.append(replace(after, helps=helps, notes=notes))
-        # Odd samples may be real, so a good model that has them may still gain by delays.
-        if helps and after.verdict.whole and not (remedy.aim == "samples" and before.verdict.whole):
+        if helps and after.verdict.whole:
             break
-        if helps and remedy.aim != "samples":
+        if helps and not remedy.drops_odd:
             before = after  # what follows gives up more, and so has to do better
     return tuple(found)
 
@@ -89,10 +88,10 @@ def _helps(remedy: Remedy, before: Advice, after: Advice, hertz: Real, tolerance
     was_off, is_off = round(1 - held, 9), 1 - after.verdict.share
     if is_off > was_off + _LEEWAY or not after.verdict.bands:
         return False
+    waveforms = zip(before.verdict.waveforms, after.verdict.waveforms, strict=False)
+    if any(new.error > max(old.error, _LEEWAY * old.limit) for old, new in waveforms):
+        return False
     nearer = after.tolerance_met or max(_NEARER * after.error, tolerance) < before.error
     return bool(
-        remedy.aim == "samples"
-        or is_off < _HALF * was_off
-        or (nearer and not before.tolerance_met)
-        or (remedy.aim == "size" and after.elements < _HALF * before.elements)
+        remedy.drops_odd or is_off < _HALF * was_off or (nearer and not before.tolerance_met)
     )

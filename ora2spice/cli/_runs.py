@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ora2spice._files import file_digest
-from ora2spice._words import counted, error_percent, listed
+from ora2spice._words import code_of, counted, error_percent, listed
 from ora2spice.cli._console import (
     BAD_INPUT,
     CHECK_FAILED,
@@ -51,8 +51,6 @@ _STATUS_WORDS: dict[Status, str] = {
 _LAST = ("Netlist", "Trusted", "Result")
 _COLUMNS = ("File", "Ports", "Order", "Worst RMS", "Z error", "Passivity", *_LAST)
 _PART_COLUMNS = ("File", "Part", "Mounting", "Elements", "Z error", *_LAST)
-# The lines of a summary that are printed under the table.
-_WRONG = ("Why", "Fail", "Advice", "Also off")
 
 
 def run_all(
@@ -196,7 +194,7 @@ def _print_library(
     print_table(columns, (_table_row(outcome, len(columns)) for outcome in outcomes))
     print_line()
     for outcome in outcomes:
-        wrong = [row for row in outcome.rows if row[0] in _WRONG or row[1].startswith("OFF")]
+        wrong = [row for row in outcome.rows if code_of(row[1]) in ("off", "cause")]
         if outcome.rows and (wrong or recipe.verbose):
             print_line(_headline(outcome))
             print_rows(outcome.rows if recipe.verbose else wrong)

@@ -5,10 +5,8 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Progress
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.dc import DcPoint, check_dc, dc_point
-from ora2spice.fitting.explain import NEAR_BOUND
 
 __all__ = [
-    "NEAR_BOUND",
     "DcPoint",
     "FitResult",
     "Options",

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ora2spice._later import later
-from ora2spice._words import error_percent, percent
+from ora2spice._words import coded, error_percent, percent
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Weight
 from ora2spice.fitting.explain import causes, notes, reasons
@@ -47,7 +47,7 @@ def fit_result(
         impedances = [one for one in readings() if one.measure == "impedance"]
         goal, most = required.limits["impedance"], max(impedances, key=lambda one: one.value)
         size = error_percent(errors["impedance"])
-        over = f"The error in impedance is {size}, and its limit {percent(goal)}."
+        over = coded("error", f"The error in impedance is {size}, and its limit {percent(goal)}.")
         why = [over, *(why or causes([most], outcome, response, options, required=True))]
 
     def shortcomings() -> tuple[str, ...]:

@@ -152,9 +152,8 @@ def fit_source(
     first = fitting.fit_subject(subject, options, stages)
 
     def refit(remedy: Remedy) -> FitResult:
-        most = min(options.max_order, remedy.most_poles or options.max_order)
         other = prepare(network, name, replace(setup, **remedy.setup))[0]
-        return fitting.fit_subject(other, replace(options, **remedy.options, max_order=most))
+        return fitting.fit_subject(other, options)
 
     def advice() -> tuple[Advice, ...]:
         return tried(first, subject.network.f, network_remedies(first, setup, options), refit)

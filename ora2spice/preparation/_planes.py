@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import skrf
 
-from ora2spice._words import listed, quantity, read_quantity
+from ora2spice._words import coded, listed, quantity, read_quantity
 from ora2spice.errors import OptionError
 from ora2spice.fitting import Options, fit_subject
 from ora2spice.networks import Ports, Subject, find_ports, named, port_names, resampled
@@ -98,7 +98,7 @@ def _sentences(delays: dict[int, float], names: list[str], why: str) -> list[str
         if seconds
     ]
     shortened = [*moves[:1], *(move.replace("one way was ", "") for move in moves[1:])]
-    return [f"A line of {listed(shortened)}{why}."] if moves else []
+    return [coded("planes", f"A line of {listed(shortened)}{why}.")] if moves else []
 
 
 def _seconds(given: object) -> float | None:

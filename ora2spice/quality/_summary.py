@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ora2spice._words import quantity
+from ora2spice._words import coded, quantity
 from ora2spice.measures import FAINTEST, part_rows
 from ora2spice.quality._findings import findings_of
 from ora2spice.quality._result import Diagnosis, Finding
@@ -25,7 +25,12 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
         rows.insert(0, ("File", f"{file}. What follows is about the network that you made of it"))
     for topic, outcome in findings_of(diagnosis).items():
         if isinstance(outcome, Finding):
-            outcome = f"{'SERIOUS' if outcome.serious else 'Note'}: {outcome.message}"
+            message, serious = outcome.message, outcome.serious
+            outcome = (
+                coded("serious", f"SERIOUS: {message}")
+                if serious
+                else coded("lesser", f"Note: {message}")
+            )
         if outcome:
             rows.append((_label(topic), outcome))
     scores = diagnosis.ieee370.items()

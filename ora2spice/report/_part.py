@@ -10,7 +10,7 @@ from ora2spice.report._entries import entry_curves
 from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._page import render_page
 from ora2spice.report._schematic import schematic_of
-from ora2spice.report._summary import Row, advice_rows, cause_rows, missed_words
+from ora2spice.report._summary import Row, advice_rows, cause_rows, tolerance_row
 from ora2spice.report._verdicts import model_verdict, unverified_verdict, verification_verdict
 from ora2spice.simulation import Verification
 from ora2spice.specification import Advice, measure_rows
@@ -23,12 +23,11 @@ def part_result_rows(
 ) -> list[Row]:
     """Return (label, text) for what a user should know before trusting the circuit, or for all."""
     state = "met" if result.error <= result.tolerance else f"met, {_RESOLVED}"
-    state = state if result.tolerance_met else missed_words(result.verdict)
     conditions = result.origin.conditions if verbose else ()
     return [
         *measure_rows(result.verdict, verbose=verbose),
         *(part_rows(result.part)[1:] if verbose else part_line(result.part)),
-        ("Tolerance", f"{percent(result.tolerance)}: {state}; {error_words(result)}"),
+        tolerance_row(result, percent(result.tolerance), state, error_words(result)),
         *cause_rows(result.reasons, result.verdict),
         *(("Note", note) for note in result.notes),
         *advice_rows(advice, result.verdict, verbose=verbose, in_ohms=True),

@@ -3,7 +3,17 @@
 import math
 from collections.abc import Sequence
 
-from ora2spice._words import counted, entry_name, error_percent, listed, percent, quantity
+from ora2spice._words import (
+    code_of,
+    coded,
+    counted,
+    entry_name,
+    error_percent,
+    listed,
+    percent,
+    quantity,
+)
+from ora2spice.equivalent import PartResult
 from ora2spice.fitting import FitResult
 from ora2spice.measures import part_line, part_rows
 from ora2spice.simulation import Check, Verification
@@ -41,16 +51,14 @@ def fit_rows(result: FitResult, advice: Sequence[Advice] = (), *, verbose: bool)
     if not verbose:
         notes = [note for note in notes if note not in result.details]
         # The tolerance's own line has the figure that the first reason gives for a power network.
-        causes = [
-            x for x in result.reasons or causes if not x.startswith("The error in impedance is")
-        ]
+        causes = [x for x in result.reasons or causes if code_of(x) != "error"]
         causes = causes[: _MOST_CAUSES if not verdict.whole else not result.tolerance_met]
     return [
         *measure_rows(verdict, verbose=verbose),
         *(part_rows(result.part)[1:] if verbose else part_line(result.part)),
         ("DC", result.dc_note.removeprefix("DC is ").removesuffix(".")),
         ("Passivity", _passivity(result, verbose)),
-        ("Tolerance", _tolerance(result)),
+        tolerance_row(result, f"{result.tolerance:g}", "met", _errors(result)),
         *(_error_rows(result) if verbose else ()),
         *cause_rows(causes, verdict),
         *(("Note", note) for note in notes),
@@ -68,14 +76,18 @@ def cause_rows(causes: Sequence[str], verdict: Verdict) -> list[Row]:
     """Return the causes. Where none was looked for, it is the tolerance that let the error pass."""
     if not (causes or all(measure.holds for measure in verdict.measures)):
         causes = [_AVERAGED]
-    return [("Why", cause) for cause in causes]
+    return [("Why", coded("cause", cause)) for cause in causes]
 
 
 def advice_rows(
     advice: Sequence[Advice], verdict: Verdict, *, verbose: bool, in_ohms: bool = False
 ) -> list[Row]:
     """Return what helped, and what was tried in vain if the user is left with nothing."""
-    rows = [("Advice", _advice_words(one, in_ohms=in_ohms)) for one in advice if one.helps]
+    rows = [
+        ("Advice", coded("cause", _advice_words(one, in_ohms=in_ohms)))
+        for one in advice
+        if one.helps
+    ]
     useless = [one.flags for one in advice if not one.helps]
     if useless and (verbose or not (rows or verdict.whole)):
         rows.append(("Tried", f"{listed(useless)} did no better"))
@@ -89,7 +101,7 @@ def verification_rows(verification: Verification) -> list[Row]:
     verdict = f"FAILS {len(failed)} of {checks}" if failed else f"passes {checks}"
     return [
         ("ngspice", verdict),
-        *(("Fail", check_words(check)) for check in failed),
+        *(("Fail", coded("off", check_words(check))) for check in failed),
         *(("Note", note) for note in verification.notes),
     ]
 
@@ -100,9 +112,12 @@ def check_words(check: Check) -> str:
     return text if check.passed else f"{text}; {check.where}"
 
 
-def missed_words(verdict: Verdict) -> str:
-    """Return how a missed tolerance is said: loudly only if it shows in the measures."""
-    return "missed, though every measure above holds" if verdict.whole else "MISSED"
+def tolerance_row(result: FitResult | PartResult, limit: str, met: str, errors: str) -> Row:
+    """Return the tolerance beside the errors. A miss is said loudly only if the measures show it."""
+    if result.tolerance_met or result.verdict.whole:
+        state = met if result.tolerance_met else "missed, though every measure above holds"
+        return "Tolerance", f"{limit}: {state}; {errors}"
+    return "Tolerance", coded("fault", f"{limit}: MISSED; {errors}")
 
 
 def _advice_words(advice: Advice, *, in_ohms: bool) -> str:
@@ -121,11 +136,9 @@ def _kind(result: FitResult) -> str:
     return _KINDS[result.verdict.kind]
 
 
-def _tolerance(result: FitResult) -> str:
-    """Give the error beside its limit, in S and in whatever else the tolerance covers."""
-    state = "met" if result.tolerance_met else missed_words(result.verdict)
-    words = f"{result.tolerance:g}: {state}; "
-    words += f"the worst entry, {entry_name(*result.worst_entry)}, has {result.worst_rms:.1e} RMS"
+def _errors(result: FitResult) -> str:
+    """Give the error in S, and in whatever else the tolerance covers."""
+    words = f"the worst entry, {entry_name(*result.worst_entry)}, has {result.worst_rms:.1e} RMS"
     if result.impedance_error is not None:
         limit = (IMPEDANCE if result.loads is None else LOADED_IMPEDANCE).aim * result.tolerance
         error = error_percent(result.impedance_error) + " RMS" * (result.loads is None)
@@ -154,10 +167,10 @@ def _size(result: FitResult, verbose: bool) -> str:
 def _passivity(result: FitResult, verbose: bool) -> str:
     found = result.passivity
     if found is None:
-        return "NOT CHECKED: the model may have gain, and oscillate with some loads"
+        return coded("fault", "NOT CHECKED: the model may have gain, and oscillate with some loads")
     method = f" ({found.method})" * verbose
     if found.passive:
         return f"passive at every frequency{method}"
     at = "infinite frequency" if math.isinf(found.peak_hertz) else quantity(found.peak_hertz, "Hz")
     peak = f"{20 * math.log10(found.sigma_max):.3g} dB at {at}"
-    return f"ACTIVE, not passive: its gain reaches {peak}{method}"
+    return coded("fault", f"ACTIVE, not passive: its gain reaches {peak}{method}")

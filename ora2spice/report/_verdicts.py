@@ -1,11 +1,10 @@
 """The top of the page: one verdict for each result, with the figures and facts behind it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ora2spice._words import counted, entry_name
+from ora2spice._words import Code, code_of, counted, entry_name
 from ora2spice.fitting import FitResult
 from ora2spice.measures import part_rows
 from ora2spice.quality import Diagnosis, conclusion, diagnosis_rows
@@ -15,8 +14,8 @@ from ora2spice.specification import Advice, Verdict, trust_words
 
 # From worst to best, which is the order on the page.
 Tone = Literal["bad", "warning", "good", "plain"]
-# A summary writes what is wrong in capitals.
-_LOUD = re.compile("OFF|MISSED|ACTIVE|NOT CHECKED")
+_TONES: dict[Code | None, Tone] = dict.fromkeys(("off", "fault", "lesser"), "warning")
+_TONES["serious"] = "bad"
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ def model_verdict(
     tone: Tone = (
         "good" if trust.whole and not trust.caveats else "warning" if trust.bands else "bad"
     )
-    summary = [Line(x, text, "warning" if _LOUD.search(text) else "plain") for x, text in brief]
+    summary = [Line(x, text, _TONES.get(code_of(text), "plain")) for x, text in brief]
     details = [Line(*row) for row in full if row not in brief]
     return Card("fit", tone, f"The model {trust_words(trust)}", figures, details, summary)
 
@@ -96,9 +95,8 @@ def unverified_verdict(cause: str) -> Card:
 
 def diagnosis_verdict(diagnosis: Diagnosis) -> Card:
     """Judge data by its findings."""
-    tones: dict[str, Tone] = {"SERIOUS": "bad", "Note": "warning"}
     lines = [
-        Line(label, text, tones.get(text.partition(":")[0], "plain"))
+        Line(label, text, _TONES.get(code_of(text), "plain"))
         for label, text in diagnosis_rows(diagnosis)
     ]
     tone: Tone = "bad" if diagnosis.serious else "good"

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._neighbours import running_max
 from ora2spice._words import entry_name
 from ora2spice.measures import (
     CALIBRATION_ERROR,
@@ -138,14 +139,23 @@ def part_measures(hertz: Real, ohms: Impedances) -> Iterator[Measure]:
     shares = np.nan_to_num(data.real / np.abs(data))[:, :, None]
     own = np.minimum(noise, NOISE_PEAK * local_noise(hertz, shares)[:, :, 0] * np.abs(data))
     real = replace(whole, read=lambda s: whole.read(s).real, data=data.real, noise=own + smooth)
-    # A resonance that lies between two samples is as deep as the resistance that they show.
-    hidden, shown = own > LIMITS["ratio"] * data.real, own < np.abs(data.imag)
-    crossed = ((data[:-1] * data[1:].conj()).real < 0) & shown[:-1] & shown[1:]
-    gaps, every = (crossed & hidden[:-1] & hidden[1:]).any(axis=1), np.ones(len(names), bool)
+    gaps, every = _hidden_resonances(data, noise, own), np.ones(len(names), bool)
     # The branch between two ports has a resistance that may pass through zero.
     least = null_depths(resistance)
     yield Measure("ESR and Q", real, every, "ratio", "ohm", least, leading=True, gaps=gaps)
     yield from _size_and_phase("Impedance", whole, every)
+
+
+def _hidden_resonances(ohms: Complex, noise: Real, in_resistance: Real) -> Mask:
+    """Return (frequencies - 1,): the steps at a resonance whose depth the samples do not show.
+
+    It is as deep as their resistance. One that lies in it, and is mostly noise, shows neither side.
+    """
+    shown, hidden = in_resistance < np.abs(ohms.imag), in_resistance > LIMITS["ratio"] * ohms.real
+    crossed = ((ohms[:-1] * ohms[1:].conj()).real < 0) & (shown[:-1] | shown[1:])
+    lost, near = 2 * noise > np.abs(ohms), running_max(crossed, 3)
+    gaps = (crossed & hidden[:-1] & hidden[1:]) | (near & (lost[:-1] | lost[1:]))
+    return np.asarray(gaps.any(axis=1))
 
 
 def _port_ohms(data: Baseline, supplies: Mask, loads: dict[str, Complex | float]) -> Quantity:

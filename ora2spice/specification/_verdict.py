@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice._words import in_sentence, listed
 from ora2spice.measures import place_of
 from ora2spice.quality import Kind
@@ -76,7 +76,7 @@ class Verdict:
         bands: The widest stretches of that in which every measure holds, rising; perhaps none.
         share: The share of the samples that lie in those.
         measures: The leading ones first.
-        gaps: Neighbouring samples with a resonance between them, whose depth their noise hides.
+        gaps: Stretches with a resonance between their samples, whose depth the noise hides.
         apart: Measures that do not narrow the bands, since nobody uses the network so.
         waveforms: The errors in time of a channel or a rail.
         assumes_loads: Whether impedances were judged under loads that the user did not name.
@@ -121,20 +121,24 @@ def verdict_of(
     hidden = [in_sentence(one.name) for one in found if one.leading and one.is_hidden]
     gaps = reduce(np.logical_or, (x.gaps for x in measures), np.zeros(len(hertz) - 1, bool))
     hertz, gaps = hertz[kept], gaps[kept[:-1] & kept[1:]]
-    joined = holds[:-1] & holds[1:] & ~gaps
-    runs = np.flatnonzero(np.diff(np.r_[False, joined, False])).reshape(-1, 2) + np.arange(2)
-    lengths = runs[:, 1] - runs[:, 0]
+    runs = _runs(holds[:-1] & holds[1:] & ~gaps)
+    lengths = runs[:, 1] - runs[:, 0] + 1
     widest = np.argsort(-lengths, kind="stable")[:_MOST_BANDS]
-    widest = np.sort(widest[lengths[widest] >= max(_LEAST_SHARE * len(hertz), 2)])
+    widest = np.sort(widest[lengths[widest] >= _LEAST_SHARE * len(hertz)])
     return Verdict(
         kind=kind,
         span=(float(hertz[0]), float(hertz[-1])),
-        bands=tuple((float(hertz[start]), float(hertz[end - 1])) for start, end in runs[widest]),
+        bands=tuple((float(hertz[start]), float(hertz[end])) for start, end in runs[widest]),
         share=float(lengths[widest].sum() / len(hertz)),
         measures=tuple(sorted(found, key=lambda measure: not measure.leading)),
-        gaps=tuple((float(hertz[k]), float(hertz[k + 1])) for k in np.flatnonzero(gaps)),
+        gaps=tuple((float(hertz[start]), float(hertz[end])) for start, end in _runs(gaps)),
         caveats=(f"the data is too uncertain to confirm its {listed(hidden)}",) if hidden else (),
     )
+
+
+def _runs(steps: Mask) -> Indices:
+    """Return (runs, 2): the first and the last sample of each run of these steps between them."""
+    return np.flatnonzero(np.diff(np.r_[False, steps, False])).reshape(-1, 2)
 
 
 def judged(measure: Measure, values: Complex, hertz: Real, kept: Mask) -> tuple[Judgement, Mask]:

@@ -2,7 +2,7 @@
 
 import math
 
-from ora2spice._words import apart, in_sentence, listed, percent, quantity
+from ora2spice._words import apart, coded, in_sentence, listed, percent, quantity
 from ora2spice.specification._impedances import DECOUPLING
 from ora2spice.specification._verdict import Band, Judgement, Verdict
 from ora2spice.specification._waveforms import WaveformFigure
@@ -58,17 +58,24 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
         also = (
             f"{in_sentence(one.name)} {band_words(one.off_band or verdict.span)}" for one in others
         )
-        rows.append(("Also off", "; ".join(also)))
+        rows.append(("Also off", coded("off", "; ".join(also))))
     if verdict.gaps:
         where = listed(map(band_words, verdict.gaps))
         rows.append(
-            ("Not shown", f"a resonance {where}, between noisy samples. Sweep it more finely")
+            (
+                "Not shown",
+                coded("off", f"a resonance {where}, between noisy samples. Sweep it finely"),
+            )
         )
     for one in verdict.apart:
         state = _holding(one, verbose) if one.holds else f"off {_how_far(one)}"
         rows.append((one.name, f"{state}; not counted, as no rail is run so"))
     if verdict.waveforms:
-        rows.append(("Waveforms", "; ".join(map(_waveform, verdict.waveforms))))
+        text, off = (
+            "; ".join(map(_waveform, verdict.waveforms)),
+            any(x.error > x.limit for x in verdict.waveforms),
+        )
+        rows.append(("Waveforms", coded("off", text) if off else text))
     return [*rows, ("Loads", _ASSUMED)] if verdict.assumes_loads else rows
 
 
@@ -118,7 +125,7 @@ def _missing(measure: Judgement) -> str:
     assert measure.off_band is not None
     low, high = measure.off_band
     extent = "at that sample alone" if low == high else f"in places {band_words((low, high))}"
-    return f"OFF {_how_far(measure)}; {extent}"
+    return coded("off", f"OFF {_how_far(measure)}; {extent}")
 
 
 def _how_far(measure: Judgement) -> str:

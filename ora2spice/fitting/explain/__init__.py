@@ -1,6 +1,6 @@
 """Plain sentences on what a fit decided, and on why a measure is off."""
 
-from ora2spice.fitting.explain._causes import NEAR_BOUND, causes, reasons
+from ora2spice.fitting.explain._causes import causes, reasons
 from ora2spice.fitting.explain._notes import notes
 
-__all__ = ["NEAR_BOUND", "causes", "notes", "reasons"]
+__all__ = ["causes", "notes", "reasons"]

@@ -32,7 +32,7 @@ _COSTLY = 1.2
 _MOST_PORTS_PROBED = 2
 # A bound on the order is to blame only for a model that has come to this share of it. Under the
 # second share, it is not even near.
-NEAR_BOUND, _FAR_UNDER = 0.7, 0.1
+_NEAR_BOUND, _FAR_UNDER = 0.7, 0.1
 
 
 def reasons(
@@ -103,8 +103,8 @@ def causes(
         return []
     if outcome.target.goal.coupling is not None:
         return [
-            "The data is not causal: no circuit has both its resistance and its reactance. The "
-            "model favours the resistance, and so ESR and Q."
+            "No causal circuit has both the data's resistance and its reactance, as closely as Q "
+            "needs. The model favours the resistance, and so ESR and Q."
         ]
     if not (required or options.pursues_all):
         return ["With this --weight, the fit aims at nothing else."]
@@ -112,7 +112,7 @@ def causes(
     ceiling = options.max_order if stop == "limit" else outcome.target.supported_order
     # In a large netlist it is the size that ends a pursuit, whatever --max-order allows.
     too_large = stop == "limit" and not required and outcome.order > outcome.target.size.free_order
-    at_ceiling = stop in ("limit", "samples") and outcome.order > NEAR_BOUND * ceiling
+    at_ceiling = stop in ("limit", "samples") and outcome.order > _NEAR_BOUND * ceiling
     if stop in ("fixed", "budget") or (at_ceiling and not too_large):
         return [_our_bound(replace(outcome, stop=stop))]
     if stop == "limit" and not required:

@@ -51,6 +51,8 @@ Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 # From about this many elements on, a device runs several times as fast as the netlist.
 _LARGE_NETLIST = 1500
 _A_DEVICE = "--dialect osdi, a compiled device for long transients in ngspice"
+# From so many states a port, a channel's poles are mostly spent on its delay.
+_LONG_CHANNEL, _DELAYS = 400, "--delays, which may give a long channel a far smaller netlist"
 _A_PART = "`ora2spice part`, which looks for a few readable R, L and C"
 
 
@@ -218,6 +220,9 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
     )
     figures = fit_document(result) | {"noise": recipe.noise}
     more = [("Noise", NOISE_WORDS)] * recipe.noise
+    long = result.states >= _LONG_CHANNEL * result.model.ports and not result.model.delayed
+    if long and options.delays == "auto":
+        more.append(("See also", _DELAYS))
     if recipe.dialect == "osdi":
         figures["integration"] = rule = integration_rule(result.model, recipe.integration)
         more.append(("Device", device_words(rule)))
