@@ -22,10 +22,9 @@ from skrf.vectorFitting import VectorFitting
 from threadpoolctl import threadpool_limits
 
 import ora2spice
-from ora2spice.measures import read_part
 from ora2spice.networks import Subject
-from ora2spice.quality import channel_pairs, is_power_network, subject_baseline
-from ora2spice.verdict import judge_network
+from ora2spice.quality import channel_pairs
+from ora2spice.specification import specify
 
 
 @dataclass(frozen=True)
@@ -61,9 +60,7 @@ def theirs(network: skrf.Network) -> ora2spice.Model:
 def trusted(network: skrf.Network, response: np.ndarray) -> float:
     samples = network.f, network.s, network.z0[0].real
     subject = Subject(network, "", pairs=channel_pairs(*samples))
-    data = subject_baseline(subject)
-    power = is_power_network(*samples)
-    return judge_network(subject, data, response, read_part(data), power=power).share
+    return specify(subject).verdict(response).share
 
 
 def score(method: Callable[[skrf.Network], ora2spice.Model], path: Path) -> Score:

@@ -79,7 +79,7 @@ def test_imports_point_up_the_table():
         ("model/_model.py", "from ora2spice import fit"),
         ("model/_model.py", "from ..netlist import sweep"),
         ("model/_model.py", "def f():\n    from ora2spice import netlist"),
-        ("model/_model.py", "if TYPE_CHECKING:\n    from ora2spice.goals import Goal"),
+        ("model/_model.py", "if TYPE_CHECKING:\n    from ora2spice.specification import Goal"),
         ("fitting/dc/_point.py", "from ora2spice.fitting.search import search"),
         ("fitting/dc/_point.py", "from ora2spice.fitting._fit import fit_subject"),
     ],

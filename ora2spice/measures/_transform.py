@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import scipy
+from numpy.polynomial.polynomial import polyder, polyint, polyval
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures._stimulus import LEAD, SIGMAS_PER_BIT, Stimulus, supported_sigma, unit_step
@@ -136,19 +137,35 @@ def _on_even_bins(hertz: Real, values: Complex, grid: Real) -> Complex:
     """
     # The mirror image at negative frequencies carries the spline across the gap at DC.
     mirrored = np.flatnonzero(hertz > 0)[::-1]
-    spline = scipy.interpolate.CubicSpline(
-        np.concatenate([-hertz[mirrored], hertz]) / grid[1],
-        np.concatenate([values[mirrored].conj(), values]),
-    )
+    x = np.concatenate([-hertz[mirrored], hertz]) / grid[1]
+    y = np.concatenate([values[mirrored].conj(), values])
     covered = np.count_nonzero(grid < hertz[-1])
     # Integrate only where the bins are: an integral from far outside would swamp their digits.
-    knots = np.concatenate([[-1], spline.x[(spline.x > -1) & (spline.x < covered)], [covered]])
-    twice = scipy.interpolate.CubicHermiteSpline(
-        knots, spline(knots), spline(knots, 1)
-    ).antiderivative(2)
+    knots = np.concatenate([[-1], x[(x > -1) & (x < covered)], [covered]])
+    pieces, widths = _spline_pieces(x, y, knots[:-1]), np.diff(knots)
+    once, twice = (polyint(pieces, times) for times in (1, 2))
+    twice[1, 1:] = np.cumsum(polyval(widths, once, tensor=False))[:-1]
+    twice[0, 1:] = np.cumsum(polyval(widths, twice, tensor=False))[:-1]
+    places = np.arange(-1, covered + 1)
+    at = np.searchsorted(knots[1:-1], places, "right")
     bins = np.zeros(len(grid), complex)
-    bins[:covered] = np.diff(twice(np.arange(-1, covered + 1)), 2)
+    bins[:covered] = np.diff(polyval(places - knots[at], twice[:, at], tensor=False), 2)
     return bins
+
+
+def _spline_pieces(x: Real, y: Complex, starts: Real) -> Complex:
+    """Return (4, starts): the natural cubic spline through x and y, in powers of x - start.
+
+    SciPy's own splines take longer to load than a small file takes to fit.
+    """
+    steps, chords = np.diff(x), np.diff(y) / np.diff(x)
+    bands = [steps[:-1], 2 * (steps[:-1] + steps[1:]), steps[1:]]
+    bends = np.pad(scipy.linalg.solve_banded((1, 1), bands, 3 * np.diff(chords)), 1)
+    slopes = chords - steps * (2 * bends[:-1] + bends[1:]) / 3
+    at = np.searchsorted(x[1:-1], starts, "right")
+    own = np.array([y[:-1], slopes, bends[:-1], np.diff(bends) / (3 * steps)])[:, at]
+    shifted = (polyval(starts - x[at], polyder(own, k), tensor=False) for k in range(4))
+    return np.array(list(shifted)) / np.array([[1], [1], [2], [6]])
 
 
 def _late(hertz: Real, delay: float) -> Complex:

@@ -113,7 +113,7 @@ def check_words(check: Check) -> str:
 
 
 def tolerance_row(result: FitResult | PartResult, limit: str, met: str, errors: str) -> Row:
-    """Return the tolerance beside the errors. A miss is said loudly only if the measures show it."""
+    """Return the tolerance beside the errors. A miss is loud only if the measures show it."""
     if result.tolerance_met or result.verdict.whole:
         state = met if result.tolerance_met else "missed, though every measure above holds"
         return "Tolerance", f"{limit}: {state}; {errors}"

@@ -1,6 +1,6 @@
 """Simulate a subcircuit in ngspice and compare it with data, in frequency and in time."""
 
-from ora2spice.simulation._benches import Bench, deck, recorded
+from ora2spice.simulation._benches import Bench, deck, recorded, stimulus_cards
 from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._csv import WAVEFORMS, csv_path, write_csv
 from ora2spice.simulation._engines import (
@@ -53,6 +53,7 @@ __all__ = [
     "settle",
     "simulate_scattering",
     "step_experiment",
+    "stimulus_cards",
     "verify",
     "verify_part",
     "verify_subject",

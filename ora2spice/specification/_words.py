@@ -28,7 +28,8 @@ def trust_words(verdict: Verdict) -> str:
     if not (verdict.whole or verdict.caveats) and verdict.waveforms_hold:
         figures = verdict.waveforms
         worst, edge = max(x.error for x in figures), max(x.rise_time for x in figures)
-        words += f"; its waveforms hold, within {_share(worst)} for {quantity(edge, 's', 2)} edges"
+        which = "waveforms through it" if figures[0].name == "step" else "waveforms of a load step"
+        words += f"; the {which} hold, within {_share(worst)} for {quantity(edge, 's', 2)} edges"
     return words
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import ora2spice
 from ora2spice.measures import respond, supported_sigma, unit_step
+from ora2spice.simulation import stimulus_cards
 from tests.end_to_end.support import HERTZ, circuit_around, port_volts, ring, simulator
 
 NETWORKS = {
@@ -64,7 +65,7 @@ def test_ac_gives_every_entry_within_the_tolerance(case):
 def test_a_step_follows_the_inverse_transform_of_the_data(case):
     driven, step = len(case.references) - 1, unit_step(supported_sigma(HERTZ[-1]), 5e-9)
     circuit = matched(case, driven)
-    circuit.raw_spice += "\n".join(step.cards())
+    circuit.raw_spice += "\n".join(stimulus_cards(step))
     analysis = simulator(circuit).transient(step.sigma / 20, step.duration)
     waves = outgoing(case, analysis, driven, np.array(analysis["stimulus"]))
     for port, wave in enumerate(waves.T):

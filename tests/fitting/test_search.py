@@ -64,7 +64,7 @@ def test_rounding_does_not_build_up_along_the_sweep():
 
 def test_a_second_search_starts_from_the_first_one_s_poles(log):
     result = ora2spice.fit(network(nets.cable(1e-9), np.linspace(1e7, 1e10, 200)), full_rank=True)
-    assert "search for every measure" in log.text
+    assert "search for the finer aims" in log.text
     assert min(order for order, _ in result.history) >= 12
 
 

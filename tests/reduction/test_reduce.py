@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ora2spice import Model
-from ora2spice.quality import baseline_of
+from ora2spice.networks import Subject
 from ora2spice.realization import rank_one_size, realize
 from ora2spice.reduction import FullModel, fewest_states, within_budget
-from ora2spice.specification import first_goal, judge
+from ora2spice.specification import first_goal, judge, specify
 
 PORTS = 6
 HERTZ = np.linspace(0, 5e9, 201)
@@ -31,7 +31,8 @@ def resonances(peaks, *, symmetric=True, blur=0.0):
 
 
 def full_model(model, truth, *, symmetric=True):
-    goal = first_goal(baseline_of(truth.to_network(HERTZ)), "uniform")
+    specification = specify(Subject(truth.to_network(HERTZ), ""))
+    goal = first_goal(specification, "uniform", specification.data)
     return FullModel(
         model=model,
         accuracy=judge(goal, model.response(HERTZ)),

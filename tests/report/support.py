@@ -10,8 +10,7 @@ from ora2spice import (
     Passivity,
 )
 from ora2spice.networks import Subject
-from ora2spice.quality import subject_baseline
-from ora2spice.verdict import judge_network
+from ora2spice.specification import specify
 from tests.cli.running import HERTZ
 
 CORNER = 1e9
@@ -36,9 +35,8 @@ def result(model, errors=OFFSET, hertz=HERTZ, **fields):
     network.s = network.s - errors
     passivity = Passivity(passive=True, sigma_max=0.9, peak_hertz=0, violations=(), method="test")
     subject = Subject(network, "", pairs=fields.get("pairs", ()))
-    data, response = subject_baseline(subject), model.response(network.f)
     fit = FitResult(
-        verdict=judge_network(subject, data, response, None, power=False),
+        verdict=specify(subject).verdict(model.response(network.f)),
         origin=subject.file,
         model=model,
         network=network,

@@ -6,12 +6,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ora2spice.verdict import judge_network
 
-from ora2spice.measures import read_part
 from ora2spice.networks import Subject
-from ora2spice.quality import subject_baseline
-from ora2spice.specification import measure_rows, trust_words
+from ora2spice.specification import measure_rows, specify, trust_words
 from tests.fitting import families
 from tests.fitting import networks as nets
 
@@ -28,8 +25,7 @@ def lines(through=0.5, crosstalk=0.05, reflection=0.01):
 
 def judged(s, response, hertz=LINEAR, pairs=(), power=False):
     subject = Subject(nets.network(lambda _: s, hertz), "", pairs=pairs)
-    data = subject_baseline(subject)
-    return judge_network(subject, data, response, read_part(data, response), power=power)
+    return specify(subject, for_impedance=power).verdict(response)
 
 
 def rows(verdict, verbose=False):
@@ -39,7 +35,7 @@ def rows(verdict, verbose=False):
 def test_a_channel_leads_with_loss_and_crosstalk():
     verdict = judged(lines(), lines(through=0.5 * 10 ** (0.3 / 20)))
     assert trust_words(verdict) == "can be trusted from 100 MHz to 10 GHz"
-    assert list(rows(verdict)) == ["Insertion loss", "Crosstalk", "Return loss"]
+    assert list(rows(verdict)) == ["Insertion loss", "Crosstalk", "Return loss", "Waveforms"]
     assert rows(verdict)["Insertion loss"] == "within 0.30 dB"
 
 
@@ -56,7 +52,10 @@ def test_a_faint_reflection_may_be_decibels_off_and_crosstalk_may_not():
 def test_the_band_ends_where_a_measure_stops_holding():
     verdict = judged(lines(), np.where(TOP[:, None, None], lines(crosstalk=0.06), lines()))
     assert verdict.bands == ((1e8, 6e9),) and verdict.share == 0.6
-    assert trust_words(verdict) == "can be trusted ONLY from 100 MHz to 6 GHz"
+    assert trust_words(verdict) == (
+        "can be trusted ONLY from 100 MHz to 6 GHz; "
+        "the waveforms through it hold, within 0.01% for 120 ps edges"
+    )
     assert re.fullmatch(
         r"OFF by 1.6 dB in S\d\d at .*: -26.0 dB in the data, -24.4 dB in the model; "
         r"in places from 6.1 GHz to 10 GHz",
