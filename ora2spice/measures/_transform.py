@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyder, polyint, polyval
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures._stimulus import LEAD, SIGMAS_PER_BIT, Stimulus, supported_sigma, unit_step
 
-# The transform's period in watched durations. The latest echoes come out 0.3% too small.
+# The transform's least period in watched durations. The latest echoes come out 0.3% too small.
 _PERIODS = 32
 # The part of the duration before time zero from which a response is summed: non-causal data
 # answers early, and leaving that out would shift all the rest.
@@ -35,16 +35,16 @@ def obstacle(hertz: Real, *, undersampled: bool = False) -> str:
 def respond(hertz: Real, transfer: Complex, stimulus: Stimulus) -> Real:
     """Return the response at `stimulus.time` of a transfer function sampled on any rising grid."""
     time = stimulus.time
-    length = scipy.fft.next_fast_len(_PERIODS * len(time), real=True)
-    grid = scipy.fft.rfftfreq(length, time[1])
+    length = 1 << (_PERIODS * len(time) - 1).bit_length()
+    grid = np.fft.rfftfreq(length, time[1])
     if stimulus.sigma * hertz[hertz > 0][0] < _SHARP_EDGE:
         bins = _causal_bins(hertz, transfer, grid, stimulus)
     else:
         bins = _on_even_bins(hertz, transfer, grid)
     # The slope of the stimulus ends, as a periodic transform requires; the stimulus does not.
-    slope = scipy.fft.rfft(np.diff(stimulus.values(), prepend=0), length)
+    slope = np.fft.rfft(np.diff(stimulus.values(), prepend=0), length)
     early = int(_HEAD_START * len(time))
-    return np.cumsum(np.roll(scipy.fft.irfft(bins * slope, length), early)[: early + len(time)])[
+    return np.cumsum(np.roll(np.fft.irfft(bins * slope, length), early)[: early + len(time)])[
         early:
     ]
 

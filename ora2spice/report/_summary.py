@@ -16,6 +16,7 @@ from ora2spice._words import (
 from ora2spice.equivalent import PartResult
 from ora2spice.fitting import FitResult
 from ora2spice.measures import part_line, part_rows
+from ora2spice.networks import named, port_names
 from ora2spice.simulation import Check, Verification
 from ora2spice.specification import (
     IMPEDANCE,
@@ -37,7 +38,7 @@ _KINDS = {
     "channel": "a channel",
     "crosstalk": "crosstalk alone",
     "rail": "a power rail",
-    "board": "a board or package with supplies",
+    "board": "a board with power rails",
     "part": "a single part",
     "windings": "a choke or a transformer",
     "rf": "a general network",
@@ -131,6 +132,8 @@ def _advice_words(advice: Advice, *, in_ohms: bool) -> str:
 def _kind(result: FitResult) -> str:
     if result.pairs and (what := _WITH_PAIRS.get(result.verdict.kind)):
         return f"{what} the pairs {listed(f'({plus},{minus})' for plus, minus in result.pairs)}"
+    if 0 < len(supplies := result.verdict.supplies) < result.model.ports:
+        return f"signals beside supplies, at {named([k - 1 for k in supplies], port_names(result.network))}"
     if result.part and result.verdict.kind == "part":
         return f"one {part_rows(result.part)[0][1]}"
     return _KINDS[result.verdict.kind]

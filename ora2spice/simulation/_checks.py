@@ -18,6 +18,7 @@ from ora2spice.simulation._result import Check
 from ora2spice.simulation._settings import Settings
 from ora2spice.specification import (
     RULES,
+    Specification,
     counted_where,
     read_band_level,
     read_band_loss,
@@ -34,9 +35,10 @@ _EXTRAPOLATION = 0.02
 
 
 def frequency_checks(
-    data: Baseline, s: Complex, defects: Defects, limits: Mapping[str, float]
+    specification: Specification, s: Complex, defects: Defects, limits: Mapping[str, float]
 ) -> Iterator[Check]:
     """Yield the checks of a netlist's S at the data's frequencies."""
+    data = specification.data
     worst = read_s(data, s)
     yield checked("s", worst.value, limits, defects.s, where(worst))
 
@@ -52,8 +54,10 @@ def frequency_checks(
         loss = read_band_loss(data, s, RULES["loss"].base)
         yield checked("loss", loss.value, limits, {}, counted_where(loss))
     if defects.impedance and (readings := read_impedances(data, s)):
-        own = (reading for reading in readings if reading.measure == "impedance")
-        worst = max(own, key=lambda reading: reading.value)
+        own = [reading for reading in readings if reading.measure == "impedance"]
+        # As in the verdict, a bare rail is not failed with its other ports open.
+        in_use = specification.is_bare_rail and "impedance" not in limits
+        worst = own[0] if in_use else max(own, key=lambda reading: reading.value)
         yield checked(
             "impedance", worst.value, limits, defects.impedance, f"worst at {where(worst)}"
         )

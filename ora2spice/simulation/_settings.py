@@ -67,7 +67,8 @@ def settle(choices: Choices, specification: Specification) -> Settings:
     if regulator and drive and regulator.ports[0] in drive.ports:
         raise OptionError("--regulator would short the load. Give --drive another port.")
     if not power:
-        drive = drive or Terminal(subject.pairs[0] if subject.pairs else (1,), count)
+        signal = int(specification.usage.supplies.argmin()) + 1
+        drive = drive or Terminal(subject.pairs[0] if subject.pairs else (signal,), count)
         return Settings(power=False, drive=drive, observe=observe, regulator=None, chosen=choices)
 
     supplies = list(regulator.ports) if regulator else named_regulators(subject.network)

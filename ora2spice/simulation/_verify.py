@@ -93,7 +93,7 @@ def verify(
         kind: A "signal" path gets a step, TDR and a bit pattern. A "power" network is judged by
             its impedance and a load step. "auto" decides as `fit` does.
         drive: The port, counted from 1, or the (plus, minus) pair that gets the step; by
-            default the first pair, or the first port that is no regulator's.
+            default the first pair, or the first port that is no regulator's or supply's.
         observe: The port or pair to watch; by default the one that receives most, or for a power
             network the driven one.
         regulator: The port of a power network that is held by 1 milliohm; by default one
@@ -217,7 +217,7 @@ def verify_subject(
         remarks = [] if noisy else remark_on_noise(simulator, hertz, references)
 
     worst = max(stressed, key=lambda run: run.growth)
-    first, *others = frequency_checks(data, simulated, defects, limits)
+    first, *others = frequency_checks(specification, simulated, defects, limits)
     checks = (
         first,
         *dc_checks(data, point, operating_point, defects, limits),

@@ -13,7 +13,14 @@ from ora2spice.specification._goal import (
     judge,
 )
 from ora2spice.specification._impedances import Impedances
-from ora2spice.specification._limits import IMPEDANCE, LEEWAY, LEVEL, LOADED_IMPEDANCE, RULES
+from ora2spice.specification._limits import (
+    IMPEDANCE,
+    LEEWAY,
+    LEVEL,
+    LIMITS,
+    LOADED_IMPEDANCE,
+    RULES,
+)
 from ora2spice.specification._reading_words import MODE_MEASURES, counted_where, reading_rows, where
 from ora2spice.specification._readings import (
     Reading,
@@ -45,6 +52,7 @@ __all__ = [
     "LEAST_WEIGHT",
     "LEEWAY",
     "LEVEL",
+    "LIMITS",
     "LOADED_IMPEDANCE",
     "MODE_MEASURES",
     "RULES",

@@ -71,13 +71,14 @@ class Specification:
     def verdict(self, response: Complex) -> Verdict:
         """Return where a response can be trusted, and how right its waveforms are."""
         hertz, band = self.data.hertz, self._in_band
-        apart = [open_rail(self._strict, self._supplies)] if self._is_bare else []
+        apart = [open_rail(self._strict, self._supplies)] if self.is_bare_rail else []
         return replace(
             verdict_of(self.usage.kind, hertz, self.measures, response, band),
             apart=tuple(
                 judged(x, values, hertz, band)[0] for x, values in with_values(apart, response)
             ),
             assumes_loads=bool(self._supplies.sum() > 1),
+            supplies=tuple((np.flatnonzero(self.usage.supplies) + 1).tolist()),
             waveforms=self.waveforms(response),
         )
 
@@ -97,7 +98,7 @@ class Specification:
             yield from loaded_measures(data)
         elif self._supplies.any():
             yield from rail_measures(
-                data, self._supplies, usage.regulators, is_open=not self._is_bare
+                data, self._supplies, usage.regulators, is_open=not self.is_bare_rail
             )
         elif usage.is_lumped:
             yield from lumped_measures(data, usage.mounting)
@@ -123,7 +124,8 @@ class Specification:
         return usage.supplies | (every and not usage.supplies.any())
 
     @cached_property
-    def _is_bare(self) -> bool:
+    def is_bare_rail(self) -> bool:
+        """Whether it has supplies with nothing on them, which nobody runs with all ports open."""
         on_rails = self._supplies.any() and self.usage.supplies.any()
         return bool(on_rails and not self.subject.assembled and is_bare(self.data, self._supplies))
 

@@ -79,6 +79,7 @@ class Verdict:
         gaps: Stretches with a resonance between their samples, whose depth the noise hides.
         apart: Measures that do not narrow the bands, since nobody uses the network so.
         waveforms: The errors in time of a channel or a rail.
+        supplies: The ports, from 1, that were taken for those of supply nets.
         assumes_loads: Whether impedances were judged under loads that the user did not name.
         caveats: What else stands against trusting it, in a clause each.
     """
@@ -91,6 +92,7 @@ class Verdict:
     gaps: tuple[Band, ...] = ()
     apart: tuple[Judgement, ...] = ()
     waveforms: tuple[WaveformFigure, ...] = ()
+    supplies: tuple[int, ...] = ()
     assumes_loads: bool = False
     caveats: tuple[str, ...] = ()
 

@@ -59,17 +59,16 @@ def first_goal(specification: Specification, weight: str | Real, data: Baseline)
     return goal({"s": tolerance}, on_s, np.ones((len(data.hertz), 1, 1)))
 
 
-def fuller_goal(reached: Accuracy, *, small: bool) -> Goal:
-    """Return the goal that keeps what was reached, and adds the verdict.
+def fuller_goal(reached: Accuracy, *, finer: bool) -> Goal:
+    """Return the goal that keeps what was reached, and adds the verdict and any `finer` aims.
 
-    A `small` netlist gets the finer aims too. Whoever names loads has asked for the transfer
-    impedances under them, at any size.
+    Whoever names loads has asked for the transfer impedances under them, at any size.
     """
     data, kept, weights = reached.goal.data, reached.kept_limits, reached.goal.weights
     aims = {}
     if data.loads is not None:
         aims["transfer"], weights = LOADED_IMPEDANCE.aim, _impedance_weights(data, transfers=True)
-    if small:
+    if finer:
         aims |= {"impedance": IMPEDANCE.aim, "level": LEVEL.aim, "loss": LOSS.aim}
         aims |= {"modes": LEVEL.aim} if data.pairs else {}
         weights = np.maximum(_weights_for(data, _loss_allowance(data)), weights_but_for_loss(data))

@@ -70,7 +70,7 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
         )
     for one in verdict.apart:
         state = _holding(one, verbose) if one.holds else f"off {_how_far(one)}"
-        rows.append((one.name, f"{state}; not counted, as no rail is run so"))
+        rows.append((one.name, f"{state}; not counted, since a rail in use has its parts on"))
     if verdict.waveforms:
         text, off = (
             "; ".join(map(_waveform, verdict.waveforms)),

@@ -13,7 +13,7 @@ from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.model import Model
-from ora2spice.specification import VERDICT, Goal, fuller_goal, judge
+from ora2spice.specification import LIMITS, VERDICT, Goal, fuller_goal, judge
 
 logger = logging.getLogger(__name__)
 
@@ -72,7 +72,10 @@ def _stopped_early(first: Outcome) -> Outcome | None:
 
 def _pursued(first: Outcome, options: Options) -> Outcome:
     """Add the verdict and any finer aims to what the first model has reached."""
-    goal = fuller_goal(first.candidate.accuracy, small=not first.is_large)
+    reached = first.candidate.accuracy
+    # A finer aim is of no use where flawed data keeps a model from the coarsest limit.
+    flawed = first.stop == "plateau" and reached.errors["s"] > LIMITS["wave"]
+    goal = fuller_goal(reached, finer=not (first.is_large or flawed))
     best = _judged(first, goal)
     if best.candidate.accuracy.missed - {VERDICT}:
         logger.info("search for the finer aims: %s", ", ".join(goal.limits))
@@ -86,7 +89,7 @@ def _pursued(first: Outcome, options: Options) -> Outcome:
         best = replace(_better(best, rival), pursuit=rival.stop)
     before = best.target.goal.weights
     if VERDICT in best.candidate.accuracy.missed:
-        best = levelled(best, options, tolerance_met=first.candidate.accuracy.met)
+        best = levelled(best, options, tolerance_met=reached.met)
     # A smaller model has to keep this one's own goal, and a verdict that it has reached. It has
     # other poles, which only half of the reweighting suits.
     goal, whole = best.target.goal, VERDICT not in best.candidate.accuracy.missed
