@@ -2,5 +2,3 @@
 
 from ora2spice.advice._remedies import Remedy, narrower_bands, network_remedies, part_remedies
 from ora2spice.advice._trials import first_to_fit, tried
-
-__all__ = ["Remedy", "first_to_fit", "narrower_bands", "network_remedies", "part_remedies", "tried"]

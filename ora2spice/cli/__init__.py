@@ -32,8 +32,6 @@ from ora2spice.cli._values import parse_hertz
 from ora2spice.cli._verify import verify
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 
-__all__ = ["main", "parse_hertz", "print_json", "printable"]
-
 # Searching what the imports have made for garbage, as they load and again at the end, would be a
 # quarter of a small job.
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000

@@ -3,12 +3,3 @@
 from ora2spice.device._compiler import compile_library, find_compilers
 from ora2spice.device._source import Device, design_device, device_words
 from ora2spice.device._timing import integration_rule
-
-__all__ = [
-    "Device",
-    "compile_library",
-    "design_device",
-    "device_words",
-    "find_compilers",
-    "integration_rule",
-]

@@ -17,19 +17,3 @@ from ora2spice.equivalent._fit import (
 )
 from ora2spice.equivalent._measurement import Measurement, PartMounting
 from ora2spice.equivalent._mounting import measure
-
-__all__ = [
-    "Element",
-    "EquivalentCircuit",
-    "Measurement",
-    "PartMounting",
-    "PartOptions",
-    "PartResult",
-    "Wiring",
-    "dc_fault",
-    "error_words",
-    "fit_measurement",
-    "measure",
-    "part_figures",
-    "part_words",
-]

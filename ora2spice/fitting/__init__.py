@@ -5,15 +5,3 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Progress
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.dc import DcPoint, check_dc, dc_point
-
-__all__ = [
-    "DcPoint",
-    "FitResult",
-    "Options",
-    "Progress",
-    "Stages",
-    "check_dc",
-    "dc_point",
-    "fit_subject",
-    "settled_dc",
-]

@@ -3,5 +3,3 @@
 from ora2spice.jobs._check import check
 from ora2spice.jobs._fit import fit, fit_source
 from ora2spice.jobs._part import fit_part, fit_part_source
-
-__all__ = ["check", "fit", "fit_part", "fit_part_source", "fit_source"]

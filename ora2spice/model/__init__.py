@@ -10,15 +10,3 @@ from ora2spice.model._model import (
     voided,
 )
 from ora2spice.model._rank_one import rank_one_factors, snapped
-
-__all__ = [
-    "DelayedPart",
-    "Model",
-    "Provenance",
-    "part_values",
-    "rank_one_factors",
-    "require_model",
-    "sealed",
-    "snapped",
-    "voided",
-]

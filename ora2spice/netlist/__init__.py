@@ -9,22 +9,3 @@ from ora2spice.netlist._sweep import sweep
 from ora2spice.netlist._symbol import kicad_library, reference_to, relocated_xschem
 from ora2spice.netlist._touchstone import write_touchstone
 from ora2spice.netlist._write import check_options, leaves_a_mark, netlist_text, write_netlist
-
-__all__ = [
-    "NOISE_WORDS",
-    "check_name",
-    "check_options",
-    "companion_reference",
-    "default_name",
-    "kicad_library",
-    "leaves_a_mark",
-    "netlist_text",
-    "part_template",
-    "reference_to",
-    "relocated_device",
-    "relocated_xschem",
-    "sweep",
-    "template_context",
-    "write_netlist",
-    "write_touchstone",
-]

@@ -14,25 +14,3 @@ from ora2spice.networks._ports import (
 )
 from ora2spice.networks._selection import Selection, select
 from ora2spice.networks._subject import Subject, resampled
-
-__all__ = [
-    "Load",
-    "Origin",
-    "Ports",
-    "Selection",
-    "Subject",
-    "closed",
-    "dropped_ports",
-    "find_ports",
-    "load_impedances",
-    "loading",
-    "mirrored",
-    "named",
-    "named_regulators",
-    "named_supplies",
-    "one_path",
-    "origin_of",
-    "port_names",
-    "resampled",
-    "select",
-]

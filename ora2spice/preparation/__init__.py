@@ -3,14 +3,3 @@
 from ora2spice.preparation._attachments import Attachments, attachment_files, read_attachments
 from ora2spice.preparation._planes import Extensions, read_extensions
 from ora2spice.preparation._prepare import PairChoice, Setup, prepare
-
-__all__ = [
-    "Attachments",
-    "Extensions",
-    "PairChoice",
-    "Setup",
-    "attachment_files",
-    "prepare",
-    "read_attachments",
-    "read_extensions",
-]

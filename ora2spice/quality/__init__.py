@@ -22,45 +22,7 @@ from ora2spice.quality._kind import (
     usage_of,
 )
 from ora2spice.quality._matrices import largest_singular_values
-from ora2spice.quality._noise import ever_present_noise, local_noise, noise_floor
+from ora2spice.quality._noise import local_noise, noise_floor
 from ora2spice.quality._odd import OddSamples, costly_samples, odd_samples
 from ora2spice.quality._result import Diagnosis, Finding, Worst
 from ora2spice.quality._summary import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
-
-__all__ = [
-    "COLUMNS",
-    "FEWEST_TO_MODEL",
-    "NOISE_PEAK",
-    "Diagnosis",
-    "Finding",
-    "Kind",
-    "OddSamples",
-    "Usage",
-    "Worst",
-    "amplifier_gain",
-    "baseline_of",
-    "channel_pairs",
-    "conclusion",
-    "costly_samples",
-    "diagnose",
-    "diagnose_subject",
-    "diagnosis_cells",
-    "diagnosis_rows",
-    "ever_present_noise",
-    "hides_milliohms",
-    "is_noise",
-    "is_power_network",
-    "largest_singular_values",
-    "local_noise",
-    "noise_floor",
-    "noncausal_error",
-    "odd_samples",
-    "part_mounting",
-    "port_advances",
-    "precursors",
-    "reflection_advance",
-    "subject_baseline",
-    "undersampling",
-    "usage_of",
-    "without_gain_allowance",
-]

@@ -3,5 +3,3 @@
 from ora2spice.readers._network import Columns, as_network, data_digest
 from ora2spice.readers.impedance import read_columns
 from ora2spice.readers.touchstone import read_touchstone
-
-__all__ = ["Columns", "as_network", "data_digest", "read_columns", "read_touchstone"]

@@ -4,16 +4,3 @@ from ora2spice.realization._circuit import COMMON_PIN, GROUND, Circuit, Port
 from ora2spice.realization._factors import factors_of
 from ora2spice.realization._realize import pins_only, realize
 from ora2spice.realization._size import Size, full_rank_size, rank_one_size
-
-__all__ = [
-    "COMMON_PIN",
-    "GROUND",
-    "Circuit",
-    "Port",
-    "Size",
-    "factors_of",
-    "full_rank_size",
-    "pins_only",
-    "rank_one_size",
-    "realize",
-]

@@ -2,5 +2,3 @@
 
 from ora2spice.reduction._reducer import FullModel, Reduced
 from ora2spice.reduction._search import fewest_states, within_budget
-
-__all__ = ["FullModel", "Reduced", "fewest_states", "within_budget"]

@@ -4,14 +4,3 @@ from ora2spice.report._chart import extremes, thinned
 from ora2spice.report._page import write_report
 from ora2spice.report._part import part_result_rows, write_part_report
 from ora2spice.report._summary import Row, fit_rows, verification_rows
-
-__all__ = [
-    "Row",
-    "extremes",
-    "fit_rows",
-    "part_result_rows",
-    "thinned",
-    "verification_rows",
-    "write_part_report",
-    "write_report",
-]

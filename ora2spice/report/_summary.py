@@ -133,7 +133,8 @@ def _kind(result: FitResult) -> str:
     if result.pairs and (what := _WITH_PAIRS.get(result.verdict.kind)):
         return f"{what} the pairs {listed(f'({plus},{minus})' for plus, minus in result.pairs)}"
     if 0 < len(supplies := result.verdict.supplies) < result.model.ports:
-        return f"signals beside supplies, at {named([k - 1 for k in supplies], port_names(result.network))}"
+        ports = named([port - 1 for port in supplies], port_names(result.network))
+        return f"signals beside supplies, which are at {ports}"
     if result.part and result.verdict.kind == "part":
         return f"one {part_rows(result.part)[0][1]}"
     return _KINDS[result.verdict.kind]

@@ -10,18 +10,3 @@ from ora2spice.tables._values import (
     read_value,
     split_value,
 )
-
-__all__ = [
-    "Heading",
-    "Notation",
-    "Row",
-    "Sheet",
-    "TableError",
-    "base_unit",
-    "is_unit_row",
-    "notation_of",
-    "read_headings",
-    "read_sheet",
-    "read_value",
-    "split_value",
-]

@@ -10,14 +10,3 @@ from ora2spice.fitting.constraints._constrain import (
 )
 from ora2spice.fitting.constraints._insertion import with_inserted_poles
 from ora2spice.fitting.constraints._sparsification import sparsified
-
-__all__ = [
-    "Candidate",
-    "assessed",
-    "bounded",
-    "constrained",
-    "coupled_enforcement",
-    "sparsified",
-    "widest_margin",
-    "with_inserted_poles",
-]

@@ -3,5 +3,3 @@
 from ora2spice.fitting.dc._low_end import COVERAGE, cayley
 from ora2spice.fitting.dc._point import DcPoint, find_dc
 from ora2spice.fitting.dc._stated import check_dc, dc_point
-
-__all__ = ["COVERAGE", "DcPoint", "cayley", "check_dc", "dc_point", "find_dc"]

@@ -2,5 +2,3 @@
 
 from ora2spice.fitting.delays._ideal import ideal_lines
 from ora2spice.fitting.delays._windows import arranged, with_first_arrivals
-
-__all__ = ["arranged", "ideal_lines", "with_first_arrivals"]

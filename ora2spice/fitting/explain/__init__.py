@@ -2,5 +2,3 @@
 
 from ora2spice.fitting.explain._causes import causes, reasons
 from ora2spice.fitting.explain._notes import notes
-
-__all__ = ["causes", "notes", "reasons"]

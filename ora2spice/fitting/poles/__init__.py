@@ -12,17 +12,3 @@ from ora2spice.fitting.poles._sets import (
     refitted,
     retargeted,
 )
-
-__all__ = [
-    "FIRST_DELAYED_ORDER",
-    "PoleSet",
-    "fresh",
-    "grown",
-    "has_late_arrivals",
-    "implied_poles",
-    "is_expensive",
-    "is_white",
-    "pruned",
-    "refitted",
-    "retargeted",
-]

@@ -3,14 +3,3 @@
 from ora2spice.fitting.problem._least_squares import coupled_least_squares, least_squares
 from ora2spice.fitting.problem._regularisation import Regulariser, is_breached, regulariser_for
 from ora2spice.fitting.problem._target import MOST_FREEDOM, Target, make_target
-
-__all__ = [
-    "MOST_FREEDOM",
-    "Regulariser",
-    "Target",
-    "coupled_least_squares",
-    "is_breached",
-    "least_squares",
-    "make_target",
-    "regulariser_for",
-]

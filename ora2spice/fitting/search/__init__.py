@@ -5,5 +5,3 @@ from ora2spice.fitting.search._search import Outcome
 from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.fitting.search._symmetry import is_reciprocal
 from ora2spice.fitting.search._turns import searched
-
-__all__ = ["Outcome", "Sweep", "is_reciprocal", "rank_model", "searched"]

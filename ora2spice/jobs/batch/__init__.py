@@ -15,26 +15,3 @@ from ora2spice.jobs.batch._library import library_files, write_library
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder
 from ora2spice.jobs.batch._plan import Job, find_files, plan_jobs, prepare_outputs
 from ora2spice.jobs.batch._workers import convert_in_processes, deliver
-
-__all__ = [
-    "Conversion",
-    "Job",
-    "Recipe",
-    "Status",
-    "check_outputs",
-    "check_recipe",
-    "convert",
-    "convert_in_processes",
-    "convert_on_cluster",
-    "deliver",
-    "find_files",
-    "is_done",
-    "library_files",
-    "make_folder",
-    "noting_warnings",
-    "plan_jobs",
-    "prepare_outputs",
-    "replacement",
-    "verification_document",
-    "write_library",
-]

@@ -1,5 +1,3 @@
 """Tables of impedance, as analysers and vendors write them."""
 
 from ora2spice.readers.impedance._table import read_columns, read_impedance_table
-
-__all__ = ["read_columns", "read_impedance_table"]

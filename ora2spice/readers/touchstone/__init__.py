@@ -2,5 +2,3 @@
 
 from ora2spice.readers.touchstone._comments import clean_name
 from ora2spice.readers.touchstone._reader import read_touchstone
-
-__all__ = ["clean_name", "read_touchstone"]
