@@ -169,7 +169,8 @@ def fit(
     from ora2spice.simulation import Choices
     from ora2spice.specification import Edge
 
-    takes_lines = not noise and dialect != "hspice-rfm"
+    # A user's own template need not know of lines.
+    takes_lines = not noise and dialect != "hspice-rfm" and template is None
     options = Options(
         order=order, tolerance=tolerance, max_order=max_order, passivity=passivity, dc=dc,
         weight=weight, full_rank=full_rank, max_elements=max_elements,

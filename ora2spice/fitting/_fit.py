@@ -1,14 +1,16 @@
 """Network to Model: the specification, one search, a smaller model, and the verdict."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import skrf
 
 from ora2spice._arrays import Real
 from ora2spice._threads import blas_threads
-from ora2spice.errors import FitError
+from ora2spice.errors import FitError, OptionError
 from ora2spice.fitting._budget import smallest_outcome
 from ora2spice.fitting._measured import fit_result
 from ora2spice.fitting._options import Options
@@ -23,6 +25,7 @@ from ora2spice.fitting.search import (
     Outcome,
     Sweep,
     is_reciprocal,
+    rank_model,
     searched,
 )
 from ora2spice.measures import by_transfer
@@ -34,8 +37,8 @@ logger = logging.getLogger(__name__)
 
 # Two samples determine a model of order 1, but leave nothing to show whether it is right.
 _FEWEST_SAMPLES = 3
-# Real channels take from two to six times the poles that their phase alone implies.
-_POLES_NEEDED = 2.0
+# Real channels take between these multiples of the poles that their phase alone implies.
+_POLES_NEEDED = np.array([2, 8])
 _DC_WORDS = {"sample": "from the 0 Hz sample", "stated": "as stated", "inferred": "extrapolated"}
 
 
@@ -62,15 +65,21 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
         target = make_target(goal, dc, symmetric=symmetric, passive=passive)
         form = "passive " * passive + "symmetric " * symmetric
         logger.info("the %smodel has its DC %s", form, _DC_WORDS[dc.origin] if dc else "free")
-        if options.delays == "auto":
-            options = replace(options, delays=_needs_delays(target, options))
 
-        def full_rank(most_poles: int) -> Outcome:
-            best = _best_outcome(target, replace(options, max_order=most_poles), stages)
+        def full_rank(most_poles: int, *, delays: bool) -> Outcome:
+            own = replace(options, max_order=most_poles, delays=delays)
+            best = _best_outcome(target, own, stages)
             found = best.candidate if gain is None else bounded(best.candidate, gain, report)
             return replace(best, candidate=sparsified(found) if options.order is None else found)
 
-        outcome = smallest_outcome(full_rank, goal, options, stages, subject.name)
+        def smallest(delays: bool) -> Outcome:
+            search = partial(full_rank, delays=delays)
+            return smallest_outcome(search, goal, options, stages, subject.name)
+
+        if options.delays == "auto" and options.order is None:
+            outcome = _with_delays_if_needed(smallest, target, options.max_order)
+        else:
+            outcome = smallest(options.delays != "auto" and bool(options.delays))
 
     found, assessment = outcome.candidate, None
     if options.passivity != "off":
@@ -90,11 +99,21 @@ def _best_outcome(target: Target, options: Options, stages: Stages) -> Outcome:
     return searched(target, options, stages)
 
 
-def _needs_delays(target: Target, options: Options) -> bool:
-    """Tell whether the data's delay takes more poles than are allowed, and lines are no burden."""
-    if options.order is not None or options.max_elements is not None:
-        return False
-    return bool(_POLES_NEEDED * implied_poles(target).sum() > options.max_order)
+def _with_delays_if_needed(
+    smallest: Callable[[bool], Outcome], target: Target, max_order: int
+) -> Outcome:
+    """Take delay lines only if the data's delay needs more poles than are allowed."""
+    fewest, most = _POLES_NEEDED * implied_poles(target).sum()
+    plain = None if fewest > max_order else smallest(False)
+    if plain and (plain.stop != "limit" or most < max_order):
+        return plain
+    logger.info("the delay needs more than %d poles", max_order)
+    try:
+        lines = smallest(True)
+    except OptionError:  # the lines alone are over the budget
+        return plain or smallest(False)
+    ranks = [rank_model(one.candidate, target.goal) for one in (lines, plain or lines)]
+    return lines if plain is None or ranks[0].beats(ranks[1]) else plain
 
 
 def _as_ideal_lines(target: Target, stages: Stages) -> Outcome | None:

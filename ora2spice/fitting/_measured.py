@@ -70,7 +70,7 @@ def fit_result(
         found = required.specification.verdict(response)
         return replace(found, caveats=own.caveats + found.caveats)
 
-    own = notes(outcome, required, assessment, subject, delays_tried=bool(options.delays))
+    own = notes(outcome, required, assessment, subject, delays=options.delays)
     remarks = (*subject.notes, own.dc, *own.cautions, *own.details)
     record = Provenance(
         source=subject.name,

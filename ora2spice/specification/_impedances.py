@@ -168,7 +168,7 @@ def _port_ohms(data: Baseline, supplies: Mask, loads: dict[str, Complex | float]
 
     def spread(values: Real) -> Real:
         largest = values.max(axis=(1, 2), keepdims=True)
-        return largest if supplies.all() else largest * np.outer(supplies, supplies)
+        return largest if supplies.all() else np.where(np.outer(supplies, supplies), largest, 0)
 
     def name(way: int, port: int) -> str:
         return f"port {ports[port] + 1}{list(loads)[way]}"

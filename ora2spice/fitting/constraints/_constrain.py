@@ -19,7 +19,7 @@ from ora2spice.passivity import (
     scaled,
     scan,
 )
-from ora2spice.specification import LEAST_ERROR_SHARE, Accuracy, judge
+from ora2spice.specification import LEAST_ERROR_SHARE, Accuracy, Goal, judge
 
 # Where gain is left free, so is the response outside the data, all but for this share.
 _FREE_DAMPING = 0.01
@@ -60,6 +60,10 @@ class Candidate:
         share = self.enforced.shrunk if self.enforced else 0.0
         return share if share > NOTABLE_SHRINK else 0.0
 
+    def judged(self, goal: Goal) -> "Candidate":
+        """Return the same with its accuracy by this goal."""
+        return replace(self, accuracy=judge(goal, self.model.response(goal.data.hertz)))
+
 
 def constrained(pole_set: PoleSet, report: Report, limit: float | None = None) -> Candidate:
     """Return the best model over these poles that is right at DC, and passive if it has to be.
@@ -90,6 +94,7 @@ def bounded(free: Candidate, gain: float, report: Report) -> Candidate:
         if scan(free.model).gain.max() <= headroom * gain:
             break
         trial = constrained(free.pole_set, report, headroom * gain)
+        trial = trial.judged(free.accuracy.goal)
         unharmed = trial.accuracy.overall <= _UNHARMED * free.accuracy.overall
         if unharmed and trial.accuracy.missed <= free.accuracy.missed and not trial.shrunk:
             return trial
@@ -102,9 +107,8 @@ def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
     while found.enforced and found.target.passive and not assessment.passive:
         model = scaled(found.model, 1 / assessment.sigma_max)
         shrunk = 1 - (1 - found.enforced.shrunk) / assessment.sigma_max
-        accuracy = judge(found.target.goal, model.response(found.target.data.hertz))
         enforced = replace(found.enforced, shrunk=shrunk)
-        found = replace(found, model=model, accuracy=accuracy, enforced=enforced)
+        found = replace(found, model=model, enforced=enforced).judged(found.accuracy.goal)
         assessment = assess_passivity(model)
     return found, assessment
 

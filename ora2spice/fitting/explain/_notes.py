@@ -38,7 +38,7 @@ def notes(
     assessment: Passivity | None,
     subject: Subject,
     *,
-    delays_tried: bool,
+    delays: bool | str,
 ) -> Notes:
     """Return a sentence or two on each decision that the figures do not show."""
     target, candidate = outcome.target, outcome.candidate
@@ -65,7 +65,12 @@ def notes(
             f"To make it passive, all of S, DC included, had to be scaled down by "
             f"{candidate.shrunk:.1e}. The errors given include that."
         )
-    if delays_tried and not model.delayed:
+    if delays == "auto" and model.delayed:
+        cautions.append(
+            "Its delay needs more poles than --max-order, so it has delay lines. --no-delays "
+            "forbids them."
+        )
+    elif delays and delays != "auto" and not model.delayed:
         cautions.append("Delays gained nothing here, so the model has none.")
     if "impedance" in required.limits and data.hidden_impedances > _NOTABLE_SHARE:
         left_out = "those" if data.loads is None else "that noise"

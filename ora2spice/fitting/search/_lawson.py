@@ -35,7 +35,8 @@ def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcom
     limits = {name: room * goal.limits[name] for name in sorted(goal.required)} | {VERDICT: 1.0}
     goal = replace(goal, limits=limits, values=None, coupling=None)
     highest = max(size.most_poles(_GROWTH * size.elements(start.order)), size.free_order)
-    highest = options.order or min(highest, options.max_order, start.target.supported_order)
+    highest = min(highest, options.max_order, start.target.supported_order)
+    highest = highest if options.order is None else options.order
     latest, target = first, start.target.for_goal(replace(goal, weights=start.target.goal.weights))
     for _ in range(_MOST_TURNS):
         response = latest.model.response(goal.data.hertz)

@@ -32,7 +32,7 @@ def noncausal_goal(full: Goal, first: Candidate) -> Goal | None:
     What the `first` model meets stays met. What it misses may give way.
     """
     data, target, poles = full.data, first.target, first.pole_set.poles
-    reached = judge(full, first.model.response(data.hertz))
+    reached = first.judged(full).accuracy
     is_part = len(data.references) <= 2 and target.layout.symmetric and not target.delays
     if not (is_part and target.passive and "loss" in reached.missed):
         return None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ora2spice.fitting.constraints import Candidate
 from ora2spice.fitting.poles import PoleSet
 from ora2spice.fitting.problem import MOST_FREEDOM
-from ora2spice.specification import VERDICT, Accuracy, Goal, judge
+from ora2spice.specification import VERDICT, Accuracy, Goal
 
 # Doubling a netlist must take 18% off the error to be worth its cost in simulation.
 _SIZE_POWER = 0.28
@@ -61,7 +61,5 @@ def rank(pole_set: PoleSet, accuracy: Accuracy, *, shrunk: bool = False) -> Rank
 
 def rank_model(found: Candidate, goal: Goal | None = None) -> Rank:
     """Rank a model by its own goal, or by another."""
-    accuracy = (
-        found.accuracy if goal is None else judge(goal, found.model.response(goal.data.hertz))
-    )
+    accuracy = (found if goal is None else found.judged(goal)).accuracy
     return rank(found.pole_set, accuracy, shrunk=bool(found.shrunk and found.target.held.any()))

@@ -13,7 +13,7 @@ from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.model import Model
-from ora2spice.specification import LIMITS, VERDICT, Goal, fuller_goal, judge
+from ora2spice.specification import LIMITS, VERDICT, Goal, fuller_goal
 
 logger = logging.getLogger(__name__)
 
@@ -122,5 +122,4 @@ def _better(old: Outcome, new: Outcome, goal: Goal | None = None) -> Outcome:
 
 
 def _judged(outcome: Outcome, goal: Goal) -> Outcome:
-    accuracy = judge(goal, outcome.candidate.model.response(goal.data.hertz))
-    return replace(outcome, candidate=replace(outcome.candidate, accuracy=accuracy))
+    return replace(outcome, candidate=outcome.candidate.judged(goal))
