@@ -119,14 +119,14 @@ def lumped_measures(data: Baseline, mounting: Mounting | None) -> Iterator[Measu
     # At DC a part is an open or a wire, which the error in S judges.
     ohms = np.where(data.hertz > 0, read(data.s), np.nan)
     shown = np.minimum(replace(data, measured=False).calibration, _WORST_CALIBRATION)
-    step = FAINTEST * np.maximum(np.abs(data.s), FAINTEST)
+    step = np.array(FAINTEST**2)
     noise, smooth, moved = (
         propagated(read, data.s, x) for x in (data.uncertainty, shown * (data.offset > 0), step)
     )
-    return part_measures(data.hertz, Impedances(names, read, ohms, noise, smooth, moved / FAINTEST))
+    return part_measures(Impedances(names, read, ohms, noise, smooth, moved / step))
 
 
-def part_measures(hertz: Real, ohms: Impedances) -> Iterator[Measure]:
+def part_measures(ohms: Impedances) -> Iterator[Measure]:
     """Yield the resistance, which with the reactance sets Q, and the size of the impedances."""
     data, names = ohms.data.T, ohms.names if len(ohms.names) > 1 else [""]
     noise, smooth, change = (
@@ -135,9 +135,12 @@ def part_measures(hertz: Real, ohms: Impedances) -> Iterator[Measure]:
     smooth, resistance = smooth + FAINTEST * np.abs(data), np.nan_to_num(data.real)
     whole = Quantity(lambda s: ohms.read(s).T, names.__getitem__, data, noise + smooth, change)
     # Noise may lie in the reactance alone, as it does where a file rounds its frequencies. It is
-    # read as a share of |Z|, which may change by decades within a few samples.
-    shares = np.nan_to_num(data.real / np.abs(data))[:, :, None]
-    own = np.minimum(noise, NOISE_PEAK * local_noise(hertz, shares)[:, :, 0] * np.abs(data))
+    # read as a share of |Z| and by sample, as both |Z| and the step may change by decades.
+    shares, steps = (
+        np.nan_to_num(data.real / np.abs(data))[:, :, None],
+        np.arange(len(data), dtype=float),
+    )
+    own = np.minimum(noise, NOISE_PEAK * local_noise(steps, shares)[:, :, 0] * np.abs(data))
     real = replace(whole, read=lambda s: whole.read(s).real, data=data.real, noise=own + smooth)
     gaps, every = _hidden_resonances(data, noise, own), np.ones(len(names), bool)
     # The branch between two ports has a resistance that may pass through zero.

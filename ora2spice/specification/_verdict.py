@@ -111,7 +111,7 @@ def judge_part(hertz: Real, ohms: Impedances, response: Complex) -> Verdict:
     """Judge an equivalent circuit's S."""
     kind: Kind = "windings" if len(ohms.names) > 1 else "part"
     with np.errstate(all="ignore"):
-        return verdict_of(kind, hertz, list(part_measures(hertz, ohms)), response, hertz > 0)
+        return verdict_of(kind, hertz, list(part_measures(ohms)), response, hertz > 0)
 
 
 def verdict_of(

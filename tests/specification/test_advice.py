@@ -79,17 +79,19 @@ def test_odd_samples_are_found_in_noise_and_no_others(places, fault):
     assert found == places or (fault != 0.9 and places in ([0], [99]) and not found)
 
 
-def test_a_long_channel_is_advised_delays():
-    cable = nets.network(nets.cable(6e-9), np.linspace(0, 1e10, 600))
-    result = ora2spice.fit(cable, full_rank=True, weight="uniform")
-    [advice] = result.advice
-    assert (advice.flags, advice.helps) == ("--delays", True)
-    assert advice.elements < result.elements / 2
+def test_a_channel_is_never_advised_a_band_that_would_slow_its_edges():
+    s = nets.cable(5e-10)(HERTZ)
+    s[:, 0, 0] += (
+        0.2 * np.clip(HERTZ / HERTZ[-1] - 0.5, 0, None) * np.exp(2j * np.pi * HERTZ * 1e-9)
+    )
+    found = run("fit", write_data("a.s2p", s), "--json").json
+    assert "ONLY" in found["verdict"]["text"] and "waveforms" in found["verdict"]["text"]
+    assert found["advice"] == []
 
 
 def test_what_does_not_help_is_not_advised():
-    s = 1.2 * nets.cascade(("series", families.coil(1e-9, 0.3)))(HERTZ)
-    done = run("fit", write_data("a.s2p", s))
+    s = 1.2 * nets.cascade(("series", families.coil(1e-6, 0.3)))(DECADES)
+    done = run("fit", write_data("a.s2p", s, hertz=DECADES))
     assert "CANNOT be trusted" in done.out and "did no better" in done.out
     assert "Advice" not in done.out
 
