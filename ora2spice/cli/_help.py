@@ -11,8 +11,9 @@ _GROUPS = {
     "--diff-pair --extend",
     "The model (no flag is needed)": "--tolerance --delays --dc --passivity --weight --order "
     "--max-order --max-elements --full-rank",
-    "Checking it in ngspice": "--verify --limit --kind --drive --observe --regulator --rise-time "
-    "--duration --bit-rate --thorough --engine --timeout",
+    "Its waveforms": "--rise-time --bit-rate",
+    "Checking it in ngspice": "--verify --limit --kind --drive --observe --regulator --duration "
+    "--thorough --engine --timeout",
     "Many files": "--library --jobs --skip-existing --scheduler",
 }
 _REST = "General"

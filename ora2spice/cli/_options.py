@@ -218,5 +218,5 @@ DurationOption = Annotated[
 ]
 BitRateOption = Annotated[
     float | None,
-    option("--bit-rate", "RATE", "The PRBS's bits a second, as 10G.", parser=parse_bit_rate),
+    option("--bit-rate", "RATE", "A pattern's bits a second, as 10G.", parser=parse_bit_rate),
 ]
