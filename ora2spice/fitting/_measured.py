@@ -35,8 +35,9 @@ def fit_result(
     response = model.response(data.hertz)
     power = "impedance" in required.limits
     readings, worst = cache(partial(read_all, data, response, power=power)), read_s(data, response)
-    accuracy = judge(required, response)
+    accuracy = judge(required, response, known=outcome.candidate.accuracy)
     errors, missed = accuracy.errors, accuracy.missed & required.required
+    impedance = errors["impedance"] if power else None
 
     why = (
         reasons(outcome, data, response, worst, network, subject.name)
@@ -78,7 +79,7 @@ def fit_result(
         band=(float(data.hertz[0]), float(data.hertz[-1])),
         rms=errors["rms"],
         worst_rms=errors["s"],
-        impedance_error=errors.get("impedance"),
+        impedance_error=impedance,
         notes=remarks,
         conditions=subject.file.conditions,
     )
@@ -102,7 +103,7 @@ def fit_result(
         origin=subject.file,
         part=measured(part),
         weight=_weight_name(options, required),
-        impedance_error=errors.get("impedance"),
+        impedance_error=impedance,
         dc_error=dc_error,
         readings=measured(readings),
         pairs=subject.pairs,

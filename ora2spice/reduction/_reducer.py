@@ -89,7 +89,8 @@ class Reducer:
         """About the weighted RMS error that the goal allows."""
         response = self.full.model.response(self.goal.data.hertz)
         own = np.sqrt(np.mean(np.abs((response - self.goal.data.s) * self._weights) ** 2))
-        allowed = own / max(judge(self.goal, response).normalised_error, np.finfo(float).eps)
+        reached = judge(self.goal, response, known=self.full.accuracy)
+        allowed = own / max(reached.normalised_error, np.finfo(float).eps)
         return max(float(allowed), LEAST_ERROR_SHARE * self.goal.data.tolerance)
 
     @cached_property

@@ -44,7 +44,7 @@ class Goal:
 
     Attributes:
         data: The samples to fit, with the tolerance.
-        limits: The largest error in each of `_AIMS` that counts, and 1 for the largest excess of
+        limits: The largest error in S, impedance or any of `_AIMS`, and 1 for the largest excess of
             the specification's measures, under `VERDICT`.
         required: Those that the tolerance stands for. The others are only pursued.
         weights: (frequencies, 1, 1) or (frequencies, ports, ports): the tolerance over the error
@@ -102,24 +102,35 @@ class Accuracy:
         return {x: LEEWAY * self.errors[x] if x in self.missed else limits[x] for x in limits}
 
 
-def judge(goal: Goal, response: Complex) -> Accuracy:
-    """Compare S, (frequencies, ports, ports) at the data's own frequencies, with the goal."""
+def judge(
+    goal: Goal, response: Complex, stride: int = 1, known: Accuracy | None = None
+) -> Accuracy:
+    """Compare S, (frequencies, ports, ports) at the data's own frequencies, with the goal.
+
+    The RMS error in impedance, which takes a solve at each, is estimated from every `stride`. What
+    is `known` of the same response, by another goal, is not found again.
+    """
     plain = weighted = entry_errors(goal.data.s, response)
     if goal.coupling is not None:
         weighted = entry_errors(0, goal.coupling.weighed(goal.data.s, response - goal.data.s))
     elif (goal.weights != 1).any():
         weighted = entry_errors(goal.data.s * goal.weights, response * goal.weights)
-    errors = {"s": plain.max(), "rms": np.sqrt(np.mean(plain**2)), "weighted": weighted.max()}
-    if VERDICT in goal.limits:
-        errors[VERDICT] = goal.specification.excess(response).max()
-    errors |= {name: _AIMS[name](goal.data, response) for name in goal.limits.keys() - errors}
+    before = known.errors if known and known.goal.data is goal.data else {}
+    errors = {name: error for name, error in before.items() if name in goal.limits}
+    errors |= {"s": plain.max(), "rms": np.sqrt(np.mean(plain**2)), "weighted": weighted.max()}
+    for name in goal.limits.keys() - errors:
+        if name == VERDICT:
+            errors[name] = goal.specification.excess(response).max()
+        elif name == "impedance":
+            errors[name] = impedance_error(goal.data, response, stride)
+        else:
+            errors[name] = _AIMS[name](goal.data, response)
     overall = weighted.max() ** _WORST_SHARE * np.mean(weighted**2) ** ((1 - _WORST_SHARE) / 2)
     figures = {name: float(error) for name, error in errors.items()}
     return Accuracy(goal, figures, float(overall / goal.data.tolerance))
 
 
 _AIMS: dict[str, Callable[[Baseline, Complex], float]] = {
-    "impedance": impedance_error,
     "transfer": lambda data, response: read_loaded(data, response)[-1].value,
     "level": lambda data, response: level_errors(data, response).max(),
     "modes": lambda data, response: mode_errors(data, response).max(),

@@ -112,10 +112,11 @@ class Measure:
     @property
     def _least(self) -> Real:
         floor = 0 if self.floor is None else 10 ** (self.floor / 20)
-        return np.maximum(self._own(self.least), floor)
+        return np.maximum(self._own(self.least) if self.least.ndim else self.least, floor)
 
     def _own(self, values: Complex | float) -> Complex:
-        return np.broadcast_to(values, self.quantity.data.shape)[:, self.chosen]
+        values = np.broadcast_to(values, self.quantity.data.shape)
+        return values.reshape(len(values), -1) if self.chosen.all() else values[:, self.chosen]
 
 
 def with_values(

@@ -207,15 +207,15 @@ def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...
     return tuple(readings)
 
 
-def impedance_error(baseline: Baseline, response: Complex) -> float:
-    """Return the RMS relative error in impedance over both loads together.
+def impedance_error(baseline: Baseline, response: Complex, stride: int = 1) -> float:
+    """Return the RMS relative error in impedance over both loads together, at every `stride`.
 
     Under a user's own loads it is that of the worst port.
     """
     if baseline.loads is not None:
         return read_loaded(baseline, response)[0].value
-    found = loaded_impedances(response, baseline.references)
-    errors = _impedance_errors(baseline.impedances, found)
+    found = loaded_impedances(response[::stride], baseline.references)
+    errors = _impedance_errors(baseline.impedances[:, ::stride], found)
     return 0.0 if np.isnan(errors).all() else float(np.sqrt(np.nanmean(errors**2)))
 
 

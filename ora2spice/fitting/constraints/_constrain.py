@@ -62,7 +62,8 @@ class Candidate:
 
     def judged(self, goal: Goal) -> "Candidate":
         """Return the same with its accuracy by this goal."""
-        return replace(self, accuracy=judge(goal, self.model.response(goal.data.hertz)))
+        response = self.model.response(goal.data.hertz)
+        return replace(self, accuracy=judge(goal, response, known=self.accuracy))
 
 
 def constrained(pole_set: PoleSet, report: Report, limit: float | None = None) -> Candidate:
@@ -108,7 +109,8 @@ def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
         model = scaled(found.model, 1 / assessment.sigma_max)
         shrunk = 1 - (1 - found.enforced.shrunk) / assessment.sigma_max
         enforced = replace(found.enforced, shrunk=shrunk)
-        found = replace(found, model=model, enforced=enforced).judged(found.accuracy.goal)
+        accuracy = judge(found.accuracy.goal, model.response(found.target.data.hertz))
+        found = replace(found, model=model, accuracy=accuracy, enforced=enforced)
         assessment = assess_passivity(model)
     return found, assessment
 

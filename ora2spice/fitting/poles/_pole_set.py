@@ -9,15 +9,17 @@ from ora2spice._arrays import Complex
 from ora2spice.fitting.problem import Target
 from ora2spice.ora import Iterate, fitted
 from ora2spice.passivity import MANY_PORTS
-from ora2spice.specification import Accuracy, judge
+from ora2spice.specification import VERDICT, Accuracy, judge
 
 # The residual is examined on this many of the worst entries.
 _WORST_ENTRIES = 32
 # A fit overfits if its error at held-back samples is this many times its own, and the tolerance.
 _OVERFITTING = 3.0
 # With many ports enforcement is slow, and what it changes has full rank and spoils a reduction. So
-# a fit leaves it this much room.
+# a fit leaves it this much room, and twice over for a largest error.
 _MANY_PORTS_HEADROOM = 0.5
+# With so many impedances, this many samples give their RMS error closely enough to choose an order.
+_ENOUGH_SAMPLES = 100
 # A lone sharp feature touches about this many samples.
 _LONE_SAMPLES = 2
 
@@ -53,7 +55,10 @@ class PoleSet:
         many = self.target.passive and self.target.layout.ports > MANY_PORTS
         room = _MANY_PORTS_HEADROOM if many else 1
         least = floor.errors if floor else {}
-        errors = {name: max(x / room, least.get(name, 0)) for name, x in own.errors.items()}
+        errors = {
+            name: max(x / (room**2 if name == VERDICT else room), least.get(name, 0))
+            for name, x in own.errors.items()
+        }
         return Accuracy(
             own.goal, errors, float(np.hypot(own.overall, floor.overall if floor else 0))
         )
@@ -85,7 +90,8 @@ def measured(target: Target, iterate: Iterate, values: Complex) -> PoleSet:
     """Return an iterate's poles with the figures of their fit, which has these values."""
     misfit = _misfit(target, values)
     worst = misfit[:, np.argsort(-np.linalg.norm(misfit, axis=0))[:_WORST_ENTRIES]]
-    accuracy = judge(target.goal, target.layout.unpack(values[target.measured]))
+    stride = 1 + len(values) // _ENOUGH_SAMPLES * (target.layout.ports > MANY_PORTS)
+    accuracy = judge(target.goal, target.layout.unpack(values[target.measured]), stride)
     error, leave_one_out = error_of(target, values), _leave_one_out(iterate, worst)
     return PoleSet(target, iterate.poles, error, worst, accuracy, leave_one_out)
 

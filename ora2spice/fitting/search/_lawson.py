@@ -16,7 +16,7 @@ from ora2spice.specification import FEW_PORTS, VERDICT, judge, reweighted
 logger = logging.getLogger(__name__)
 
 # A verdict on the whole band is worth this many times the elements, added this share at a time.
-_GROWTH, _STRIDE = 1.5, 0.125
+GROWTH, _STRIDE = 1.5, 0.125
 # At most so many enforcements, moves of the poles before each, and reweightings before each move.
 _MOST_TURNS, _MOST_MOVES, _MOST_STEPS = 3, 6, 20
 # Weights alone seldom take more than this factor off a largest error.
@@ -34,7 +34,7 @@ def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcom
     goal, room = first.accuracy.goal, 1 if tolerance_met else _ROOM
     limits = {name: room * goal.limits[name] for name in sorted(goal.required)} | {VERDICT: 1.0}
     goal = replace(goal, limits=limits, values=None, coupling=None)
-    highest = max(size.most_poles(_GROWTH * size.elements(start.order)), size.free_order)
+    highest = max(size.most_poles(GROWTH * size.elements(start.order)), size.free_order)
     highest = min(highest, options.max_order, start.target.supported_order)
     highest = highest if options.order is None else options.order
     latest, target = first, start.target.for_goal(replace(goal, weights=start.target.goal.weights))

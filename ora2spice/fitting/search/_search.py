@@ -14,7 +14,7 @@ from ora2spice.fitting.constraints import Candidate, constrained, with_inserted_
 from ora2spice.fitting.poles import PoleSet, has_late_arrivals, is_expensive, is_white
 from ora2spice.fitting.problem import Target
 from ora2spice.fitting.search._ranking import NOTABLE, Rank, rank, rank_model
-from ora2spice.fitting.search._sweep import STRIDE, Sweep, above
+from ora2spice.fitting.search._sweep import LARGE, STRIDE, Sweep, above
 
 logger = logging.getLogger(__name__)
 
@@ -27,8 +27,6 @@ _RESOLUTION = 0.04
 _PATIENCE, _PATIENT_POLES = 1.7, 40
 # Recovery ends after so many tries in a row without gain; twice as many if the goal is in reach.
 _TRIES = 2
-# Beyond this multiple of the size that costs nothing, a second fit takes long.
-_LARGE = 4
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class Outcome:
 
     @property
     def is_large(self) -> bool:
-        return self.order > _LARGE * self.target.size.free_order
+        return self.order > LARGE * self.target.size.free_order
 
     @property
     def history(self) -> tuple[tuple[int, float], ...]:

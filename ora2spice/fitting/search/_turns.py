@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
-from ora2spice.fitting.poles import PoleSet, fresh, implied_poles
+from ora2spice.fitting.poles import PoleSet, fresh, implied_poles, refitted
 from ora2spice.fitting.problem import Target, least_squares
-from ora2spice.fitting.search._lawson import MOST_OFF, levelled
+from ora2spice.fitting.search._lawson import GROWTH, MOST_OFF, levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
-from ora2spice.fitting.search._sweep import Sweep
+from ora2spice.fitting.search._sweep import LARGE, Sweep
 from ora2spice.model import Model
 from ora2spice.specification import LIMITS, VERDICT, Goal, fuller_goal
 
@@ -109,10 +109,26 @@ def _at_best_order(sweep: Sweep, options: Options, best: Outcome | None = None) 
     if options.order is not None and options.is_bare:
         sweep.fits[options.order] = fresh(sweep.target, options.order)
     order, stop = choose_order(sweep) if options.order is None else (options.order, "fixed")
+    if (
+        stop == "met"
+        and options.pursues_all
+        and order > LARGE * sweep.fit(order).target.size.free_order
+    ):
+        order = _with_verdict(sweep, order)
     poles = sweep.fit(order)
     if best is not None and not rank(poles, poles.expected).beats(rank_model(best.candidate)):
         return replace(best, stop=stop)
     return recovered(sweep, order, stop, order if stop == "fixed" else sweep.highest)
+
+
+def _with_verdict(sweep: Sweep, order: int) -> int:
+    """Return the lowest order at hand that promises a whole verdict too, to save an enforcement."""
+    goal = replace(sweep.target.goal, limits={}).with_verdict()
+    for own in sorted(x for x in sweep.fits if order <= x <= GROWTH * order):
+        fit = sweep.fit(own)
+        if fit.expected.met and refitted(replace(fit.target, goal=goal), fit.poles).expected.met:
+            return own
+    return order
 
 
 def _better(old: Outcome, new: Outcome, goal: Goal | None = None) -> Outcome:
