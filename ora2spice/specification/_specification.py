@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._threads import blas_threads
 from ora2spice.measures import DEFAULT_TOLERANCE, Baseline
 from ora2spice.networks import Subject
 from ora2spice.quality import Usage, subject_baseline, usage_of, without_gain_allowance
@@ -68,6 +69,7 @@ class Specification:
         """Return (frequencies,): the largest of them. A model holds where it is at most 1."""
         return np.max([excess.max(axis=1) for _, excess in self.excesses(response)], axis=0)
 
+    @blas_threads(0)
     def verdict(self, response: Complex) -> Verdict:
         """Return where a response can be trusted, and how right its waveforms are."""
         hertz, band = self.data.hertz, self._in_band

@@ -13,7 +13,7 @@ from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import LARGE, Sweep
 from ora2spice.model import Model
-from ora2spice.specification import LIMITS, VERDICT, Goal, fuller_goal
+from ora2spice.specification import VERDICT, Goal, fuller_goal
 
 logger = logging.getLogger(__name__)
 
@@ -73,9 +73,7 @@ def _stopped_early(first: Outcome) -> Outcome | None:
 def _pursued(first: Outcome, options: Options) -> Outcome:
     """Add the verdict and any finer aims to what the first model has reached."""
     reached = first.candidate.accuracy
-    # A finer aim is of no use where flawed data keeps a model from the coarsest limit.
-    flawed = first.stop == "plateau" and reached.errors["s"] > LIMITS["wave"]
-    goal = fuller_goal(reached, finer=not (first.is_large or flawed))
+    goal = fuller_goal(reached, finer=not first.is_large)
     best = _judged(first, goal)
     if best.candidate.accuracy.missed - {VERDICT}:
         logger.info("search for the finer aims: %s", ", ".join(goal.limits))
