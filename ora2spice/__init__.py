@@ -67,34 +67,25 @@ __all__ = [
     "write_touchstone",
 ]
 
-_HOMES = {
-    "DelayedPart": "model",
-    "Diagnosis": "quality",
-    "EquivalentCircuit": "equivalent",
-    "Finding": "quality",
-    "FitResult": "fitting",
-    "Model": "model",
-    "PartResult": "equivalent",
-    "Passivity": "passivity",
-    "Provenance": "model",
-    "Verification": "simulation",
-    "Violation": "passivity",
-    "assess_passivity": "passivity",
-    "check": "jobs",
-    "fit": "jobs",
-    "fit_part": "jobs",
-    "read_touchstone": "readers",
-    "verify": "simulation",
-    "write_netlist": "netlist",
-    "write_touchstone": "netlist",
+_LAZY = {
+    "equivalent": ("EquivalentCircuit", "PartResult"),
+    "fitting": ("FitResult",),
+    "jobs": ("check", "fit", "fit_part"),
+    "model": ("DelayedPart", "Model", "Provenance"),
+    "netlist": ("write_netlist", "write_touchstone"),
+    "passivity": ("Passivity", "Violation", "assess_passivity"),
+    "quality": ("Diagnosis", "Finding"),
+    "readers": ("read_touchstone",),
+    "simulation": ("Verification", "verify"),
 }
 
 
 def __getattr__(name: str) -> Any:
     if name == "ora":
         return import_module("ora2spice.ora")
-    if name in _HOMES:
-        return getattr(import_module(f"ora2spice.{_HOMES[name]}"), name)
+    for package, names in _LAZY.items():
+        if name in names:
+            return getattr(import_module(f"ora2spice.{package}"), name)
     raise AttributeError(f"module 'ora2spice' has no attribute {name!r}")
 
 

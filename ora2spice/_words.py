@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 _PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
 _PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
@@ -40,6 +40,11 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
         (prefix for prefix, scale in _PREFIXES.items() if abs(rounded) >= scale), fallback
     )
     return f"{rounded / _PREFIXES[prefix]:.{max(digits, 4)}g} {prefix}{unit}"
+
+
+def band_words(hertz: Any, digits: int = 4) -> str:
+    """Return "1 MHz to 2 GHz" for rising frequencies, or for the two ends of a band."""
+    return f"{quantity(hertz[0], 'Hz', digits)} to {quantity(hertz[-1], 'Hz', digits)}"
 
 
 def percent(share: float, digits: int = 2) -> str:

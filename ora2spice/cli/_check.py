@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ora2spice._words import counted
+from ora2spice.cli import _options as flags
 from ora2spice.cli._console import (
     BAD_INPUT,
     CHECK_FAILED,
@@ -17,20 +18,6 @@ from ora2spice.cli._console import (
     print_rows,
     print_table,
     print_warning,
-)
-from ora2spice.cli._options import (
-    ColumnsOption,
-    DiffPairOption,
-    ExtendOption,
-    FmaxOption,
-    FminOption,
-    JsonOption,
-    LoadOption,
-    MirrorOption,
-    PortsOption,
-    ReportOption,
-    TargetOption,
-    TerminateOption,
 )
 from ora2spice.cli._values import require_report
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
@@ -59,18 +46,18 @@ def check(
         list[Path],
         typer.Argument(metavar="FILE...", help="Data files, or folders to search for them."),
     ],
-    report: ReportOption = None,
-    target_impedance: TargetOption = None,
-    as_json: JsonOption = False,
-    columns: ColumnsOption = None,
-    fmin: FminOption = None,
-    fmax: FmaxOption = None,
-    ports: PortsOption = None,
-    mirror: MirrorOption = False,
-    terminate: TerminateOption = None,
-    load: LoadOption = None,
-    diff_pair: DiffPairOption = None,
-    extend: ExtendOption = None,
+    report: flags.Report = None,
+    target_impedance: flags.Target = None,
+    as_json: flags.Json = False,
+    columns: flags.Columns = None,
+    fmin: flags.Fmin = None,
+    fmax: flags.Fmax = None,
+    ports: flags.Ports = None,
+    mirror: flags.Mirror = False,
+    terminate: flags.Terminate = None,
+    load: flags.Load = None,
+    diff_pair: flags.DiffPair = None,
+    extend: flags.Extend = None,
 ) -> None:
     """Say whether data is good enough to model. Exit 1 on a serious finding."""
     from ora2spice.jobs.batch import check_outputs, find_files
@@ -79,7 +66,7 @@ def check(
 
     require_report(target_impedance, report)
     files = find_files(sources)
-    check_outputs([report], [*files, *attachment_files(terminate), *attachment_files(load)])
+    check_outputs([report], [*files, *attachment_files(terminate, load)])
     if report and len(files) > 1:
         raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
 
@@ -140,12 +127,8 @@ def _check_file(file: Path, setup: dict[str, Any]) -> tuple[dict[str, Any], "Dia
     for notice in notices:
         print_warning(notice)
     status = "serious" if diagnosis.serious else "ok"
-    return {
-        "source": file,
-        "status": status,
-        **_describe(diagnosis),
-        "warnings": notices,
-    }, diagnosis
+    document = {"source": file, "status": status, **_describe(diagnosis), "warnings": notices}
+    return document, diagnosis
 
 
 def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:

@@ -6,19 +6,10 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ora2spice._files import TOUCHSTONE_SUFFIX
-from ora2spice._words import quantity
+from ora2spice._words import band_words
+from ora2spice.cli import _options as flags
 from ora2spice.cli._console import print_json, print_line, print_rows, print_warning
-from ora2spice.cli._options import (
-    DialectOption,
-    IntegrationOption,
-    JsonOption,
-    NameOption,
-    NoiseOption,
-    PinsOption,
-    SymbolOption,
-    TemplateOption,
-    option,
-)
+from ora2spice.cli._options import option
 from ora2spice.cli._values import parse_hertz, parse_symbols
 from ora2spice.errors import ModelError, OptionError
 
@@ -36,13 +27,13 @@ def export(
             help="The netlist, or a folder for it; by default MODEL.subckt here.",
         ),
     ] = None,
-    dialect: DialectOption = "ngspice",
-    integration: IntegrationOption = "auto",
-    pins: PinsOption = "ground",
-    name: NameOption = None,
-    noise: NoiseOption = False,
-    symbol: SymbolOption = None,
-    template: TemplateOption = None,
+    dialect: flags.Dialect = "ngspice",
+    integration: flags.Integration = "auto",
+    pins: flags.Pins = "ground",
+    name: flags.Name = None,
+    noise: flags.Noise = False,
+    symbol: flags.Symbol = None,
+    template: flags.Template = None,
     touchstone: Annotated[
         Path | None,
         option(
@@ -69,20 +60,13 @@ def export(
         Literal["auto", "linear", "log"],
         option("--spacing", None, "A log sweep has 0 Hz before its start."),
     ] = "auto",
-    as_json: JsonOption = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Write a saved model for another simulator or pin layout, or as Touchstone data."""
+    from ora2spice import netlist
     from ora2spice.device import device_words, integration_rule
     from ora2spice.jobs.batch import plan_jobs, prepare_outputs, replacement
     from ora2spice.model import Model
-    from ora2spice.netlist import (
-        NOISE_WORDS,
-        check_options,
-        default_name,
-        sweep,
-        write_netlist,
-        write_touchstone,
-    )
     from ora2spice.passivity import vouched
 
     if TOUCHSTONE_SUFFIX.fullmatch(model_file.suffix):
@@ -97,18 +81,10 @@ def export(
         raise OptionError("--noise and --symbol go with a netlist. Add -o OUT for one.")
     form: dict[str, Any] = {"dialect": dialect, "pins": pins, "noise": noise}
     options = {"template": template, "symbols": symbols, "integration": integration, **form}
-    check_options(name=name, **options)
+    netlist.check_options(name=name, **options)
     model = vouched(Model.load(model_file))
-    [job] = plan_jobs(
-        [model_file],
-        output=output,
-        save_model=None,
-        report=None,
-        name=name or default_name(model.provenance.source, dialect),
-        dialect=dialect,
-        library=False,
-        symbols=symbols,
-    )
+    name = name or netlist.default_name(model.provenance.source, dialect)
+    [job] = plan_jobs([model_file], output=output, name=name, dialect=dialect, symbols=symbols)
     kinds = ("netlist", *["companion"] * bool(job.companion), "symbol", "kicad", "xschem")
     files = {kind: getattr(job, kind) for kind in kinds}
     files = (files if wants_netlist else dict.fromkeys(files)) | {"touchstone": touchstone}
@@ -116,15 +92,16 @@ def export(
     if wants_netlist:
         prepare_outputs([job], template)
     if touchstone is not None:
-        hertz = sweep(model, fmin=fmin, fmax=fmax, points=points, step=step, spacing=spacing)
-        write_touchstone(model, touchstone, hertz)
-        band = " to ".join(quantity(end, "Hz") for end in hertz[[0, -1]])
-        rows.append(("sweep", f"{len(hertz)} frequencies from {band}"))
+        hertz = netlist.sweep(
+            model, fmin=fmin, fmax=fmax, points=points, step=step, spacing=spacing
+        )
+        netlist.write_touchstone(model, touchstone, hertz)
+        rows.append(("sweep", f"{len(hertz)} frequencies from {band_words(hertz)}"))
     if wants_netlist:
         replaced = replacement(job, model.provenance.digest)
-        write_netlist(model, job.netlist, name=job.name, **options)
+        netlist.write_netlist(model, job.netlist, name=job.name, **options)
         rows.append(("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"))
-        rows += [("noise", NOISE_WORDS)] * noise
+        rows += [("noise", netlist.NOISE_WORDS)] * noise
         if dialect == "osdi":
             form["integration"] = rule = integration_rule(model, integration)
             rows.append(("device", device_words(rule)))
@@ -142,11 +119,5 @@ def export(
         print_json(files | {"name": job.name} | form | facts)
         return
     print_line(f"{model_file} -> {', '.join(str(path) for path in files.values() if path)}")
-    print_rows(
-        [
-            *rows,
-            ("model", f"{model.ports}-port of order {model.order}"),
-            ("passivity", passivity),
-            *(("verdict", words) for words in model.provenance.verdict[:1]),
-        ]
-    )
+    rows += [("model", f"{model.ports}-port of order {model.order}"), ("passivity", passivity)]
+    print_rows(rows + [("verdict", words) for words in model.provenance.verdict[:1]])

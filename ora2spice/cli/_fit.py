@@ -3,55 +3,14 @@
 import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from ora2spice.cli._options import (
-    BitRateOption,
-    ColumnsOption,
-    DialectOption,
-    DiffPairOption,
-    DriveOption,
-    DurationOption,
-    ExtendOption,
-    FmaxOption,
-    FminOption,
-    IntegrationOption,
-    JobsOption,
-    JsonOption,
-    KindOption,
-    LibraryOption,
-    LimitOption,
-    LoadOption,
-    MirrorOption,
-    NameOption,
-    NoAdviceOption,
-    NoiseOption,
-    ObserveOption,
-    OutputOption,
-    PinsOption,
-    PortsOption,
-    RegulatorOption,
-    ReportsOption,
-    RiseTimeOption,
-    SchedulerOption,
-    SkipOption,
-    StrictOption,
-    SymbolOption,
-    TargetOption,
-    TemplateOption,
-    TerminateOption,
-    VerboseOption,
-    VerifyOption,
-    place,
-)
+from ora2spice.cli import _options as flags
+from ora2spice.cli._options import option, place
 from ora2spice.cli._values import parse_limits, parse_share, parse_symbols, require_report
 from ora2spice.errors import OptionError
-
-
-def _option(flag: str, text: str, **settings: Any) -> Any:
-    return typer.Option(flag, help=text, **settings)
 
 
 def fit(
@@ -59,101 +18,100 @@ def fit(
         list[Path],
         typer.Argument(metavar="FILE_OR_FOLDER", help="Data files, or folders of them."),
     ],
-    output: OutputOption = None,
+    output: flags.Output = None,
     save_model: Annotated[
         str | None,
         place("--save-model", text="Keep the model, for `export`.", metavar="FILE.json"),
     ] = None,
-    report: ReportsOption = None,
-    target_impedance: TargetOption = None,
-    verify: VerifyOption = False,
-    strict: StrictOption = False,
-    as_json: JsonOption = False,
-    verbose: VerboseOption = False,
-    no_advice: NoAdviceOption = False,
+    report: flags.Reports = None,
+    target_impedance: flags.Target = None,
+    verify: flags.Verify = False,
+    strict: flags.Strict = False,
+    as_json: flags.Json = False,
+    verbose: flags.Verbose = False,
+    no_advice: flags.NoAdvice = False,
     tolerance: Annotated[
         float,
-        _option(
+        option(
             "--tolerance",
+            "ERROR",
             "Limit on the worst entry's RMS error: 1e-3 or 0.1%.",
-            metavar="ERROR",
             parser=parse_share,
         ),
     ] = 1e-3,
     order: Annotated[
-        int | None, _option("--order", "Use N poles, with no search.", metavar="N", min=0)
+        int | None, option("--order", "N", "Use N poles, with no search.", min=0)
     ] = None,
     max_order: Annotated[
-        int, _option("--max-order", "Search no further than N poles.", metavar="N", min=1)
+        int, option("--max-order", "N", "Search no further than N poles.", min=1)
     ] = 1000,
     max_elements: Annotated[
         int | None,
-        _option(
-            "--max-elements", "Give the best netlist of at most N elements.", metavar="N", min=1
-        ),
+        option("--max-elements", "N", "Give the best netlist of at most N elements.", min=1),
     ] = None,
     full_rank: Annotated[
-        bool, _option("--full-rank", "Give every pole a state at every port: no reduction.")
+        bool,
+        typer.Option("--full-rank", help="Give every pole a state at every port: no reduction."),
     ] = False,
     passivity: Annotated[
         Literal["auto", "enforce", "off"],
-        _option("--passivity", "auto: enforce it, but leave an amplifier active."),
+        typer.Option("--passivity", help="auto: enforce it, but leave an amplifier active."),
     ] = "auto",
     dc: Annotated[
         str,
-        _option(
+        option(
             "--dc",
+            "STATE",
             "auto: match the 0 Hz sample, or extrapolate the lowest ones. free: leave it alone. "
             "Or state it: open, through, or the paths that conduct, as 1:2=50m,3:0=short.",
-            metavar="STATE",
         ),
     ] = "auto",
     weight: Annotated[
         Literal["auto", "uniform", "impedance", "relative"],
-        _option(
+        option(
             "--weight",
+            "KIND",
             "auto: every measure. Or just one: uniform (S), impedance (power networks) or "
             "relative (stop bands, crosstalk).",
-            metavar="KIND",
         ),
     ] = "auto",
-    columns: ColumnsOption = None,
-    fmin: FminOption = None,
-    fmax: FmaxOption = None,
-    ports: PortsOption = None,
-    mirror: MirrorOption = False,
-    terminate: TerminateOption = None,
-    load: LoadOption = None,
-    diff_pair: DiffPairOption = None,
-    extend: ExtendOption = None,
+    columns: flags.Columns = None,
+    fmin: flags.Fmin = None,
+    fmax: flags.Fmax = None,
+    ports: flags.Ports = None,
+    mirror: flags.Mirror = False,
+    terminate: flags.Terminate = None,
+    load: flags.Load = None,
+    diff_pair: flags.DiffPair = None,
+    extend: flags.Extend = None,
     delays: Annotated[
         bool | None,
-        _option(
+        typer.Option(
             "--delays/--no-delays",
-            "Use delay lines, for much smaller netlists of long channels. By default only where "
-            "the delay needs more poles than --max-order.",
+            help="Use delay lines, for much smaller netlists of long channels. By default only "
+            "where the delay needs more poles than --max-order.",
             show_default=False,
         ),
     ] = None,
-    dialect: DialectOption = "ngspice",
-    integration: IntegrationOption = "auto",
-    pins: PinsOption = "ground",
-    name: NameOption = None,
-    noise: NoiseOption = False,
-    symbol: SymbolOption = None,
-    template: TemplateOption = None,
-    limit: LimitOption = None,
-    kind: KindOption = "auto",
-    drive: DriveOption = None,
-    observe: ObserveOption = None,
-    regulator: RegulatorOption = None,
-    rise_time: RiseTimeOption = None,
-    duration: DurationOption = None,
-    bit_rate: BitRateOption = None,
-    library: LibraryOption = None,
-    jobs: JobsOption = None,
-    skip_existing: SkipOption = False,
-    scheduler: SchedulerOption = None,
+    dialect: flags.Dialect = "ngspice",
+    integration: flags.Integration = "auto",
+    pins: flags.Pins = "ground",
+    name: flags.Name = None,
+    noise: flags.Noise = False,
+    symbol: flags.Symbol = None,
+    template: flags.Template = None,
+    limit: flags.Limit = None,
+    kind: flags.Kind = "auto",
+    drive: flags.Drive = None,
+    observe: flags.Observe = None,
+    regulator: flags.Regulator = None,
+    rise_time: flags.RiseTime = None,
+    duration: flags.Duration = None,
+    bit_rate: flags.BitRate = None,
+    library: flags.Library = None,
+    jobs: flags.Jobs = None,
+    skip_existing: flags.Skip = False,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Fit S-parameters and write a passive subcircuit."""
     if not 0 < tolerance < math.inf:
@@ -162,7 +120,7 @@ def fit(
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
     require_report(target_impedance, report)
 
-    from ora2spice.cli._runs import exit_status, run_all
+    from ora2spice.cli._runs import run_all
     from ora2spice.fitting import Options
     from ora2spice.jobs.batch import Recipe
     from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
@@ -195,9 +153,9 @@ def fit(
         parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration,
         verbose=verbose, advise=not no_advice,
     )  # fmt: skip
-    outcomes = run_all(
+    status = run_all(
         sources, recipe, output=output, save_model=save_model, report=report, name=name,
         library=library, jobs=jobs, resume=skip_existing, scheduler=scheduler, as_json=as_json,
-        inputs=[*attachment_files(terminate), *attachment_files(load)],
+        strict=strict, inputs=attachment_files(terminate, load),
     )  # fmt: skip
-    raise typer.Exit(exit_status(outcomes, strict=strict))
+    raise typer.Exit(status)

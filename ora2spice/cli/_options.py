@@ -1,11 +1,11 @@
-"""Options that several commands share."""
+"""Options that several commands share, which know this module as `flags`."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
-from ora2spice._choices import ALL_DIALECTS, Dialect, Integration, PinLayout
+from ora2spice import _choices
 from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_ohms, parse_seconds
 
 
@@ -19,48 +19,47 @@ def place(*flags: str, text: str, metavar: str) -> Any:
     return typer.Option(*flags, help=f"{text} With many files, a folder.", metavar=metavar)
 
 
-OutputOption = Annotated[
+Output = Annotated[
     str | None,
     place("-o", "--output", text="The netlist; by default STEM.subckt here.", metavar="OUT"),
 ]
-ReportsOption = Annotated[
+Reports = Annotated[
     str | None,
     place("--report", text="Write a page of plots that works offline.", metavar="FILE.html"),
 ]
-VerifyOption = Annotated[
+Verify = Annotated[
     bool, typer.Option("--verify", help="Simulate the netlist in ngspice; exit 1 if it fails.")
 ]
-StrictOption = Annotated[bool, typer.Option("--strict", help="Exit 1 if the tolerance is missed.")]
-VerboseOption = Annotated[
+Strict = Annotated[bool, typer.Option("--strict", help="Exit 1 if the tolerance is missed.")]
+Verbose = Annotated[
     bool,
     typer.Option("-v", "--verbose", help="Print every measure and note, and the search on stderr."),
 ]
-NoAdviceOption = Annotated[
+NoAdvice = Annotated[
     bool, typer.Option("--no-advice", help="Try no other options on a model that falls short.")
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-ReportOption = Annotated[
-    Path | None,
-    typer.Option("--report", metavar="FILE.html", help="Write a page of plots that works offline."),
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+Report = Annotated[
+    Path | None, option("--report", "FILE.html", "Write a page of plots that works offline.")
 ]
-TargetOption = Annotated[
+Target = Annotated[
     float | None,
     option(
         "--target-impedance", "OHMS", "Draw this line in the report, as 10m.", parser=parse_ohms
     ),
 ]
-DialectOption = Annotated[
-    Dialect,
+Dialect = Annotated[
+    _choices.Dialect,
     typer.Option(
         "--dialect",
         case_sensitive=False,
         metavar="SIMULATOR",
-        help=f"One of {', '.join(ALL_DIALECTS)}. osdi is a compiled device for ngspice, "
+        help=f"One of {', '.join(_choices.ALL_DIALECTS)}. osdi is a compiled device for ngspice, "
         "many times as fast in long transients.",
     ),
 ]
-IntegrationOption = Annotated[
-    Integration,
+Integration = Annotated[
+    _choices.Integration,
     option(
         "--integration",
         "RULE",
@@ -68,14 +67,14 @@ IntegrationOption = Annotated[
         case_sensitive=False,
     ),
 ]
-MirrorOption = Annotated[
+Mirror = Annotated[
     bool,
     typer.Option(
         "--mirror", help="For a symmetric part on a one-path VNA: copy S21 to S12 and S11 to S22."
     ),
 ]
-PinsOption = Annotated[
-    PinLayout,
+Pins = Annotated[
+    _choices.PinLayout,
     typer.Option(
         "--pins",
         case_sensitive=False,
@@ -84,27 +83,21 @@ PinsOption = Annotated[
         "pairs: p1 r1 p2 r2 and so on.",
     ),
 ]
-NameOption = Annotated[
+Name = Annotated[
     str | None,
-    typer.Option(
-        "--name",
-        metavar="NAME",
-        help="The subcircuit's name; by default it follows the data file's.",
-    ),
+    option("--name", "NAME", "The subcircuit's name; by default it follows the data file's."),
 ]
-TemplateOption = Annotated[
-    Path | None, typer.Option("--template", metavar="FILE", help="Render your own jinja2 template.")
-]
-NoiseOption = Annotated[
+Template = Annotated[Path | None, option("--template", "FILE", "Render your own jinja2 template.")]
+Noise = Annotated[
     bool, typer.Option("--noise", help="Give a passive model the network's thermal noise.")
 ]
-SymbolOption = Annotated[
+Symbol = Annotated[
     list[str] | None,
     option("--symbol", "PROGRAM", "Add a schematic symbol: kicad, xschem or ltspice. Repeatable."),
 ]
 
 # Which network is meant.
-ColumnsOption = Annotated[
+Columns = Annotated[
     str | None,
     option(
         "--columns",
@@ -112,7 +105,7 @@ ColumnsOption = Annotated[
         "What the columns of an impedance table hold, as f,r,x or f,z,deg, if no headings say so.",
     ),
 ]
-MountingOption = Annotated[
+Mounting = Annotated[
     Literal["series", "shunt", "reflect", "windings"] | None,
     option(
         "--mounting",
@@ -121,13 +114,13 @@ MountingOption = Annotated[
         "is found.",
     ),
 ]
-FminOption = Annotated[
+Fmin = Annotated[
     float | None, option("--fmin", "HZ", "Lowest frequency: 1e6 or 1MHz.", parser=parse_hertz)
 ]
-FmaxOption = Annotated[
+Fmax = Annotated[
     float | None, option("--fmax", "HZ", "Highest frequency: 2e10 or 20GHz.", parser=parse_hertz)
 ]
-PortsOption = Annotated[
+Ports = Annotated[
     str | None,
     option(
         "--ports",
@@ -135,7 +128,7 @@ PortsOption = Annotated[
         "Keep these: 1,3 or 1-4, names, or a pattern such as 'DQ*'. The rest are matched.",
     ),
 ]
-TerminateOption = Annotated[
+Terminate = Annotated[
     list[str] | None,
     option(
         "--terminate",
@@ -144,7 +137,7 @@ TerminateOption = Annotated[
         "part's file with any mounting, as cap.s2p,L=0.5n. Repeat it, or give a CSV file.",
     ),
 ]
-LoadOption = Annotated[
+Load = Annotated[
     list[str] | None,
     option(
         "--load",
@@ -152,7 +145,7 @@ LoadOption = Annotated[
         "Keep these ports, and judge the impedances with this on them. As for --terminate.",
     ),
 ]
-DiffPairOption = Annotated[
+DiffPair = Annotated[
     list[str] | None,
     option(
         "--diff-pair",
@@ -160,7 +153,7 @@ DiffPairOption = Annotated[
         "A differential pair; repeatable. A 4-port channel's are recognised, unless this is none.",
     ),
 ]
-ExtendOption = Annotated[
+Extend = Annotated[
     list[str] | None,
     option(
         "--extend",
@@ -171,52 +164,50 @@ ExtendOption = Annotated[
 ]
 
 # Many files.
-LibraryOption = Annotated[
+Library = Annotated[
     Path | None,
     option("--library", "FILE.lib", "Also join all netlists in one file, and any KiCad symbols."),
 ]
-JobsOption = Annotated[
+Jobs = Annotated[
     int | None, option("--jobs", "N", "Convert N files at once; by default one a core.", min=1)
 ]
-SkipOption = Annotated[
+Skip = Annotated[
     bool, typer.Option("--skip-existing", help="Resume: skip data whose outputs are all there.")
 ]
-SchedulerOption = Annotated[
-    str | None, option("--scheduler", "ADDRESS", "Convert on this Dask cluster.")
-]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Convert on this Dask cluster.")]
 
 # What is simulated.
-LimitOption = Annotated[
+Limit = Annotated[
     list[str] | None,
     option("--limit", "CHECK=VALUE", "Set a check's limit, as s=1e-3 or step=0.5%; repeatable."),
 ]
-KindOption = Annotated[
+Kind = Annotated[
     Literal["auto", "signal", "power"],
     option("--kind", None, "signal: step, TDR and eye. power: impedance and load step."),
 ]
-DriveOption = Annotated[
+Drive = Annotated[
     str | None,
     option("--drive", "PORT[,PORT]", "The port or pair to drive; by default the first that suits."),
 ]
-ObserveOption = Annotated[
+Observe = Annotated[
     str | None,
     option("--observe", "PORT[,PORT]", "The port or pair to watch; by default the far end."),
 ]
-RegulatorOption = Annotated[
+Regulator = Annotated[
     str | None,
     option(
         "--regulator", "PORT", "A rail's regulator; by default a port named like one, or the last."
     ),
 ]
-RiseTimeOption = Annotated[
+RiseTime = Annotated[
     float | None,
     option("--rise-time", "TIME", "The edge from 10% to 90%, as 30ps.", parser=parse_seconds),
 ]
-DurationOption = Annotated[
+Duration = Annotated[
     float | None,
     option("--duration", "TIME", "How long to watch the step, as 5ns.", parser=parse_seconds),
 ]
-BitRateOption = Annotated[
+BitRate = Annotated[
     float | None,
     option("--bit-rate", "RATE", "A pattern's bits a second, as 10G.", parser=parse_bit_rate),
 ]

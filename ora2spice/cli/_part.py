@@ -5,29 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ora2spice.cli._options import (
-    ColumnsOption,
-    DialectOption,
-    FmaxOption,
-    FminOption,
-    JobsOption,
-    JsonOption,
-    LibraryOption,
-    LimitOption,
-    MountingOption,
-    NameOption,
-    NoAdviceOption,
-    OutputOption,
-    ReportsOption,
-    SchedulerOption,
-    SkipOption,
-    StrictOption,
-    SymbolOption,
-    TemplateOption,
-    VerboseOption,
-    VerifyOption,
-    option,
-)
+from ora2spice.cli import _options as flags
+from ora2spice.cli._options import option
 from ora2spice.cli._values import parse_limits, parse_share, parse_symbols
 from ora2spice.errors import OptionError
 
@@ -40,14 +19,14 @@ def part(
             help="Touchstone files, CITIfiles or tables of impedance, or folders of them.",
         ),
     ],
-    output: OutputOption = None,
-    report: ReportsOption = None,
-    verify: VerifyOption = False,
-    limit: LimitOption = None,
-    strict: StrictOption = False,
-    as_json: JsonOption = False,
-    verbose: VerboseOption = False,
-    no_advice: NoAdviceOption = False,
+    output: flags.Output = None,
+    report: flags.Reports = None,
+    verify: flags.Verify = False,
+    limit: flags.Limit = None,
+    strict: flags.Strict = False,
+    as_json: flags.Json = False,
+    verbose: flags.Verbose = False,
+    no_advice: flags.NoAdvice = False,
     tolerance: Annotated[
         float,
         option("--tolerance", "ERROR", "Limit on the RMS relative error in Z.", parser=parse_share),
@@ -65,24 +44,24 @@ def part(
             "for unlike windings as 1:0=5,2:0=20m.",
         ),
     ] = "auto",
-    mounting: MountingOption = None,
-    columns: ColumnsOption = None,
-    fmin: FminOption = None,
-    fmax: FmaxOption = None,
-    dialect: DialectOption = "ngspice",
-    name: NameOption = None,
-    symbol: SymbolOption = None,
-    template: TemplateOption = None,
-    library: LibraryOption = None,
-    jobs: JobsOption = None,
-    skip_existing: SkipOption = False,
-    scheduler: SchedulerOption = None,
+    mounting: flags.Mounting = None,
+    columns: flags.Columns = None,
+    fmin: flags.Fmin = None,
+    fmax: flags.Fmax = None,
+    dialect: flags.Dialect = "ngspice",
+    name: flags.Name = None,
+    symbol: flags.Symbol = None,
+    template: flags.Template = None,
+    library: flags.Library = None,
+    jobs: flags.Jobs = None,
+    skip_existing: flags.Skip = False,
+    scheduler: flags.Scheduler = None,
 ) -> None:
     """Find a small circuit of R, L, C and K for a capacitor, coil, bead, choke or transformer."""
     if limit and not verify:
         raise OptionError("--limit is for a check in ngspice. Add --verify.")
 
-    from ora2spice.cli._runs import exit_status, run_all
+    from ora2spice.cli._runs import run_all
     from ora2spice.equivalent import PartOptions
     from ora2spice.jobs.batch import Recipe
     from ora2spice.preparation import Setup
@@ -94,8 +73,8 @@ def part(
         Choices() if verify else None, parse_limits(limit), symbols=parse_symbols(symbol),
         verbose=verbose, advise=not no_advice,
     )  # fmt: skip
-    outcomes = run_all(
+    status = run_all(
         sources, recipe, output=output, report=report, name=name, library=library, jobs=jobs,
-        resume=skip_existing, scheduler=scheduler, as_json=as_json,
+        resume=skip_existing, scheduler=scheduler, as_json=as_json, strict=strict,
     )  # fmt: skip
-    raise typer.Exit(exit_status(outcomes, strict=strict))
+    raise typer.Exit(status)

@@ -65,10 +65,14 @@ def run_all(
     resume: bool,
     scheduler: str | None,
     as_json: bool,
+    strict: bool,
     save_model: str | None = None,
     inputs: Sequence[Path] = (),
-) -> list[Conversion]:
-    """Check the options and the outputs, and convert. No output may replace one of `inputs`."""
+) -> int:
+    """Check the options and the outputs, convert, and return the worst exit status of any file.
+
+    No output may replace one of `inputs`.
+    """
     check_recipe(recipe, name, here=scheduler is None)
     recipe = replace(recipe, logged=showing_decisions) if recipe.verbose else recipe
     many = resume or {library, jobs, scheduler} != {None}
@@ -80,26 +84,19 @@ def run_all(
     )  # fmt: skip
     joined = library_files(library, recipe.symbols)
     prepare_outputs(planned, recipe.template, inputs, joined)
-    if not many:
-        return [run_single(planned[0], recipe, as_json=as_json)]
-    return run_library(
-        planned,
-        recipe,
-        jobs=jobs,
-        scheduler=scheduler,
-        resume=resume,
-        library=joined,
-        as_json=as_json,
-    )
-
-
-def exit_status(outcomes: Sequence[Conversion], *, strict: bool) -> int:
-    """Return the worst that any file gives."""
+    if many:
+        outcomes = _convert_all(planned, recipe, jobs, scheduler, resume=resume)
+        made = [outcome.job for outcome in outcomes if outcome.status != "failed"]
+        if joined and made:
+            write_library(joined, made, recipe.dialect)
+        _print_library(outcomes, joined if made else (), recipe, as_json)
+    else:
+        outcomes = [_run_single(planned[0], recipe, as_json=as_json)]
     statuses = {"failed": BAD_INPUT, "unverified": CHECK_FAILED, "missed": CHECK_FAILED * strict}
     return max(statuses.get(outcome.status, 0) for outcome in outcomes)
 
 
-def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
+def _run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
     """Convert one file in this process and print its summary."""
     noted: list[str] = []
 
@@ -136,23 +133,15 @@ def run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
 
 def _headline(outcome: Conversion) -> str:
     """A netlist that did not pass in ngspice must not open with a word of trust."""
-    doubt = "the netlist DID NOT PASS in ngspice; by the fit alone, " * (
-        outcome.status == "unverified"
-    )
+    failed = outcome.status == "unverified"
+    doubt = "the netlist DID NOT PASS in ngspice; by the fit alone, " if failed else ""
     return f"{outcome.job.source}: {doubt}{outcome.figures['verdict']['text']}"
 
 
-def run_library(
-    planned: Sequence[Job],
-    recipe: Recipe,
-    *,
-    jobs: int | None,
-    scheduler: str | None,
-    resume: bool,
-    library: Sequence[Path],
-    as_json: bool,
+def _convert_all(
+    planned: Sequence[Job], recipe: Recipe, jobs: int | None, scheduler: str | None, *, resume: bool
 ) -> list[Conversion]:
-    """Convert many files in parallel and print one table. `library` is from `library_files`."""
+    """Convert many files in parallel, and return what became of each, in the order planned."""
     outcomes = {job: Conversion(job, "skipped") for job in planned if resume and is_done(job)}
     waiting = [job for job in planned if job not in outcomes]
     if scheduler is None:
@@ -173,12 +162,7 @@ def run_library(
         done = f"{len(outcomes)} of {counted(len(planned), 'file')}"
         print_error(f"stopped after {done}. Add --skip-existing to go on from there.")
         raise
-    ordered = [outcomes[job] for job in planned]
-    made = [outcome.job for outcome in ordered if outcome.status != "failed"]
-    if library and made:
-        write_library(library, made, recipe.dialect)
-    _print_library(ordered, library if made else (), recipe, as_json)
-    return ordered
+    return [outcomes[job] for job in planned]
 
 
 def _print_library(

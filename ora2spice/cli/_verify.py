@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from ora2spice._files import guard_outputs
+from ora2spice._words import entry_name, quantity
+from ora2spice.cli import _options as flags
 from ora2spice.cli._console import (
     CHECK_FAILED,
     print_json,
@@ -13,34 +16,11 @@ from ora2spice.cli._console import (
     print_rows,
     print_table,
 )
-from ora2spice.cli._options import (
-    BitRateOption,
-    ColumnsOption,
-    DiffPairOption,
-    DriveOption,
-    DurationOption,
-    ExtendOption,
-    FmaxOption,
-    FminOption,
-    JsonOption,
-    KindOption,
-    LimitOption,
-    LoadOption,
-    MirrorOption,
-    MountingOption,
-    ObserveOption,
-    PortsOption,
-    RegulatorOption,
-    ReportOption,
-    RiseTimeOption,
-    TargetOption,
-    TerminateOption,
-    option,
-)
+from ora2spice.cli._options import option
 from ora2spice.cli._values import parse_limits, require_report
 
 if TYPE_CHECKING:
-    from ora2spice.simulation import Verification
+    from ora2spice.simulation import Check, Verification
 
 
 def verify(
@@ -48,37 +28,37 @@ def verify(
         Path, typer.Argument(metavar="NETLIST", help="A SPICE subcircuit, from any tool.")
     ],
     source: Annotated[Path, typer.Argument(metavar="FILE", help="The data that it models.")],
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-    target_impedance: TargetOption = None,
+    as_json: flags.Json = False,
+    report: flags.Report = None,
+    target_impedance: flags.Target = None,
     csv: Annotated[Path | None, option("--csv", "DIR", "Write each waveform as CSV here.")] = None,
     keep: Annotated[
         Path | None, option("--keep", "DIR", "Leave the test benches here, to rerun by hand.")
     ] = None,
-    limit: LimitOption = None,
-    kind: KindOption = "auto",
-    drive: DriveOption = None,
-    observe: ObserveOption = None,
-    regulator: RegulatorOption = None,
-    rise_time: RiseTimeOption = None,
-    duration: DurationOption = None,
-    bit_rate: BitRateOption = None,
+    limit: flags.Limit = None,
+    kind: flags.Kind = "auto",
+    drive: flags.Drive = None,
+    observe: flags.Observe = None,
+    regulator: flags.Regulator = None,
+    rise_time: flags.RiseTime = None,
+    duration: flags.Duration = None,
+    bit_rate: flags.BitRate = None,
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Do not shorten the runs for over 16 ports.")
     ] = False,
-    columns: ColumnsOption = None,
+    columns: flags.Columns = None,
     dc: Annotated[
         str, option("--dc", "STATE", "What to judge DC by, if not the data: as for fit.")
     ] = "auto",
-    mounting: MountingOption = None,
-    fmin: FminOption = None,
-    fmax: FmaxOption = None,
-    ports: PortsOption = None,
-    mirror: MirrorOption = False,
-    terminate: TerminateOption = None,
-    load: LoadOption = None,
-    diff_pair: DiffPairOption = None,
-    extend: ExtendOption = None,
+    mounting: flags.Mounting = None,
+    fmin: flags.Fmin = None,
+    fmax: flags.Fmax = None,
+    ports: flags.Ports = None,
+    mirror: flags.Mirror = False,
+    terminate: flags.Terminate = None,
+    load: flags.Load = None,
+    diff_pair: flags.DiffPair = None,
+    extend: flags.Extend = None,
     name: Annotated[
         str | None, option("--name", "NAME", "The subcircuit, where the file holds several.")
     ] = None,
@@ -92,27 +72,15 @@ def verify(
 ) -> None:
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
-    from ora2spice._files import guard_outputs
     from ora2spice.jobs.batch import check_outputs, make_folder, verification_document
     from ora2spice.preparation import attachment_files
-    from ora2spice.simulation import (
-        BENCHES,
-        WAVEFORMS,
-        csv_path,
-        kept_files,
-        netlist_files,
-        write_csv,
-    )
 
     require_report(target_impedance, report)
-    inputs = [
-        source,
-        *netlist_files(netlist),
-        *attachment_files(terminate),
-        *attachment_files(load),
-    ]
-    tables = [] if csv is None else [csv_path(csv, wave) for wave in WAVEFORMS]
-    guard_outputs([report, *tables, *kept_files(keep, BENCHES)], inputs, unasked=tables)
+    inputs = [source, *simulation.netlist_files(netlist), *attachment_files(terminate, load)]
+    tables = [] if csv is None else [simulation.csv_path(csv, x) for x in simulation.WAVEFORMS]
+    guard_outputs(
+        [report, *tables, *simulation.kept_files(keep, simulation.BENCHES)], inputs, unasked=tables
+    )
     check_outputs([report], inputs)
     if csv is not None:
         make_folder(csv, "waveforms")
@@ -149,7 +117,7 @@ def verify(
     else:
         print_verification(verification)
     if csv is not None:
-        write_csv(verification.waveforms, csv)
+        simulation.write_csv(verification.waveforms, csv)
     if report is not None:
         from ora2spice.report import write_report
 
@@ -159,7 +127,7 @@ def verify(
 
 def print_verification(verification: "Verification") -> None:
     """Print the verdict, what was simulated, and every check beside its limit."""
-    from ora2spice._words import entry_name, quantity
+
     from ora2spice.measures import part_rows
     from ora2spice.specification import measure_rows, trust_words
 
@@ -188,17 +156,11 @@ def print_verification(verification: "Verification") -> None:
     rows += [(f"FAIL {one.name}", one.where) for one in verification.checks if not one.passed]
     print_rows([*rows, *(("Note", note) for note in verification.notes)])
     print_line()
-    print_table(
-        ("check", "result", "value", "limit", "what", "limit from"),
-        [
-            (
-                check.name,
-                "pass" if check.passed else "FAIL",
-                f"{check.value:.2e}" if math.isfinite(check.value) else "diverged",
-                f"{check.limit:.3g}",
-                check.description,
-                check.basis,
-            )
-            for check in verification.checks
-        ],
-    )
+    header = ("check", "result", "value", "limit", "what", "limit from")
+    print_table(header, map(_check_row, verification.checks))
+
+
+def _check_row(check: "Check") -> tuple[str, ...]:
+    result = "pass" if check.passed else "FAIL"
+    value = f"{check.value:.2e}" if math.isfinite(check.value) else "diverged"
+    return check.name, result, value, f"{check.limit:.3g}", check.description, check.basis

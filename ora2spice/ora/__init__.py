@@ -12,31 +12,5 @@ from ora2spice.ora._rational import Rational
 from ora2spice.ora._roots import comrade_matrix, iterated_roots, roots_of
 from ora2spice.ora._starts import relaxation_poles, spread_poles
 
-__all__ = [
-    "DELAY_RIDGE",
-    "Effort",
-    "Iterate",
-    "Numerators",
-    "Problem",
-    "Rational",
-    "Responses",
-    "approximate",
-    "comrade_matrix",
-    "displaced_kernel",
-    "evaluate",
-    "evaluate_ratio",
-    "fitted",
-    "gram_kernel",
-    "iterated_roots",
-    "lanczos_bases",
-    "lanczos_basis",
-    "moved_poles",
-    "multiplication_matrices",
-    "next_denominator",
-    "principal_components",
-    "qr_kernel",
-    "relaxation_poles",
-    "roots_of",
-    "spread_poles",
-    "widened",
-]
+# The supported names. The others are for the neighbouring packages.
+__all__ = ["Rational", "approximate"]

@@ -25,6 +25,7 @@ from ora2spice.jobs.batch._documents import (
 from ora2spice.jobs.batch._plan import Job
 from ora2spice.model import Model
 from ora2spice.netlist import NOISE_WORDS, check_options, part_template, write_netlist
+from ora2spice.networks import Subject
 from ora2spice.preparation import Setup
 from ora2spice.readers import read_columns
 from ora2spice.report import (
@@ -211,13 +212,10 @@ def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
 
 
 def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progress) -> _Fitted:
-    result, subject = jobs.fit_source(
-        job.source,
-        recipe.setup,
-        options,
-        progress,
-        lambda subject: recipe.verify and settle(recipe.verify, specify(subject)),
-    )
+    def check_choices(subject: Subject) -> object:
+        return recipe.verify and settle(recipe.verify, specify(subject))
+
+    result, subject = jobs.fit_source(job.source, recipe.setup, options, progress, check_choices)
     figures = fit_document(result) | {"noise": recipe.noise}
     more = [("Noise", NOISE_WORDS)] * recipe.noise
     long = result.states >= _LONG_CHANNEL * result.model.ports and not result.model.delayed

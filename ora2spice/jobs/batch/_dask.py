@@ -18,7 +18,7 @@ from ora2spice._version import __version__
 from ora2spice.errors import OptionError
 from ora2spice.jobs.batch._conversion import Conversion, Recipe
 from ora2spice.jobs.batch._plan import Job
-from ora2spice.jobs.batch._workers import Parcel, convert_apart, lost
+from ora2spice.jobs.batch._workers import DIED, Parcel, convert_apart, failed
 
 # Long enough for a cluster to start its first worker, or to replace its last one.
 _PATIENCE_SECONDS = 120
@@ -83,7 +83,7 @@ def _keep_busy(
         elif workers is None or time.monotonic() - last_worker_seen > _PATIENCE_SECONDS:
             cause = "the scheduler went away" if workers is None else "the cluster has no workers"
             for job in [*running.values(), *waiting]:
-                yield _failure(job, f"{cause}. Run again with --skip-existing.")
+                yield failed(job, f"{cause}. Run again with --skip-existing.")
             return
         # One task waits even without workers: that is what makes an adaptive cluster start some.
         while waiting and len(running) < min(max(workers, 1), most):
@@ -91,7 +91,7 @@ def _keep_busy(
             try:
                 running[_submit(client, job, recipe)] = job
             except OSError as error:
-                yield _failure(job, f"cannot be read ({error.strerror or error}).")
+                yield failed(job, f"cannot be read ({error.strerror or error}).")
         try:
             ended = distributed.wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED").done
         except TimeoutError:
@@ -131,15 +131,11 @@ def _collect(future: Any, job: Job) -> Parcel:
         findings, contents = future.result()
         return Parcel(Conversion(job, **findings), contents)
     except distributed.KilledWorker:
-        return lost(job)
+        return failed(job, DIED)
     except Exception as error:  # The cluster's own trouble: a conversion raises nothing.
-        return _failure(job, f"the cluster could not run it ({error!r}).")
+        return failed(job, f"the cluster could not run it ({error!r}).")
     finally:
         future.release()
-
-
-def _failure(job: Job, cause: str) -> Parcel:
-    return Parcel(Conversion(job, "failed", f"{job.source}: {cause}"))
 
 
 def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, bytes]]:
@@ -150,7 +146,7 @@ def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, by
     job = Job(source=Path(shipment.label), name=shipment.name, **outputs)
     if shipment.version != __version__:
         cause = f"a worker has ora2spice {__version__}. Install {shipment.version} there too."
-        parcel = _failure(job, cause)
+        parcel = failed(job, cause)
     else:
         worker, recipe = distributed.get_worker(), shipment.recipe
         scratch = tempfile.TemporaryDirectory(

@@ -28,7 +28,7 @@ def fit_document(result: FitResult) -> dict[str, Any]:
         "impedance_error": result.impedance_error,
         "dc_error": result.dc_error,
         "weight": result.weight,
-        **measures_document(result.readings, result.part),
+        **_measures(result.readings, result.part),
         "pairs": result.pairs,
         "shortcomings": result.shortcomings,
         "passivity": {"state": model.provenance.passivity, **assessment},
@@ -57,27 +57,24 @@ def part_document(result: PartResult, seconds: float) -> dict[str, Any]:
 def verification_document(verification: Verification) -> dict[str, Any]:
     """Return what `--json` prints: every figure, and no waveform samples."""
 
-    def fields(item: object, *names: str) -> dict[str, Any]:
-        return {name: getattr(item, name) for name in names}
-
     sizes = ("bit_rate", "height", "width", "reference_height", "reference_width")
     return {
-        **fields(verification, "netlist", "source", "passed", "subcircuit", "pins", "engine"),
-        **fields(verification, "kind", "rms", "worst_rms", "worst_entry", "rise_time"),
+        **_fields(verification, "netlist", "source", "passed", "subcircuit", "pins", "engine"),
+        **_fields(verification, "kind", "rms", "worst_rms", "worst_entry", "rise_time"),
         "verdict": _verdict(verification.verdict, measures=True),
         "checks": [{**asdict(check), "passed": check.passed} for check in verification.checks],
         "waveforms": [
-            {**fields(wave, "name", "title", "unit", "origin"), "duration": float(wave.time[-1])}
+            {**_fields(wave, "name", "title", "unit", "origin"), "duration": float(wave.time[-1])}
             for wave in verification.waveforms
         ],
-        "eye": verification.eye and fields(verification.eye, *sizes),
-        **measures_document(verification.readings, verification.part),
+        "eye": verification.eye and _fields(verification.eye, *sizes),
+        **_measures(verification.readings, verification.part),
         "pairs": verification.pairs,
         "notes": verification.notes,
     }
 
 
-def measures_document(readings: Iterable[Any], part: Any) -> dict[str, Any]:
+def _measures(readings: Iterable[Any], part: Any) -> dict[str, Any]:
     """Return readings and a part's figures as `--json` has them."""
     return {
         "readings": [{**asdict(reading), "off": reading.off} for reading in readings],
@@ -91,12 +88,11 @@ def advice_document(advice: Sequence[Advice]) -> list[dict[str, Any]]:
 
 
 def _shared(result: FitResult | PartResult) -> dict[str, Any]:
-    names = ("elements", "tolerance", "tolerance_met", "reasons", "notes")
     return {
         "verdict": _verdict(result.verdict, measures=True),
         "advice": [],
         "data": result.origin and asdict(result.origin),
-        **{name: getattr(result, name) for name in names},
+        **_fields(result, "elements", "tolerance", "tolerance_met", "reasons", "notes"),
         "verification": None,
     }
 
@@ -107,3 +103,7 @@ def _verdict(verdict: Verdict, *, measures: bool) -> dict[str, Any]:
     return {
         key: value for key, value in found.items() if measures or key not in ("measures", "apart")
     }
+
+
+def _fields(item: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(item, name) for name in names}

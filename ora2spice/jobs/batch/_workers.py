@@ -24,6 +24,8 @@ from ora2spice.jobs.batch._earlier import replacement
 from ora2spice.jobs.batch._plan import Job
 from ora2spice.netlist import relocated_device, relocated_xschem
 
+DIED = "its worker died, most often for lack of memory. Try --ports, --fmax or --max-order."
+
 
 @dataclass(frozen=True)
 class Parcel:
@@ -48,7 +50,7 @@ def convert_in_processes(
                 alone = {job: waiting.pop(job)}
                 yield from _until_a_death(alone, recipe, 1)
                 if alone:
-                    yield lost(job)
+                    yield failed(job, DIED)
 
 
 def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: Path) -> Parcel:
@@ -74,9 +76,8 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
 
     def named(message: str) -> str:
         """Begin with the path that the user gave: a library may hold the name many times."""
-        message = message.replace(str(source), source.name).replace(
-            str(folder / "out") + os.sep, ""
-        )
+        message = message.replace(str(source), source.name)
+        message = message.replace(str(folder / "out") + os.sep, "")
         if message.startswith((f"{source.name}:", f"{source.name},")):
             return f"{job.source}{message.removeprefix(source.name)}"
         return f"{job.source}: {message}"
@@ -109,9 +110,8 @@ def _relocated(kind: str, content: bytes, job: Job) -> bytes:
     return content
 
 
-def lost(job: Job) -> Parcel:
-    """Return the parcel of a job that takes its worker down."""
-    cause = "its worker died, most often for lack of memory. Try --ports, --fmax or --max-order."
+def failed(job: Job, cause: str) -> Parcel:
+    """Return the parcel of a job that could not be run."""
     return Parcel(Conversion(job, "failed", f"{job.source}: {cause}"))
 
 
