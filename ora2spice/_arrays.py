@@ -1,5 +1,6 @@
 """Names for the array types in signatures. Docstrings give the shapes."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,10 @@ Mask = NDArray[np.bool_]
 
 # Sums of under so many terms, for more columns than that, cost less than sorting their parts.
 _SHORT_SUM = 64
+# Numbers in one block of work: keeps scratch arrays near 64 MB.
+_BLOCK_NUMBERS = 4_000_000
+# Frequencies that are evaluated at once.
+_BATCH = 256
 
 
 def real_frequencies(given: ArrayLike) -> Real:
@@ -22,6 +27,17 @@ def real_frequencies(given: ArrayLike) -> Real:
     if np.iscomplexobj(given) or np.isnan(np.asarray(given, float)).any():
         raise OptionError("frequencies must be real numbers, not complex ones or NaN")
     return np.asarray(given, float)
+
+
+def blocks(count: int, numbers_each: int, most_numbers: int = _BLOCK_NUMBERS) -> Iterator[slice]:
+    """Cut `count` items into slices of bounded memory."""
+    size = max(1, most_numbers // numbers_each)
+    return (slice(start, start + size) for start in range(0, count, size))
+
+
+def in_batches(hertz: Real) -> Iterator[Real]:
+    """Yield a few hundred frequencies at a time."""
+    return (hertz[block] for block in blocks(len(hertz), 1, _BATCH))
 
 
 def stack(values: Complex) -> Real:

@@ -21,6 +21,9 @@ DIGEST = re.compile(r"sha256:[0-9a-f]{16}")
 
 # The largest data or model file that is read. A 128-port board at 600 frequencies takes 350 MB.
 MOST_BYTES = 4 * 2**30
+# The same for a table or a template: some 300,000 rows of a sweep, and far more than anyone types.
+# More is probably another kind of file, named by mistake.
+MOST_TEXT_BYTES = 2**24
 
 # Room for a thousand port names above whatever tells a file's kind.
 _HEAD_BYTES = 2**18

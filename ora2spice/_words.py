@@ -11,6 +11,8 @@ _SPELLINGS = str.maketrans({"K": "k", "\N{MICRO SIGN}": "u", "\N{GREEK SMALL LET
 _NOTHING, _LEAST_PERCENT = 1e-18, 1e-5
 
 
+_MOST_QUOTED_LINES = 6
+
 # What a note tells: planes were moved; an error that the tolerance's own line has too; a measure
 # that is off; its cause or remedy; another fault of a model; a serious or lesser one of the data.
 Code = Literal["planes", "error", "off", "cause", "fault", "serious", "lesser"]
@@ -79,6 +81,11 @@ def listed(items: Iterable[str]) -> str:
     """Return "a, b and c"."""
     *others, last = items
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def quotation(lines: Iterable[str]) -> str:
+    """Return the first lines of what another program said."""
+    return "\n".join(list(lines)[:_MOST_QUOTED_LINES] or ["nothing"])
 
 
 def in_sentence(name: str) -> str:

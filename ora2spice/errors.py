@@ -1,5 +1,9 @@
 """What the library raises and warns. A message names the file, the cause and what to do."""
 
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
 
 class Ora2SpiceError(Exception):
     """Base of every error that ora2spice raises on purpose."""
@@ -39,3 +43,12 @@ class DataWarning(Ora2SpiceWarning):
 
 class ToleranceWarning(Ora2SpiceWarning):
     """The best model found misses the tolerance."""
+
+
+@contextmanager
+def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
+    """Hand each warning to `note` as it comes."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", Ora2SpiceWarning)
+        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        yield

@@ -7,7 +7,6 @@ import atexit
 import gc
 import io
 import sys
-import warnings
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -30,7 +29,7 @@ from ora2spice.cli._part import part
 from ora2spice.cli._signals import interruptible
 from ora2spice.cli._values import parse_hertz
 from ora2spice.cli._verify import verify
-from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
+from ora2spice.errors import Ora2SpiceError, noting_warnings
 
 # Searching what the imports have made for garbage, as they load and again at the end, would be a
 # quarter of a small job.
@@ -79,9 +78,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A port name must not end the run on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
-    with interruptible(), warnings.catch_warnings():
-        warnings.simplefilter("default", Ora2SpiceWarning)
-        warnings.showwarning = lambda message, *_, **__: print_warning(str(message))
+    with interruptible(), noting_warnings(print_warning):
         try:
             app(args=arguments, prog_name="ora2spice")
         except (Ora2SpiceError, OSError, MemoryError) as error:

@@ -22,6 +22,7 @@ from ora2spice.cli._console import (
 )
 from ora2spice.cli._progress import file_bar, showing_decisions, stage_bar
 from ora2spice.equivalent import PartOptions
+from ora2spice.errors import noting_warnings
 from ora2spice.jobs.batch import (
     Conversion,
     Job,
@@ -34,7 +35,6 @@ from ora2spice.jobs.batch import (
     deliver,
     is_done,
     library_files,
-    noting_warnings,
     plan_jobs,
     prepare_outputs,
     replacement,

@@ -9,13 +9,7 @@ import typer
 from ora2spice._files import guard_outputs
 from ora2spice._words import entry_name, quantity
 from ora2spice.cli import _options as flags
-from ora2spice.cli._console import (
-    CHECK_FAILED,
-    print_json,
-    print_line,
-    print_rows,
-    print_table,
-)
+from ora2spice.cli._console import CHECK_FAILED, print_json, print_line, print_rows, print_table
 from ora2spice.cli._options import option
 from ora2spice.cli._values import parse_limits, require_report
 

@@ -9,6 +9,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
+from ora2spice._words import quotation
 from ora2spice.errors import OutputError
 
 # Nothing here ties the library to this processor, or lets the compiler break IEEE arithmetic.
@@ -17,7 +18,7 @@ _FLAGS = (
     "-fPIC", "-fvisibility=hidden",
 )  # fmt: skip
 _NAMES = ("cc", "gcc", "clang")
-_MOST_QUOTED_LINES = 6
+
 _REMEDY = (
     "Install one (`apt install gcc`, or on macOS `xcode-select --install`), name it in CC, "
     "or run `pip install ziglang`."
@@ -63,10 +64,10 @@ def compile_library(source: str) -> bytes:
                 )
                 if not done.returncode:
                     return Path(folder, "device.osdi").read_bytes()
-            said = done.stderr.decode(errors="replace").splitlines()[:_MOST_QUOTED_LINES]
+            said = done.stderr.decode(errors="replace").splitlines()
         except OSError as error:
             said = [str(error)]
-        complaints += [f"{shlex.join(compiler)} said:", *(said or ["nothing"])]
+        complaints += [f"{shlex.join(compiler)} said:", quotation(said)]
     raise OutputError(
         f"the osdi dialect needs a C compiler that works, with the C library's headers. {_REMEDY}\n"
         + "\n".join(complaints)

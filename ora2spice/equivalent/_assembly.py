@@ -97,15 +97,13 @@ def _leaves(
         layout.leaves, layout.powers, logarithms, slack, strict=False
     ):
         owner, *path = layout.paths[node]
-        in_series = objective.frame.branches[owner].in_series == (len(path) % 2 == 1)
+        series_branch = objective.frame.branches[owner].in_series
+        in_series = series_branch == (len(path) % 2 == 1)
         letter = "CRL"[1 + (power if in_series else -power)]
-        across.append(
-            not in_series and (objective.frame.branches[owner].in_series or len(path) == 1)
-        )
+        across.append(not in_series and (series_branch or len(path) == 1))
         inverse = power < 0 or (power == 0 and not in_series)
-        leaves.append(
-            Element(letter, "", "", _rounded(np.exp(-logarithm if inverse else logarithm), allowed))
-        )
+        value = np.exp(-logarithm if inverse else logarithm)
+        leaves.append(Element(letter, "", "", _rounded(value, allowed)))
     for owner, (branch, own) in enumerate(zip(objective.frame.branches, roles, strict=False)):
         sizes = np.abs(values[owner, 1:]) * (1 if branch.in_series else -1)
         places = {"dc": [0], "low": [1], "dip": [1 + sizes.argmin()], "peak": [1 + sizes.argmax()]}
@@ -134,10 +132,8 @@ def _wiring(group: Group, leaves: Iterator[Element], *, in_series: bool) -> Wiri
     ]
 
     def rank(index: int) -> tuple[bool, bool]:
-        names = [x.name for x in Wiring(True, (members[index],)).elements()]
-        return not (in_series and at_dc(group[index]) == np.inf), not any(
-            "main" in x for x in names
-        )
+        main = any("main" in x.name for x in Wiring(True, (members[index],)).elements())
+        return not (in_series and at_dc(group[index]) == np.inf), not main
 
     return Wiring(in_series, tuple(members[k] for k in sorted(range(len(group)), key=rank)))
 
@@ -147,7 +143,7 @@ def _windings(
 ) -> tuple[list[Wiring], float]:
     """Return each winding with all that is in series with it and across it, and their coupling."""
     core, *others = branches
-    alike = objective.frame.branches[1].copies > 1
+    alike = objective.frame.alike
     series, across = ([others[0]] * 2, [others[1]] * 2) if alike else (others[:2], others[2:4])
     main = 1 / next(x.coefficient for x in circuit.groups[0] if isinstance(x, Term))
     leakages = [
@@ -185,12 +181,9 @@ def _connected(
     wiring: Wiring, plus: str, minus: str, nodes: Iterator[str], numbers: Counter[str]
 ) -> Wiring:
     """Give each element its nodes, and a number to each that has no name."""
-    inner = [next(nodes) for _ in wiring.members[1:] if wiring.in_series]
-    ends = (
-        pairwise([plus, *inner, minus])
-        if wiring.in_series
-        else [(plus, minus)] * len(wiring.members)
-    )
+    ends = [(plus, minus)] * len(wiring.members)
+    if wiring.in_series:
+        ends = list(pairwise([plus, *(next(nodes) for _ in wiring.members[1:]), minus]))
     members: list[Element | Wiring] = []
     for member, (a, b) in zip(wiring.members, ends, strict=True):
         if isinstance(member, Wiring):

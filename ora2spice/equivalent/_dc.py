@@ -78,7 +78,7 @@ def find_dc(measurement: Measurement, stated: Dc | None) -> Dc:
             return Dc(stated.state, (stated.ohms * count)[:count])
     if not measurement.windings:
         own = [measurement.matrix(network.s)[:, 0, 0]]
-    elif len(measurement.frame.names) == 2:  # Like windings show it in the differential mode.
+    elif measurement.frame.alike:  # Like windings show it in the differential mode.
         own = [measurement.judged(network.s)[1] / 2] * 2
     else:
         own = list(np.einsum("kii->ik", measurement.matrix(network.s)))
@@ -128,12 +128,9 @@ def dc_fault(measurement: Measurement, stated: str | float, at_dc: Real) -> tupl
         words = "a path, as the lowest samples show"
     reference = wanted if known else np.abs(lowest)
     faults = 2 * np.abs(1 / (1 + ohms / reference) - 1 / (1 + wanted / reference))
-    if (
-        measurement.windings
-        and (leak := np.abs(at_dc[np.ix_(*measurement.windings)]).max()) > faults.max()
-    ):
+    leak = np.abs(at_dc[np.ix_(*measurement.windings)]).max() if measurement.windings else 0
+    if leak > faults.max():
         return float(leak), "between the windings, which should be isolated"
-    found = ohms[faults.argmax()]
-    return float(
-        faults.max()
-    ), f"{quantity(found, 'ohm', 3) if found < np.inf else 'open'}, and not {words}"
+    worst = ohms[faults.argmax()]
+    found = quantity(worst, "ohm", 3) if worst < np.inf else "open"
+    return float(faults.max()), f"{found}, and not {words}"

@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ora2spice._arrays import Complex, Real, real_frequencies
-
-# Frequencies that are solved for at once.
-_BATCH = 256
+from ora2spice._arrays import Complex, Real, in_batches, real_frequencies
 
 
 class Element(NamedTuple):
@@ -71,8 +68,8 @@ class EquivalentCircuit:
         hertz = real_frequencies(hertz).ravel()
         steady, moving, inputs = self._equations()
         root, pieces = np.sqrt(self.references), [np.zeros((0, *(len(self.ports),) * 2))]
-        for start in range(0, len(hertz), _BATCH):
-            matrices = steady + 2j * np.pi * hertz[start : start + _BATCH, None, None] * moving
+        for part in in_batches(hertz):
+            matrices = steady + 2j * np.pi * part[:, None, None] * moving
             volts = inputs.T @ np.linalg.solve(matrices, inputs[None])
             pieces.append(2 * volts / np.outer(root, root) - np.eye(len(root)))
         return np.concatenate(pieces)
@@ -82,10 +79,8 @@ class EquivalentCircuit:
         branches = [x for x in self.elements if x.kind != "K"]
         ends = dict.fromkeys(node for x in branches for node in (x.plus, x.minus))
         nodes = [node for node in ends if node not in {minus for _, minus in self.ports}]
-        size, place = (
-            len(nodes) + len(branches),
-            {x.name: k for k, x in enumerate(branches, len(nodes))},
-        )
+        size = len(nodes) + len(branches)
+        place = {x.name: k for k, x in enumerate(branches, len(nodes))}
         steady, moving = np.zeros((2, size, size))
 
         def across(plus: str, minus: str) -> Real:

@@ -49,10 +49,8 @@ def part_figures(measurement: Measurement, s: Complex, at_dc: Real) -> Part:
             if model.imag.max() > 0:
                 # Less the capacitor's own reactance, which is the model's for both.
                 own = 1 / (omega * (first.figures[0].model or np.inf))
-                more.insert(
-                    0,
-                    figure("ESL", "H", reactive(model), lambda z: (z[:, 0, 0].imag + own) / omega),
-                )
+                esl = figure("ESL", "H", reactive(model), lambda z: (z[:, 0, 0].imag + own) / omega)
+                more.insert(0, esl)
         elif first.kind == "inductor":
             more.append(figure("ESR", "ohm", low, lambda z: z[:, 0, 0].real))
         figures = [one for one in first.figures if one not in resonance]
@@ -79,9 +77,8 @@ def part_figures(measurement: Measurement, s: Complex, at_dc: Real) -> Part:
         figure("Common mode", "ohm", peak, lambda z: np.abs(_modes(z, low)[0])),
         figure("Differential", "ohm", peak, lambda z: np.abs(_modes(z, low)[1])),
     ]
-    alike = len(measurement.frame.names) == 2
     way = "series" if len(measurement.references) == 4 else "shunt"
-    return Part("choke" if alike else "transformer", way, (*figures, *direct))
+    return Part("choke" if measurement.frame.alike else "transformer", way, (*figures, *direct))
 
 
 def kind_of(measurement: Measurement, ohms: Complex) -> str:

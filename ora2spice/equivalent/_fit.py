@@ -9,7 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._later import deferrable, resolved
 from ora2spice._threads import blas_threads
-from ora2spice._words import counted, error_percent, listed, quantity
+from ora2spice._words import band_words, counted, error_percent, listed, quantity
 from ora2spice.equivalent._assembly import assembled
 from ora2spice.equivalent._dc import Dc, find_dc, read_dc
 from ora2spice.equivalent._elements import EquivalentCircuit
@@ -228,20 +228,12 @@ def _notes(measurement: Measurement, part: Part, dc: Dc) -> list[str]:
     lowest = np.abs(lowest_z)
     ohms = np.array([one.model for one in part.figures if one.name.startswith("DCR")])
     shown = np.abs(measurement.ohms[1, 0]) / 2 if measurement.windings else lowest[0]
-    if (
-        dc.origin == "known"
-        and dc.ohms
-        and lowest_z[0].imag > 0
-        and np.any(dc.ohms > _ABOVE * lowest)
-    ):
+    known = dc.origin == "known" and bool(dc.ohms)
+    if known and lowest_z[0].imag > 0 and np.any(dc.ohms > _ABOVE * lowest):
         notes.append("The stated DCR is above the lowest sample's whole impedance. Check --dc.")
     if dc.origin == "assumed":
         notes.append("It is taken to block DC, which the data leaves in doubt. --dc states it.")
-    elif (
-        dc.state == "conducts"
-        and not (dc.ohms and dc.origin == "known")
-        and ohms[0] < _SHOWN * shown
-    ):
+    elif dc.state == "conducts" and not known and ohms[0] < _SHOWN * shown:
         start = quantity(measurement.hertz[0], "Hz")
         notes.append(f"The DCR is extrapolated from {start}. State the data sheet's with --dc.")
     return notes
@@ -251,7 +243,6 @@ def _facts(
     result: PartResult, measurement: Measurement, digest: str
 ) -> tuple[tuple[str, str], ...]:
     circuit = result.circuit
-    band = " to ".join(quantity(end, "Hz", 6) for end in result.hertz[[0, -1]])
     wound = " and ".join(f"from {a} to {b}" for a, b, _ in circuit.drawings[:2])
     return (
         ("Source", measurement.name),
@@ -259,7 +250,7 @@ def _facts(
         ("Part", part_words(result)),
         *(("Data", words) for words in measurement.origin.conditions),
         *(("" if k else "Verdict", x) for k, x in enumerate(verdict_sentences(result.verdict))),
-        ("Band", band),
+        ("Band", band_words(result.hertz, 6)),
         ("Error", error_words(result)),
         *(("Note", note) for note in result.notes),
         ("Pins", " ".join(circuit.pins) + f"; wound {wound}" * bool(measurement.windings)),

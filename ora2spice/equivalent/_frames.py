@@ -73,6 +73,11 @@ class Frame:
     judged: Callable[[Complex], Complex]
     names: tuple[str, ...]
 
+    @property
+    def alike(self) -> bool:
+        """Whether it is two like windings, whose branches stand in the netlist twice."""
+        return any(branch.copies > 1 for branch in self.branches)
+
     def size(self, groups: tuple[Group, ...]) -> int:
         """Count the elements. A core has a second inductor and a coupling."""
         pairs = zip(self.branches, groups, strict=True)
@@ -86,7 +91,7 @@ class Frame:
         """
         if len(groups) == 1:
             return []
-        bare, alike = len(groups[0]) == 1, self.branches[1].copies > 1
+        bare, alike = len(groups[0]) == 1, self.alike
         pairs = ((groups[1], bare), (groups[1 if alike else 2], bare or not alike))
         return [
             next((x for x in group if possible and isinstance(x, Term) and x.power > 0), None)

@@ -18,13 +18,12 @@ from ora2spice.measures import (
     starts_as_series_part,
     windings_of,
 )
-from ora2spice.networks import mirrored, one_path, origin_of, resampled, select
+from ora2spice.networks import PLACEHOLDER, mirrored, one_path, origin_of, resampled, select
 from ora2spice.quality import baseline_of
 
 # Three samples are six numbers: a series R-L-C, and as many again to show that it is one.
 _FEWEST_SAMPLES = 3
-# An instrument saves less than this, -180 dB, only for an entry that it did not measure.
-_PLACEHOLDER = 1e-9
+
 # Strays are judged by this quantile of the samples. If they change log S21 by this, it is a filter.
 _MOST_SAMPLES, _FILTER = 0.95, 1.0
 # A part behind probes is plainly in series or in shunt at over this share of the samples.
@@ -115,7 +114,7 @@ def _lone_transfer(s: Complex, mounting: PartMounting | None) -> Complex | None:
     """Return S21 if there is no reflection beside it. Some instruments save it as a one-port."""
     if s.shape[1] == 1:
         return s[:, 0, 0] if mounting in ("series", "shunt") else None
-    measured = np.abs(s).max(axis=0) > _PLACEHOLDER
+    measured = np.abs(s).max(axis=0) > PLACEHOLDER
     # A reflection that is not measured may be saved as any constant.
     varying = np.ptp(np.abs(s), axis=0) + np.ptp(np.angle(s), axis=0) > 0
     blank = ~measured | (~varying & varying.any())
@@ -135,7 +134,7 @@ def _from_transfer(transfer: Complex, references: Real, mounting: PartMounting) 
 
 def _mounting(network: skrf.Network, name: str) -> PartMounting:
     # With nothing on its second port, a two-port instrument has measured a reflection.
-    if network.nports == 1 or np.abs(network.s[:, 1, 0]).max() < _PLACEHOLDER:
+    if network.nports == 1 or np.abs(network.s[:, 1, 0]).max() < PLACEHOLDER:
         return "reflect"
     if (found := mounting_of(baseline_of(network))) in ("series", "shunt"):
         return found
@@ -144,10 +143,8 @@ def _mounting(network: skrf.Network, name: str) -> PartMounting:
     # Probes or pads hide a part from those tests, but leave it far nearer one way than the other.
     reflected, passed = np.einsum("kii->ki", network.s), network.s[:, 1:, 0]
     series, shunt = (np.abs(passed + sign * reflected - 1).max(axis=1) for sign in (1, -1))
-    if (
-        max(shares := [np.mean(x < STRAY_SHARE * y) for x, y in ((series, shunt), (shunt, series))])
-        > _MOSTLY
-    ):
+    shares = [np.mean(x < STRAY_SHARE * y) for x, y in ((series, shunt), (shunt, series))]
+    if max(shares) > _MOSTLY:
         return "series" if shares[0] > shares[1] else "shunt"
     cause = "it does not look like one part in series or in shunt, or like two windings"
     raise not_a_part(name, cause, "If it is a part, give --mounting, or a lower --fmax.")

@@ -38,10 +38,8 @@ def objective_of(measurement: Measurement, dc: Dc, allowed: float) -> Objective:
     # Without bounds under the band, a resistance gives way to cells whose corners lie there.
     at_dc = _at_dc(frame, dc.ohms)
     least = _LEAST_DC * np.minimum(at_dc, np.abs(ohms[:, :1])).repeat(len(_BELOW), axis=1)
-    factors, room = (
-        np.full(1 + len(_BELOW), _DC_BOUND),
-        np.full((len(ohms), 1 + len(_BELOW)), np.inf),
-    )
+    factors = np.full(1 + len(_BELOW), _DC_BOUND)
+    room = np.full((len(ohms), len(factors)), np.inf)
     if dc.origin == "known":
         factors[0], room[:, 0] = _DC_EMPHASIS / allowed, 0
     else:
@@ -49,10 +47,8 @@ def objective_of(measurement: Measurement, dc: Dc, allowed: float) -> Objective:
         lowest = ohms[:, :_LOWEST]
         most = np.max(lowest.real + noise[:, :_LOWEST] * np.abs(lowest), axis=1, keepdims=True)
         ratios = np.maximum(most / np.where(at_dc, at_dc, 1), 1) / _LEAST_DC**2
-        at_dc, room[:, :1] = (
-            _LEAST_DC * at_dc,
-            np.where(ohms[:, :1].imag > 0, np.log(ratios), np.inf),
-        )
+        at_dc = _LEAST_DC * at_dc
+        room[:, :1] = np.where(ohms[:, :1].imag > 0, np.log(ratios), np.inf)
     wanted = np.hstack([at_dc, least])
     return Objective(
         frame,
@@ -76,7 +72,7 @@ def first_circuits(measurement: Measurement, objective: Objective) -> list[Group
     if not measurement.windings:
         alone = [(Term(0, size[0, 0]),), (Term(-1, size[0, 0] * rate),), *_crystal(measurement)]
         return [Groups((group,)) for group in alone if objective.frame.branches[0].allows(group)]
-    alike = objective.frame.branches[1].copies > 1
+    alike = objective.frame.alike
     ratio = 1.0 if alike else np.copysign(size[0, 1] / size[0, 0], np.median(z[:, 0, 1].imag))
     henries = np.median(np.abs(z[:, 0, 0].imag) / omega)
     groups: list[Group] = [

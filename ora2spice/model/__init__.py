@@ -5,6 +5,7 @@ from ora2spice.model._model import (
     Model,
     Provenance,
     part_values,
+    parts_of,
     require_model,
     sealed,
     voided,

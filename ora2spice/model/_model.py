@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ora2spice._arrays import Complex, Indices, Real, real_frequencies, real_product
+from ora2spice._arrays import Complex, Indices, Real, blocks, real_frequencies, real_product
 from ora2spice._files import StrPath, digest_of
 from ora2spice._fractions import fraction_basis, fraction_states, to_coefficients, upper_of
 from ora2spice.errors import ModelError, OptionError
@@ -18,9 +18,6 @@ if TYPE_CHECKING:
     import skrf
 
 PassivityState = Literal["passive", "active", "unchecked"]
-
-# Numbers evaluated at once by `Model.response`: keeps its scratch arrays near 64 MB.
-_BLOCK_NUMBERS = 4_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +125,7 @@ class Model:
         if not all(0 < part.delay < np.inf for part in self.delayed):
             raise ModelError("delays must be positive and finite")
         square = (self.ports, self.ports)
-        for _, residues, constant in self._parts():
+        for _, residues, constant in parts_of(self):
             if residues.shape != (self.order, *square) or constant.shape != square:
                 raise ModelError(f"shapes do not fit {self.order} poles and {self.ports} ports")
             if not _is_paired(self.poles, residues):
@@ -161,9 +158,7 @@ class Model:
         """Return S, (frequencies, ports, ports), at frequencies in Hz."""
         omega = 2 * np.pi * real_frequencies(hertz).ravel()
         result = np.zeros((len(omega), self.ports**2), complex)
-        step = max(1, _BLOCK_NUMBERS // max(self.order + 1, self.ports**2))
-        for start in range(0, len(omega), step):
-            block = slice(start, start + step)
+        for block in blocks(len(omega), max(self.order + 1, self.ports**2)):
             finite = np.where(np.isinf(omega[block]), 0, omega[block])[:, None]
             for delay, entries, values in part_values(self, omega[block]):
                 if delay:
@@ -227,11 +222,6 @@ class Model:
                 f"{path}: {error}. Save the model again with `ora2spice fit --save-model`."
             ) from error
 
-    def _parts(self) -> list[tuple[float, Complex, Real]]:
-        """Return delay, residues and constant of every part, the undelayed one first."""
-        late = [(part.delay, part.residues, part.constant) for part in self.delayed]
-        return [(0.0, self.residues, self.constant), *late]
-
     @cached_property
     def _terms(self) -> tuple[list[tuple[float, Indices, slice]], Real]:
         """Each part's delay, entries and columns in one table of the fractions' coefficients.
@@ -239,13 +229,19 @@ class Model:
         The undelayed part has every entry, and a delayed one only those that it serves.
         """
         terms, tables, start = [], [], 0
-        for delay, residues, constant in self._parts():
+        for delay, residues, constant in parts_of(self):
             rows = np.concatenate([to_coefficients(self.poles, residues), constant[None]])
             rows = rows.reshape(self.order + 1, -1)
             entries = np.flatnonzero(rows.any(axis=0) | (delay == 0))
             terms.append((delay, entries, slice(start, start := start + len(entries))))
             tables.append(rows[:, entries])
         return terms, np.concatenate(tables, axis=1)
+
+
+def parts_of(model: Model) -> list[tuple[float, Complex, Real]]:
+    """Return delay, residues and constant of every part, the undelayed one first."""
+    late = [(part.delay, part.residues, part.constant) for part in model.delayed]
+    return [(0.0, model.residues, model.constant), *late]
 
 
 def part_values(model: Model, omega: Real) -> Iterator[tuple[float, Indices, Complex]]:
@@ -262,7 +258,7 @@ def sealed(model: Model, record: Provenance) -> Model:
 
 
 def _seal(model: Model, record: Provenance) -> str:
-    arrays = [model.references, model.poles, *(x for part in model._parts() for x in part)]
+    arrays = [model.references, model.poles, *(x for part in parts_of(model) for x in part)]
     # Adding zero turns -0.0, which some JSON tools do not keep, into 0.0.
     numbers = ((np.asarray(x, "<c16") + 0).tobytes() for x in arrays)
     return digest_of([record.passivity.encode(), *numbers]).partition(":")[2]

@@ -30,12 +30,5 @@ def template_context(model: Model, circuit: Circuit, name: str, dialect: str) ->
             conditions=tuple(map(plain_text, facts.conditions)),
         ),
         "port_names": tuple(map(plain_text, model.port_names)),
-        "pins": circuit.pins,
-        "ports": circuit.ports,
-        "nodes": circuit.nodes,
-        "resistors": circuit.resistors,
-        "noise_resistors": circuit.noise_resistors,
-        "capacitors": circuit.capacitors,
-        "sources": circuit.sources,
-        "lines": circuit.lines,
+        **vars(circuit),
     }

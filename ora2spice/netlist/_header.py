@@ -41,7 +41,7 @@ def _lines(
     model: Model, circuit: Circuit, delays: list[float], rows: list[tuple[str, str]]
 ) -> tuple[str, ...]:
     pins = [("Pins", " ".join(circuit.pins)), *map(_port_row, circuit.ports, model.port_names)]
-    return titled_lines(model, [*fact_rows(model, _order(model, delays)), *rows, *pins])
+    return marked_lines(title_of(model), [*fact_rows(model, _order(model, delays)), *rows, *pins])
 
 
 def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
@@ -60,13 +60,13 @@ def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
     ]
 
 
-def titled_lines(model: Model, rows: list[tuple[str, str]]) -> tuple[str, ...]:
-    """Return our mark, and then the rows as plain text."""
-    return marked_lines(f"{model.ports}-port S-parameter model", rows)
+def title_of(model: Model) -> str:
+    """Return what a header and a symbol call the model."""
+    return f"{model.ports}-port S-parameter model"
 
 
 def marked_lines(title: str, rows: Iterable[tuple[str, str]]) -> tuple[str, ...]:
-    """Return the same under any title."""
+    """Return the title with our mark, and then the rows as plain text."""
     lines = [f"{title}, written by ora2spice {__version__}"]
     for label, text in rows:
         lines += textwrap.wrap(
@@ -100,10 +100,7 @@ def _elements(circuit: Circuit, dialect: str) -> int:
 
 
 def _error(facts: Provenance) -> str:
-    figures = (
-        (facts.rms, "RMS in S"),
-        (facts.worst_rms, "in the worst entry"),
-    )
+    figures = ((facts.rms, "RMS in S"), (facts.worst_rms, "in the worst entry"))
     known = [f"{value:.2e} {meaning}" for value, meaning in figures if value is not None]
     if facts.impedance_error is not None:
         known.append(f"{error_percent(facts.impedance_error)} in loaded impedance")

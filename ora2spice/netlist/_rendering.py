@@ -11,7 +11,7 @@ from typing import Any
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from ora2spice._files import StrPath
+from ora2spice._files import MOST_TEXT_BYTES, StrPath
 from ora2spice._templates import template_folder
 from ora2spice.errors import OutputError
 
@@ -19,8 +19,6 @@ from ora2spice.errors import OutputError
 _FOLD_COLUMNS = 76
 # Pieces of output, a dozen for each element, that are joined for one write.
 _PIECES_PER_WRITE = 20_000
-# Far more than anyone types, and so probably a data file named by mistake.
-_MOST_TEMPLATE_BYTES = 2**24
 
 
 def built_in(name: str) -> jinja2.Template:
@@ -69,10 +67,10 @@ def _fold(text: str, between: str) -> str:
 def _read(path: StrPath) -> str:
     try:
         with Path(path).open("rb") as stream:
-            content = stream.read(_MOST_TEMPLATE_BYTES + 1)
-        if len(content) <= _MOST_TEMPLATE_BYTES:
+            content = stream.read(MOST_TEXT_BYTES + 1)
+        if len(content) <= MOST_TEXT_BYTES:
             return content.decode("utf-8-sig")
-        cause = f"it is over {_MOST_TEMPLATE_BYTES // 2**20} MB"
+        cause = f"it is over {MOST_TEXT_BYTES // 2**20} MB"
     except OSError as error:
         cause = error.strerror or str(error)
     except UnicodeDecodeError:

@@ -7,20 +7,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ora2spice._arrays import Real, real_frequencies
+from ora2spice._arrays import Real, in_batches, real_frequencies
 from ora2spice._files import StrPath, atomic_text, guard_outputs, is_ours
 from ora2spice._words import quantity
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, require_model
-from ora2spice.netlist._header import fact_rows, titled_lines
+from ora2spice.netlist._header import fact_rows, marked_lines, title_of
 from ora2spice.netlist._sweep import sweep
 from ora2spice.netlist._text import plain_text
 from ora2spice.passivity import vouched
 
 # Version 1 allows this many complex values on a line.
 _VALUES_PER_LINE = 4
-# Frequencies that are evaluated at once.
-_BATCH = 256
 
 
 def write_touchstone(model: Model, path: StrPath, hertz: ArrayLike | None = None) -> None:
@@ -67,7 +65,7 @@ def write_touchstone(model: Model, path: StrPath, hertz: ArrayLike | None = None
 
 def _head(model: Model, count: int, *, second: bool) -> Iterator[str]:
     # Readers take a comment that begins with certain words for a keyword, so none may begin a line.
-    first, *others = titled_lines(model, fact_rows(model, str(model.order)))
+    first, *others = marked_lines(title_of(model), fact_rows(model, str(model.order)))
     yield from (f"! {first}", *(f"! - {line}" for line in others))
     names = enumerate(map(plain_text, model.port_names), 1)
     yield from (f"! Port[{number}] = {name}" for number, name in names if name)
@@ -86,7 +84,7 @@ def _records(model: Model, hertz: Real) -> Iterator[str]:
     width = 4 if model.ports == 2 else model.ports  # a two-port is one row, by columns
     counts = np.diff([*range(0, width, _VALUES_PER_LINE), width])
     form = "%r" + "".join(" %r %r" * count + "\n" for count in counts) * (model.ports**2 // width)
-    for start in range(0, len(hertz), _BATCH):
-        s = model.response(part := hertz[start : start + _BATCH])
+    for part in in_batches(hertz):
+        s = model.response(part)
         values = np.ascontiguousarray(s.mT if model.ports == 2 else s).reshape(len(s), -1)
         yield from (form % tuple(row) for row in np.c_[part, values.view(float)].tolist())

@@ -27,7 +27,7 @@ from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
 from ora2spice.netlist._companions import companion_reference, device_companion, rfm_companion
 from ora2spice.netlist._context import template_context
-from ora2spice.netlist._header import wrapper_lines
+from ora2spice.netlist._header import title_of, wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
 from ora2spice.netlist._part import part_box, part_context, part_template
 from ora2spice.netlist._rendering import built_in, custom, render
@@ -109,7 +109,8 @@ def write_netlist(
     name = name or default_name(model.provenance.source, dialect)
     context = template_context(model, circuit, name, dialect)
     if circuit.lines and template is None and dialect in _DELAY_WARNINGS:
-        _warn(f"{path}: {_DELAY_WARNINGS[dialect]}. Fit without --delays to avoid that.")
+        cause = f"{_DELAY_WARNINGS[dialect]}. Fit without --delays to avoid that."
+        warnings.warn(f"{path}: {cause}", Ora2SpiceWarning, stacklevel=2)
 
     # No file takes its place until all are whole, and the netlist goes last.
     with ExitStack() as files:
@@ -123,15 +124,14 @@ def write_netlist(
             content.writelines(made.content)
             content.flush()
         _stream(stream, chosen, context)
-        box, title = lay_out_box(circuit, model.port_names), f"{model.ports}-port S-parameter model"
-        _draw(files, drawings, path, context | {"box": box, "title": title})
+        box = lay_out_box(circuit, model.port_names)
+        _draw(files, drawings, path, context | {"box": box, "title": title_of(model)})
 
 
 def netlist_text(model: Model, name: str) -> str:
     """Return a small model as an ngspice subcircuit."""
-    return "".join(
-        render(built_in("ngspice"), template_context(model, realize(model), name, "ngspice"))
-    )
+    context = template_context(model, realize(model), name, "ngspice")
+    return "".join(render(built_in("ngspice"), context))
 
 
 def check_options(
@@ -226,13 +226,15 @@ def _trial(
     template: jinja2.Template, dialect: str, pins: str, name: str, *, noise: bool = False
 ) -> str:
     """Render a small model."""
-    figures = {"rms": 0.0, "worst_rms": 0.0, "impedance_error": 0.0}
+    record = Provenance(
+        band=(0.0, 1.0), digest=digest_of([]), rms=0.0, worst_rms=0.0, impedance_error=0.0
+    )
     model = Model(
         poles=np.array([-1.0]),
         residues=np.full((1, 1, 1), 0.5),
         constant=np.zeros((1, 1)),
         references=np.array([50.0]),
-        provenance=Provenance(band=(0.0, 1.0), digest=digest_of([]), **figures),  # type: ignore[arg-type]
+        provenance=record,
     )
     circuit = realize(model, pins, noise=noise)
     return "".join(render(template, template_context(model, circuit, name, dialect)))
@@ -253,7 +255,3 @@ def _draw(
 def _stream(stream: TextIO, template: jinja2.Template, context: dict[str, Any]) -> None:
     stream.writelines(render(template, context))
     stream.flush()
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, Ora2SpiceWarning, stacklevel=3)

@@ -9,7 +9,7 @@ from ora2spice._arrays import Complex
 from ora2spice.errors import DataWarning
 
 # No instrument or solver resolves -180 dB; a file in dB holds such a figure in place of zero.
-_PLACEHOLDER = 1e-9
+PLACEHOLDER = 1e-9
 # An uncalibrated through path may show a decibel of gain. More than that is an amplifier's.
 _AMPLIFYING = 1.12
 
@@ -60,8 +60,8 @@ def _driven_port(s: Complex) -> int | None:
     for driven in (0, 1):
         measured, other = np.abs(s[:, :, driven]), s[:, :, 1 - driven]
         # Zeros in a file in dB read as exactly 1.
-        blank = np.abs(other).max() <= _PLACEHOLDER or (other == 1).all()
+        blank = np.abs(other).max() <= PLACEHOLDER or (other == 1).all()
         passive = np.quantile(measured[:, 1 - driven], 0.9) < _AMPLIFYING
-        if blank and passive and measured.max(axis=0).min() > _PLACEHOLDER:
+        if blank and passive and measured.max(axis=0).min() > PLACEHOLDER:
             return driven
     return None

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import skrf
 
-from ora2spice._words import counted, quantity
+from ora2spice._words import band_words, counted
 
 # Comments that tell which part it is and how it was driven; so many are kept.
 _CONDITION = re.compile(
@@ -33,9 +33,8 @@ class Origin:
     conditions: tuple[str, ...] = ()
 
     def __str__(self) -> str:
-        low, high = (quantity(end, "Hz") for end in self.band)
         size = f"{counted(self.ports, 'port')}, {counted(self.samples, 'sample')}"
-        return f"{size} from {low} to {high}"
+        return f"{size} from {band_words(self.band)}"
 
 
 def origin_of(network: skrf.Network) -> Origin:

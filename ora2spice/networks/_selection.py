@@ -53,9 +53,6 @@ def select(
         raise OptionError(f"fmin ({low:g} Hz) must be below fmax ({high:g} Hz).")
     inside = (network.f >= low * (1 - _ROUNDING)) & (network.f <= high * (1 + _ROUNDING))
 
-    chosen = find_ports(
-        range(1, network.nports + 1) if ports is None else ports,
-        port_names(network),
-        f"{name}: --ports",
-    )
+    wanted = range(1, network.nports + 1) if ports is None else ports
+    chosen = find_ports(wanted, port_names(network), f"{name}: --ports")
     return Selection(np.flatnonzero(inside), np.array(chosen, np.intp))

@@ -56,15 +56,10 @@ class Nodes:
             rows = np.concatenate([at * one, third], axis=-1)
             return rows @ np.concatenate([other, at * fourth], axis=-1).mT * self._cauchy
 
-        ee, oo = (
-            divided(-left_o, right_e, left_e, right_o),
-            divided(left_e, right_o, -left_o, right_e),
-        )
-        eo, oe = (
-            divided(-left_o, right_o, -left_e, right_e),
-            divided(left_e, right_e, left_o, right_o),
-        )
-
+        ee = divided(-left_o, right_e, left_e, right_o)
+        oo = divided(left_e, right_o, -left_o, right_e)
+        eo = divided(-left_o, right_o, -left_e, right_e)
+        oe = divided(left_e, right_e, left_o, right_o)
         # On the diagonal the equation gives eo + oe and oo - ee, and the product gives the rest.
         inverse = np.divide(1, at, np.zeros_like(at), where=at > 0)
         crossed = inverse * np.sum(left_e * right_e, axis=-1, keepdims=True)

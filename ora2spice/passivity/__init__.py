@@ -3,7 +3,6 @@
 from ora2spice.passivity._assess import assess_passivity, certified, vouched
 from ora2spice.passivity._axis import axis_grid, pole_distance, unseen_by
 from ora2spice.passivity._enforce import (
-    HARMLESS_SHRINK,
     MANY_PORTS,
     NOTABLE_SHRINK,
     ActiveSet,

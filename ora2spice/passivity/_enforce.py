@@ -20,7 +20,7 @@ from ora2spice.passivity._scan import Scan, scan
 from ora2spice.passivity._space import PerturbationSpace, ResidueSpace, scaled
 
 # An excess gain this small is removed by scaling all of S, which keeps DC well within 1e-6.
-HARMLESS_SHRINK = 1e-8
+_HARMLESS_SHRINK = 1e-8
 # Scaling by more than this share spoils a held DC.
 NOTABLE_SHRINK = 5e-7
 # Well inside what `assess_passivity` allows, which leaves room for a netlist's rounding.
@@ -108,7 +108,7 @@ def enforce(
     patience = _PATIENT_ROUNDS * (1 + exact) if layout.ports <= MANY_PORTS else 1
     for turn in range(_MOST_ROUNDS):
         found = scan(model)
-        if found.gain.max() <= 1 + HARMLESS_SHRINK:
+        if found.gain.max() <= 1 + _HARMLESS_SHRINK:
             hidden = frequencies_above(model, max(found.gain.max(), 1) * _CLEAN_LEVEL)
             if not len(hidden):
                 return Enforced(*_shrink(model, found.gain.max()), total, active)
@@ -120,10 +120,8 @@ def enforce(
 
         # Later costs are those of the margins themselves, which must not feed on them.
         if turn <= 1:
-            typical, most_error = (
-                total / np.sqrt(space.states),
-                min(most_error, _RUNAWAY * total if turn else np.inf),
-            )
+            typical = total / np.sqrt(space.states)
+            most_error = min(most_error, _RUNAWAY * total if turn else np.inf)
         added = _nearly_active(space, found, typical * (turn == 0))
         if exact and turn:  # a round then costs more than a few points do
             peaks = found.omega[found.peaks & (found.gain > 1)] / space.scale
@@ -154,7 +152,7 @@ def enforce(
     return Enforced(*last_resort(nearest[1]), total, active)
 
 
-def without_gain(model: Model, harmless: float = HARMLESS_SHRINK) -> Model | None:
+def without_gain(model: Model, harmless: float = _HARMLESS_SHRINK) -> Model | None:
     """Return the model passive, if scaling it down by a `harmless` share is all that it takes."""
     peak = max(1.0, scan(model).gain.max())
     if peak > 1 + harmless or len(frequencies_above(model, peak * _CLEAN_LEVEL)):

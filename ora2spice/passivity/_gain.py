@@ -1,21 +1,12 @@
 """A model's gain, the largest singular value of S, and a bound on it that ignores delays."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Real, blocks
 from ora2spice._singular import largest_singular
 from ora2spice.model import Model, part_values
-
-# Numbers in one batch of S matrices: keeps scratch arrays near 64 MB.
-_BATCH_NUMBERS = 4_000_000
-
-
-def batches(count: int, numbers_each: int) -> Iterator[slice]:
-    """Cut `count` items into slices of bounded memory."""
-    size = max(1, _BATCH_NUMBERS // numbers_each)
-    return (slice(start, start + size) for start in range(0, count, size))
 
 
 def scattering(model: Model, omega: Real) -> Complex:
@@ -47,6 +38,6 @@ def envelope(model: Model, omega: Real) -> Real:
 
 def _in_batches(model: Model, omega: Real, measure: Callable[[Real], Real]) -> Real:
     result = np.empty(len(omega))
-    for part in batches(len(omega), model.order + model.ports**2 * (1 + len(model.delayed))):
+    for part in blocks(len(omega), model.order + model.ports**2 * (1 + len(model.delayed))):
         result[part] = measure(omega[part])
     return result

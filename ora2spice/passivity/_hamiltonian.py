@@ -43,10 +43,8 @@ def crossings(model: Model, level: float) -> Real | None:
     with blas_threads(states**3):
         values = solve(a / sizes.max(), b * balance[:, None], c, d / level)
     values = values[np.isfinite(values)]
-    return (
-        np.unique(np.abs(values.imag[np.abs(values.real) <= _NEAR_AXIS * np.abs(values)]))
-        * sizes.max()
-    )
+    near_axis = np.abs(values.real) <= _NEAR_AXIS * np.abs(values)
+    return np.unique(np.abs(values.imag[near_axis])) * sizes.max()
 
 
 def _one_state_a_pole(

@@ -10,11 +10,11 @@ from math import comb
 
 import numpy as np
 
-from ora2spice._arrays import Mask, Real
+from ora2spice._arrays import Mask, Real, blocks
 from ora2spice._singular import power_matrix, top_eigenvalue
 from ora2spice.model import Model
 from ora2spice.passivity._axis import cut_axis, far_edge, subdivide
-from ora2spice.passivity._gain import batches, scattering
+from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._scan import longest_delay, risky_pieces
 
 # The change to the Bernstein basis magnifies rounding by about 2 ** degree: 1e-12 here.
@@ -50,7 +50,7 @@ def frequencies_above(model: Model, level: float) -> Real:
     found = [np.zeros(0)]
     for _ in range(_MOST_HALVINGS):
         unsettled = np.zeros(len(low), bool)
-        for part in batches(len(low), len(_NODES) * (model.ports**2 + model.order)):
+        for part in blocks(len(low), len(_NODES) * (model.ports**2 + model.order)):
             unsettled[part], above = _test_pieces(model, low[part], high[part], level)
             found.append(above)
         low, high = low[unsettled], high[unsettled]

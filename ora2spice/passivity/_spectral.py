@@ -126,10 +126,8 @@ def _points_for(omega: Real, excess: Real) -> Complex:
     while uncovered.any():
         peak = np.argmax(excess * uncovered)
         lower = omega[excess < excess[peak] / 2]
-        low, high = (
-            lower[lower < omega[peak]].max(initial=0),
-            lower[lower > omega[peak]].min(initial=np.inf),
-        )
+        low = lower[lower < omega[peak]].max(initial=0)
+        high = lower[lower > omega[peak]].min(initial=np.inf)
         if high < _PLATEAU * low:
             points.append(complex(min(omega[peak] - low, high - omega[peak]), omega[peak]))
         else:

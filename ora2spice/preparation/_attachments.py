@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from numbers import Real as Number
 from os import PathLike
+from os.path import isfile
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +86,7 @@ def _is_table(item: StrPath) -> bool:
     if not isinstance(item, str) or "=" not in item:
         return True
     # A part's own file may be a table too, as in 3=cap.csv.
-    return item.lower().endswith(".csv") and _exists(Path(item))
+    return item.lower().endswith(".csv") and isfile(item)  # noqa: PTH113 (never raises)
 
 
 def _items(given: Attachments, flag: str) -> Iterator[Attachment | tuple[Ports, Any, Path, str]]:
@@ -135,20 +136,13 @@ def _load(given: Any, folder: Path, model_of: Any) -> Load:
     if not values or rest.lower() not in ("", "short"):
         # A sheet that was made on Windows has its separators.
         paths = (folder / rest, folder / rest.replace("\\", "/"))
-        path = next(filter(_exists, paths), None) if rest else None
+        path = next(filter(isfile, paths), None) if rest else None
         if path is None:
             raise OptionError(f"{rest!r} is neither a load nor a file that exists. {_FORMS}")
         part = model_of(path, mounting)
         words.insert(0, part.provenance.source)
     branch = (values.get("R", 0.0), values.get("L", 0.0), values.get("C", math.inf))
     return Load(" + ".join(words), *branch, part)
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
 
 
 def _value(kind: str, text: str) -> float:

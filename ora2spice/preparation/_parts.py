@@ -7,7 +7,7 @@ import skrf
 
 from ora2spice._arrays import Real
 from ora2spice._files import StrPath
-from ora2spice._words import error_percent, quantity
+from ora2spice._words import band_words, error_percent, quantity
 from ora2spice.errors import DataWarning, OptionError
 from ora2spice.fitting import Options, fit_subject
 from ora2spice.measures import Mounting, mounting_of, part_impedance
@@ -61,7 +61,7 @@ def uncovered(load: Load, hertz: Real) -> str | None:
     if load.part is None or load.part.provenance.band is None or not hertz.any():
         return None
     (low, high), first = load.part.provenance.band, hertz[hertz > 0][0]
-    span = f"{load.part.provenance.source} covers {quantity(low, 'Hz')} to {quantity(high, 'Hz')}"
+    span = f"{load.part.provenance.source} covers {band_words((low, high))}"
     if high < first or low > hertz[-1]:
         raise OptionError(f"{span}, which is outside the data's band. Give a file that covers it.")
     if _SAME_END * high < hertz[-1]:

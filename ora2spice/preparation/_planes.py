@@ -12,14 +12,14 @@ from ora2spice._words import coded, listed, quantity, read_quantity
 from ora2spice.errors import OptionError
 from ora2spice.fitting import Options, fit_subject
 from ora2spice.networks import Ports, Subject, find_ports, named, port_names, resampled
-from ora2spice.quality import port_advances
+from ora2spice.quality import port_advances, trial_samples
 
 Extensions = str | Mapping[Any, float | str] | Iterable[str] | None
 
 # What comes before time zero is harmless up to half of the default tolerance.
 _HARMLESS = 5e-4
-# A delay is tried at these multiples, on a reflection of so many samples, until it fits about best.
-_LENGTHENINGS, _MOST_SAMPLES, _NEAR_BEST = (1.0, 1.03, 1.07, 1.15, 1.3, 1.6), 400, 1.2
+# A delay is tried at these multiples, on its reflection, until it fits about best.
+_LENGTHENINGS, _NEAR_BEST = (1.0, 1.03, 1.07, 1.15, 1.3, 1.6), 1.2
 _TRIAL = Options(
     tolerance=_HARMLESS, max_order=22, passivity="enforce", weight="uniform", dc="free"
 )
@@ -72,7 +72,7 @@ def extended(network: skrf.Network, name: str, given: Extensions) -> tuple[skrf.
 
 def _passive_delay(network: skrf.Network, port: int, least: float) -> float:
     """Lengthen a delay until a passive model can follow: a stable one may mimic the last of it."""
-    some = slice(None, None, -(-len(network.f) // _MOST_SAMPLES))
+    some = trial_samples(network.f)
     alone = resampled(network, network.f[some], network.s[some, port, port, None, None], [port])
     errors: dict[float, float] = {}
     for factor in _LENGTHENINGS if least else ():

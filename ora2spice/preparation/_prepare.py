@@ -10,7 +10,7 @@ import skrf
 
 from ora2spice._arrays import Indices
 from ora2spice._threads import blas_threads
-from ora2spice._words import quantity
+from ora2spice._words import band_words, quantity
 from ora2spice.errors import DataWarning, FitError, OptionError
 from ora2spice.measures import Pairs
 from ora2spice.networks import (
@@ -71,11 +71,9 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
     """
     names, given = port_names(network), network
     network = mirrored(network, name) if setup.mirror else network
-    notes = (
-        []
-        if network is given
-        else ["The data was measured one way and mirrored: the part is taken as symmetric."]
-    )
+    notes = []
+    if network is not given:
+        notes.append("The data was measured one way and mirrored: the part is taken as symmetric.")
     part = select(network, name, setup.fmin, setup.fmax, setup.ports)
     endings = by_port(read_attachments(setup.terminate, "--terminate"), names, name)
     part = _without(part, endings, names, name, chosen=setup.ports is not None)
@@ -84,10 +82,9 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
     _require_kept(loads, kept, names, f"{name}: --load")
     pairs = _named_pairs(setup.diff_pair, network, kept, name)
     if not part.samples.size:
-        band = f"{quantity(network.f[0], 'Hz')} to {quantity(network.f[-1], 'Hz')}"
         raise _NoSamples(
             f"{name}: too few samples between fmin and fmax: none, of {len(network.f)} from "
-            f"{band}. Widen the band."
+            f"{band_words(network.f)}. Widen the band."
         )
 
     dropped = np.setdiff1d(np.arange(network.nports), [*kept, *endings])
@@ -127,19 +124,16 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
         abs(load.impedance(at_dc, references[port])[0]) < _REGULATOR_OHMS
         for port, load in (endings | loads).items()
     )
-    own_loads = {kept.index(port): load for port, load in loads.items()}
-    assembled = bool(endings) and network.nports > 2
     subject = Subject(
         chosen,
         name,
-        "",
-        (*notes, *details),
-        pairs,
-        own_loads,
-        regulated,
-        assembled,
-        tuple(details),
-        origin_of(given),
+        notes=(*notes, *details),
+        pairs=pairs,
+        loads={kept.index(port): load for port, load in loads.items()},
+        regulated=regulated,
+        assembled=bool(endings) and network.nports > 2,
+        details=tuple(details),
+        origin=origin_of(given),
     )
     return subject, part.ports
 
@@ -190,12 +184,8 @@ def _named_pairs(
                 f"{place}: {named(pair, names)} have different references. Renormalise them."
             )
     if pairs:
-        _require_kept(
-            find_ports([port + 1 for pair in pairs for port in pair], names, place),
-            kept,
-            names,
-            place,
-        )
+        paired = find_ports([port + 1 for pair in pairs for port in pair], names, place)
+        _require_kept(paired, kept, names, place)
     return tuple((kept.index(plus) + 1, kept.index(minus) + 1) for plus, minus in pairs)
 
 

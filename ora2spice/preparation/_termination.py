@@ -15,6 +15,7 @@ import skrf
 from ora2spice._arrays import Complex, Indices, Real
 from ora2spice.fitting import Options, fit_subject, settled_dc
 from ora2spice.measures import loaded_impedances
+from ora2spice.model import Model
 from ora2spice.networks import Load, Subject, closed, load_impedances, resampled
 
 # A gap is halved while its middle is off the curve through its neighbours by this much, in S or as
@@ -76,20 +77,18 @@ def _carrier(network: skrf.Network) -> Callable[[Real, int], Complex]:
     first = int(hertz[0] == 0)
 
     @cache
-    def parts(degree: int) -> tuple[Callable[[Real], Complex], Callable[[Real], Complex]]:
-        model = (
-            parts(3)[0]
-            if degree < 3
-            else fit_subject(Subject(network, ""), _CARRIER).model.response
-        )
-        return model, _spline(hertz, network.s - model(hertz), degree)
+    def model() -> Model:
+        return fit_subject(Subject(network, ""), _CARRIER).model
+
+    @cache
+    def spline(degree: int) -> Callable[[Real], Complex]:
+        return _spline(hertz, network.s - model().response(hertz), degree)
 
     def carried(wanted: Real, degree: int) -> Complex:
-        model, spline = parts(degree)
-        rest = spline(np.maximum(wanted, hertz[first]))
+        rest = spline(degree)(np.maximum(wanted, hertz[first]))
         # The model is held at DC. Toward there a real part is even in frequency, and the other odd.
         share = np.minimum(wanted / hertz[first], 1)[:, None, None]
-        return model(wanted) + rest.real * share**2 + 1j * rest.imag * share
+        return model().response(wanted) + rest.real * share**2 + 1j * rest.imag * share
 
     return carried
 

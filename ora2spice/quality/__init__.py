@@ -1,6 +1,6 @@
 """What is wrong with the data: one module a measurement, and `_findings` to judge them."""
 
-from ora2spice.quality._advance import port_advances, reflection_advance
+from ora2spice.quality._advance import port_advances, reflection_advance, trial_samples
 from ora2spice.quality._baseline import (
     NOISE_PEAK,
     baseline_of,

@@ -86,7 +86,7 @@ def _advance(hertz: Real, entry: Complex, least_error: float) -> float:
 
 def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> Advance | None:
     """Return how early a reflection is; None if it is not. Errors under `least_error` are none."""
-    kept = slice(None, None, -(-len(hertz) // _MOST_SAMPLES))
+    kept = trial_samples(hertz)
     omega, values = hertz[kept] / hertz[-1], reflection[kept]
     order = min(_ORDER, len(omega) // 3)
 
@@ -114,3 +114,8 @@ def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> 
     if error(high / _RATIO) < _TELLING * error(high):
         return None
     return Advance(high / (2 * np.pi * float(hertz[-1])), float(error(high)))
+
+
+def trial_samples(hertz: Real) -> slice:
+    """Return as many samples as a trial fit of a reflection needs."""
+    return slice(None, None, -(-len(hertz) // _MOST_SAMPLES))

@@ -25,17 +25,15 @@ _INDEPENDENT, _EVEN = 0.2, 5.0
 _LOWEST_SAMPLES = 5
 
 
-def baseline_of(
-    network: skrf.Network, tolerance: float = 1e-3, *, passive: bool = True
-) -> Baseline:
-    """Return the yardstick for models of a network; gain is a fault if they are to be `passive`."""
-    return subject_baseline(Subject(network, ""), tolerance, passive=passive)
+def baseline_of(network: skrf.Network) -> Baseline:
+    """Return the yardstick for passive models of a network."""
+    return subject_baseline(Subject(network, ""))
 
 
 def subject_baseline(
-    subject: Subject, tolerance: float = 1e-3, *, passive: bool = True
+    subject: Subject, tolerance: float = DEFAULT_TOLERANCE, *, passive: bool = True
 ) -> Baseline:
-    """Return the same with the pairs and the loads that the user has."""
+    """Return the same with the user's pairs and loads; gain is a fault if it is to be `passive`."""
     hertz, s = subject.network.f, subject.network.s
     violation = excess_gain(s) if passive and amplifier_gain(s) is None else None
     violation = violation if np.any(violation) else None

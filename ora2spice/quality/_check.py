@@ -36,9 +36,8 @@ def diagnose_subject(subject: Subject) -> Diagnosis:
         found = replace(found, conversion=_largest(converted, hertz))
     if (loads := subject.load_ohms) is not None and hertz[-1] > 0:
         own = impedance_matrix(s, subject.references, loads) * np.eye(len(subject.references))
-        found = replace(
-            found, peak_impedance=_highest_peak(np.abs(own[hertz > 0]), hertz[hertz > 0])
-        )
+        peak = _highest_peak(np.abs(own[hertz > 0]), hertz[hertz > 0])
+        found = replace(found, peak_impedance=peak)
     part = None if subject.assembled else found.part
     return replace(
         found, notes=subject.notes, pairs=subject.pairs, part=part, loads=loads, origin=subject.file

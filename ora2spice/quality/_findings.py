@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ora2spice._words import entry_name, quantity
+from ora2spice.measures import DEFAULT_TOLERANCE
 from ora2spice.networks import one_path
 from ora2spice.quality._matrices import FORGIVEN_GAIN
 from ora2spice.quality._result import Diagnosis, Finding, Topic, Worst
 
 # Sizes of a defect in S. One that a fit's default tolerance would feel is worth a remark, and
 # one ten times that, which no simulation should inherit, is serious.
-_NOTABLE, _SERIOUS = 1e-3, 1e-2
+_NOTABLE, _SERIOUS = DEFAULT_TOLERANCE, 1e-2
 # Noise is estimated low, so it is mentioned sooner.
 _NOTABLE_NOISE = _NOTABLE / 2
 # Fewer cannot show even one resonance and whether a model of it holds in between.

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
 import skrf
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.measures import Pairs, Part
+from ora2spice.measures import Pairs, Part, place_of
 from ora2spice.networks import Origin
 
 Topic = Literal["samples", "passivity", "reciprocity", "causality", "noise", "sampling", "dc"]
@@ -45,7 +44,7 @@ class Worst:
     @classmethod
     def of_entries(cls, values: Real, hertz: Real | None = None) -> "Worst":
         """Pick the largest of (ports, ports) values, each of which may have its frequency."""
-        row, column = map(int, np.unravel_index(np.argmax(values), values.shape))
+        row, column = place_of(values)
         where = None if hertz is None else float(hertz[row, column])
         return cls(float(values[row, column]), where, (row + 1, column + 1))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ora2spice._words import coded, quantity
+from ora2spice._words import band_words, coded, quantity
 from ora2spice.measures import FAINTEST, part_rows
 from ora2spice.quality._findings import findings_of
 from ora2spice.quality._result import Diagnosis, Finding
@@ -25,12 +25,10 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
         rows.insert(0, ("File", f"{file}. What follows is about the network that you made of it"))
     for topic, outcome in findings_of(diagnosis).items():
         if isinstance(outcome, Finding):
-            message, serious = outcome.message, outcome.serious
-            outcome = (
-                coded("serious", f"SERIOUS: {message}")
-                if serious
-                else coded("lesser", f"Note: {message}")
-            )
+            if outcome.serious:
+                outcome = coded("serious", f"SERIOUS: {outcome.message}")
+            else:
+                outcome = coded("lesser", f"Note: {outcome.message}")
         if outcome:
             rows.append((_label(topic), outcome))
     scores = diagnosis.ieee370.items()
@@ -98,8 +96,7 @@ def _band(diagnosis: Diagnosis) -> str:
         spacing = f"{1 / np.log10(hertz[-1] / hertz[-2]):.0f} a decade"
     else:
         spacing = f"steps of {quantity(steps.min(), 'Hz')} to {quantity(steps.max(), 'Hz')}"
-    band = f"{quantity(hertz[0], 'Hz')} to {quantity(hertz[-1], 'Hz')}"
-    return f"{band}, {len(hertz)} samples, {diagnosis.grid} grid, {spacing}"
+    return f"{band_words(hertz)}, {len(hertz)} samples, {diagnosis.grid} grid, {spacing}"
 
 
 def _edge(diagnosis: Diagnosis) -> str:

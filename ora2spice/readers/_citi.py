@@ -13,7 +13,7 @@ from ora2spice._arrays import Complex, Real
 from ora2spice._words import counted
 from ora2spice.readers._faults import Fault, check_port_count, printable, quote, reporting
 from ora2spice.readers._numbers import read_numbers
-from ora2spice.readers._samples import Samples, to_network
+from ora2spice.readers._samples import USUAL_REFERENCE, Samples, from_polar, to_network
 from ora2spice.readers._text import read_chunks, readable
 
 CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
@@ -21,7 +21,6 @@ CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
 _ENTRY = re.compile(r"S(?:[\[(](\d+),(\d+)[\])]|(\d)(\d))?")
 _REFERENCE = re.compile(r"PORTZ[\[(](\d+)[\])]")
 _BLOCKS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "SEG_LIST_END"}
-_USUAL_REFERENCE = 50.0
 
 
 @dataclass
@@ -37,7 +36,7 @@ class _Package:
 
 def read_citi(path: Path) -> skrf.Network:
     """Read the S-parameters of a CITIfile with one sweep of frequency."""
-    with reporting(str(path)) as notices, np.errstate(all="ignore"):
+    with reporting(str(path)) as notices:
         package = _scanned(path)
         hertz = _frequencies(package)
         if len(package.arrays) != len(package.blocks):
@@ -64,7 +63,7 @@ def read_citi(path: Path) -> skrf.Network:
             if (row, column) not in entries:
                 raise Fault(f"lacks S[{row},{column}]. Save the whole matrix.")
         s = np.array([[entries[row, column] for column in ports] for row in ports])
-        ohms = [references.get(port, np.full(len(hertz), _USUAL_REFERENCE)) for port in ports]
+        ohms = [references.get(port, np.full(len(hertz), USUAL_REFERENCE)) for port in ports]
         samples = Samples(hertz, np.moveaxis(s, 2, 0).copy(), np.array(ohms).T, "power")
         network = to_network(samples, notices)
     network.name, network.comments = printable(path.stem), "\n".join(package.comments)
@@ -128,7 +127,7 @@ def _values(rows: list[tuple[int, str]], form: str, count: int, line: int) -> Co
     first, second = np.array([_numbers(text, 2, number) for number, text in rows]).T
     if form == "RI":
         return first + 1j * second
-    return (10 ** (first / 20) if form == "DBANGLE" else first) * np.exp(1j * np.radians(second))
+    return from_polar(first, second, in_db=form == "DBANGLE")
 
 
 def _numbers(text: str, count: int, line: int) -> Real:

@@ -4,6 +4,8 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ora2spice.errors import DataWarning, TouchstoneError
 
 # All far above real use: a 128-port board at 600 frequencies has 20 million numbers.
@@ -26,7 +28,9 @@ def reporting(name: str) -> Iterator[list[str]]:
     """Yield a list for notices; give them, or a fault, to the caller under the data's name."""
     notices: list[str] = []
     try:
-        yield notices
+        # Values that overflow are found and refused afterwards, with their line.
+        with np.errstate(all="ignore"):
+            yield notices
     except Fault as fault:
         place = f", line {fault.line}" if fault.line else ""
         raise TouchstoneError(f"{printable(name)}{place}: {fault}") from None

@@ -40,7 +40,7 @@ def as_network(source: StrPath | skrf.Network, columns: Columns = None) -> tuple
             f"the data must be a path or a skrf.Network, not {type(source).__name__}."
         )
     name = printable(str(source.name or "network"))
-    with reporting(name) as notices, np.errstate(all="ignore"):
+    with reporting(name) as notices:
         hertz, s = np.array(source.f, float), np.array(getattr(source, "s", []), complex, order="C")
         if not s.size:
             raise Fault("is empty.")

@@ -7,14 +7,14 @@ import numpy as np
 import skrf
 from skrf.network import renormalize_s
 
-from ora2spice._arrays import Complex, Indices, Mask, Real
+from ora2spice._arrays import Complex, Indices, Mask, Real, blocks
 from ora2spice.readers._faults import Fault
 from ora2spice.readers._grid import unrounded
 
 # Entries converted at once: the scratch arrays stay at a few megabytes.
 _BLOCK_ENTRIES = 2**16
 
-_COMMON_REFERENCE = 50.0
+USUAL_REFERENCE = 50.0
 # Two samples of one frequency that differ by no more than a printed digit are the same sample.
 _SAME_VALUE = 1e-6
 # Two segments of one sweep meet within this, for all their noise and drift. Two parts do not.
@@ -81,8 +81,7 @@ def _check(samples: Samples) -> None:
 
 
 def _largest_entries(s: Complex) -> Real:
-    blocks = frequency_blocks(*s.shape[:2])
-    return np.concatenate([abs(s[block]).max(axis=(1, 2)) for block in blocks])
+    return np.concatenate([abs(s[x]).max(axis=(1, 2)) for x in frequency_blocks(*s.shape[:2])])
 
 
 def _with_real_references(samples: Samples, notices: list[str]) -> Samples:
@@ -92,18 +91,18 @@ def _with_real_references(samples: Samples, notices: list[str]) -> Samples:
     for block in frequency_blocks(*s.shape[:2]):
         old = np.array(references[block], complex)
         try:
-            s[block] = renormalize_s(s[block], old, _COMMON_REFERENCE, samples.definition)
+            s[block] = renormalize_s(s[block], old, USUAL_REFERENCE, samples.definition)
         except np.linalg.LinAlgError:
             s[block] = np.nan
     samples.refuse(
         ~(_largest_entries(s) < _LARGEST_VALUE),
-        f"or one soon after cannot be renormalised to {_COMMON_REFERENCE:g} ohm.",
+        f"or one soon after cannot be renormalised to {USUAL_REFERENCE:g} ohm.",
     )
     kind = "are complex" if references.imag.any() else "vary with frequency"
     notices.append(
-        f"its port impedances {kind}; the data was renormalised to {_COMMON_REFERENCE:g} ohm."
+        f"its port impedances {kind}; the data was renormalised to {USUAL_REFERENCE:g} ohm."
     )
-    return replace(samples, references=np.full(references.shape, _COMMON_REFERENCE))
+    return replace(samples, references=np.full(references.shape, USUAL_REFERENCE))
 
 
 def _in_order(samples: Samples, notices: list[str]) -> Samples:
@@ -153,7 +152,11 @@ def _merged(samples: Samples, first: Indices, place: Indices, notices: list[str]
     return s
 
 
+def from_polar(magnitude: Real, degrees: Real, *, in_db: bool = False) -> Complex:
+    """Return the complex values that a file gives as magnitude and angle."""
+    return (10 ** (magnitude / 20) if in_db else magnitude) * np.exp(1j * np.radians(degrees))
+
+
 def frequency_blocks(frequencies: int, ports: int) -> Iterator[slice]:
     """Divide the frequencies into blocks that are cheap to copy."""
-    step = max(1, _BLOCK_ENTRIES // ports**2)
-    return (slice(start, min(start + step, frequencies)) for start in range(0, frequencies, step))
+    return blocks(frequencies, ports**2, _BLOCK_ENTRIES)

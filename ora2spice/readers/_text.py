@@ -1,6 +1,5 @@
 """A file as chunks of whole lines, whatever its encoding and its line ends."""
 
-import codecs
 import io
 import re
 from collections.abc import Generator
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from ora2spice._files import MOST_BYTES
 from ora2spice.readers._faults import Fault
+from ora2spice.tables import BYTE_ORDER_MARKS
 
 # Large enough that Python's overhead vanishes, small enough to stay in the processor's cache.
 CHUNK_CHARACTERS = 2**18
@@ -17,12 +17,7 @@ _SNIFFED_BYTES = 1024
 # What DOS-era tools and instruments pad the end of a file with.
 _PADDING = "\x1a\0"
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+
 _ARCHIVES = {b"PK\3\4": "a zip archive or a spreadsheet", b"\x1f\x8b": "a gzip archive"}
 
 
@@ -63,8 +58,8 @@ def _check_size(size: int) -> None:
 
 
 def _sniff_encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if head.startswith(mark):
+    for marks, encoding in BYTE_ORDER_MARKS:
+        if head.startswith(marks):
             return encoding
     for mark, kind in _ARCHIVES.items():
         if head.startswith(mark):

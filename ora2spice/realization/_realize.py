@@ -13,7 +13,7 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.errors import ModelError
-from ora2spice.model import DelayedPart, Model
+from ora2spice.model import Model, parts_of
 from ora2spice.passivity import assess_passivity, vouched
 from ora2spice.realization._cells import MOST_GAIN, add_cell, add_factor, add_mirrored_cell
 from ora2spice.realization._circuit import (
@@ -95,10 +95,10 @@ def _split(model: Model) -> tuple[list[tuple[complex, Factor]], Model]:
 
 def _refuse_extremes(model: Model) -> None:
     sizes = np.concatenate([-model.poles.real, abs(model.poles), model.references])
-    parts: list[Model | DelayedPart] = [model, *model.delayed]
+    _, residues, constants = zip(*parts_of(model), strict=True)
     with np.errstate(all="ignore"):
-        peaks = [abs(part.residues).max(axis=(1, 2)) / -model.poles.real for part in parts]
-    largest = np.concatenate([sizes, *peaks, [abs(part.constant).max() for part in parts]]).max()
+        peaks = [abs(own).max(axis=(1, 2)) / -model.poles.real for own in residues]
+    largest = np.concatenate([sizes, *peaks, [np.abs(constants).max()]]).max()
     if sizes.min() < 1 / _WIDEST_RANGE or largest > _WIDEST_RANGE:
         raise ModelError(
             f"{_name(model)}: a pole, residue or reference is too "

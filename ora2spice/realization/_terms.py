@@ -13,7 +13,7 @@ import numpy as np
 
 from ora2spice._arrays import Mask, Real
 from ora2spice._fractions import to_coefficients, upper_of
-from ora2spice.model import Model
+from ora2spice.model import Model, parts_of
 
 
 class Tap(NamedTuple):
@@ -56,11 +56,9 @@ def _arrange(model: Model, *, transposed: bool) -> Terms:
     # S relates power waves; the circuit carries them as voltages, sqrt(reference) times as large.
     root = np.sqrt(model.references)
     per_entry = root[:, None] / root
-    parts = [(0.0, model.residues, model.constant)]
-    parts += [(part.delay, part.residues, part.constant) for part in model.delayed]
 
     by_tap: dict[Tap, Real] = {}
-    for delay, residues, constant in parts:
+    for delay, residues, constant in parts_of(model):
         part = np.concatenate([to_coefficients(poles, residues), constant[None]]) * per_entry
         for port, rows in enumerate(part.transpose((2, 1, 0) if transposed else (1, 2, 0))):
             if rows.any():

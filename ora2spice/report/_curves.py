@@ -9,6 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting import FitResult
 from ora2spice.measures import Pairs, Part, read_part, starts_as_series_part
+from ora2spice.networks import port_names
 from ora2spice.quality import Diagnosis, baseline_of
 from ora2spice.report._chart import Axis, extremes, thinned, trace, wants_log_axis
 from ora2spice.simulation import Verification
@@ -16,7 +17,7 @@ from ora2spice.simulation import Verification
 # A chart offers this many views at most, which share this many points for each of their curves.
 MOST_VIEWS, _POINTS = 64, 16_000
 # A browser draws the first number of points without a pause; fewer than the second show no shape.
-_MOST_POINTS, _FEWEST_POINTS = 2000, 200
+MOST_POINTS, _FEWEST_POINTS = 2000, 200
 
 Traces = list[dict[str, Any]]
 # From the data's curve and the model's to their difference.
@@ -63,7 +64,7 @@ class Curves:
         views: int = 1,
     ) -> Traces:
         """Return traces of a curve for each of `sides`, and of their error, for one of `views`."""
-        most = int(np.clip(_POINTS // views, _FEWEST_POINTS, _MOST_POINTS))
+        most = int(np.clip(_POINTS // views, _FEWEST_POINTS, MOST_POINTS))
         # A log axis spreads the first samples of a linear sweep over most of its width.
         kept = np.union1d(
             np.arange(min(len(self.hertz), most // 4)), extremes(np.nan_to_num(curves[0]), most)
@@ -96,7 +97,7 @@ def sweep_of(
     above, references = network.f > 0, network.z0[0].real
     if part is None and not power and starts_as_series_part(network.f, network.s, references):
         part = read_part(baseline_of(network), response, mounting="series")
-    names = enumerate(network.port_names or [""] * network.nports, 1)
+    names = enumerate(port_names(network), 1)
     return Curves(
         hertz=network.f[above],
         references=references,

@@ -8,8 +8,8 @@ import skrf
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting import FitResult
 from ora2spice.report._chart import Axis, Chart, Role, thinned, trace
+from ora2spice.report._curves import MOST_POINTS
 
-_MOST_POINTS = 2000
 # With more ports than this, only the largest and the smallest singular value are drawn.
 _MOST_SINGULAR_VALUES = 8
 _POINTS_BEYOND_BAND = 400
@@ -56,7 +56,7 @@ def _wide_sweep(fit: FitResult) -> Real:
     marks = marks[(marks > 0) & np.isfinite(marks)]
     high = _REACH * max(band[-1], *np.abs(poles), *marks, 0)
     low = min(band[0] / _REACH, *marks, high)
-    inside = band[:: -(-len(band) // _MOST_POINTS)]
+    inside = band[:: -(-len(band) // MOST_POINTS)]
     return np.unique(np.concatenate([np.geomspace(low, high, _POINTS_BEYOND_BAND), inside, marks]))
 
 
@@ -65,7 +65,7 @@ def _singular_values(s: Complex) -> Real:
 
 
 def _singular_traces(name: str, role: Role, hertz: Real, values: Real) -> list[dict[str, Any]]:
-    kept = thinned(values[:, 0], 2 * _MOST_POINTS)
+    kept = thinned(values[:, 0], 2 * MOST_POINTS)
     curves = values[kept].T
     lesser = curves[1:] if len(curves) <= _MOST_SINGULAR_VALUES else curves[-1:]
     minor: Role = "minor data" if role == "data" else "minor model"

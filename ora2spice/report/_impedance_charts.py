@@ -1,5 +1,7 @@
 """What a part or a power network is read by: impedances, and the figures made of them."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from itertools import combinations, islice, product
 
 import numpy as np
@@ -13,8 +15,11 @@ from ora2spice.report._curves import MOST_VIEWS, Curves, Traces, percentage
 
 # L and C run off to infinity at the resonance, so their axis ends at this multiple of their value.
 _HEADROOM = 2.5
+_SIZE = Axis("|Z|", OHM, log=True)
 _GAPS = "The real part of Z. It has gaps where that is not positive."
-_QUALITY = "Reactance over resistance."
+# The key, title, caption and axis of a chart.
+_ESR = "esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True)
+_Q = "q", "Q", "Reactance over resistance.", Axis("Q", log=True)
 
 
 def part_charts(sweep: Curves, part: Part, target: float | None) -> list[Chart]:
@@ -23,47 +28,25 @@ def part_charts(sweep: Curves, part: Part, target: float | None) -> list[Chart]:
     omega, figures = 2 * np.pi * sweep.hertz, {one.name: one.data for one in part.figures}
     frequency = sweep.axis(log=part.kind != "resonator")
 
-    def chart(
-        key: str, title: str, caption: str, y: Axis, curves: list[Real], limit: float | None = None
-    ) -> Chart:
-        traces = sweep.compared(
-            [np.where(curve > 0, curve, np.nan) for curve in curves], percentage
-        )
-        return Chart(
-            key, title, caption, frequency, y, {"": traces}, limit=limit,
-            mark=figures.get("Resonance"), error=sweep.error_axis("Error", "%"),
-        )  # fmt: skip
+    def chart(key: str, title: str, caption: str, y: Axis, curves: Iterable[Real]) -> Chart:
+        traces = sweep.compared([np.where(x > 0, x, np.nan) for x in curves], percentage)
+        mark, error = figures.get("Resonance"), sweep.error_axis("Error", "%")
+        return Chart(key, title, caption, frequency, y, {"": traces}, mark=mark, error=error)
 
     caption = "The dotted line is the resonance." if "Resonance" in figures else ""
-    charts = [
-        chart(
-            "impedance",
-            "Impedance",
-            caption,
-            Axis("|Z|", OHM, log=True),
-            list(map(np.abs, ohms)),
-            limit=target,
-        )
-    ]
+    size = replace(chart("impedance", "Impedance", caption, _SIZE, np.abs(ohms)), limit=target)
+    esr = chart(*_ESR, [z.real for z in ohms])
+    if part.kind == "resonator":
+        axis, values = Axis("|X|", OHM, log=True), [np.abs(z.imag) for z in ohms]
+        return [size, chart("reactance", "Reactance", "Its size.", axis, values), esr]
+    coil = part.kind == "inductor"
+    name, unit, title = ("L", "H", "Inductance") if coil else ("C", "F", "Capacitance")
     with np.errstate(all="ignore"):
-        if part.kind == "resonator":
-            values = [np.abs(z.imag) for z in ohms]
-            charts.append(
-                chart("reactance", "Reactance", "Its size.", Axis("|X|", OHM, log=True), values)
-            )
-        else:
-            coil = part.kind == "inductor"
-            name, unit, title = ("L", "H", "Inductance") if coil else ("C", "F", "Capacitance")
-            values = [z.imag / omega if coil else -1 / (omega * z.imag) for z in ohms]
-            axis = Axis(name, unit, limits=(0, _HEADROOM * abs(figures[name] or 0)))
-            charts.append(
-                chart("value", title, "From the reactance, as on a data sheet.", axis, values)
-            )
+        values = [z.imag / omega if coil else -1 / (omega * z.imag) for z in ohms]
         qualities = [np.abs(z.imag) / z.real for z in ohms]
-    charts.append(chart("esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True), [z.real for z in ohms]))
-    if part.kind != "resonator":
-        charts.append(chart("q", "Q", _QUALITY, Axis("Q", log=True), qualities))
-    return charts
+    axis = Axis(name, unit, limits=(0, _HEADROOM * abs(figures[name] or 0)))
+    value = chart("value", title, "From the reactance, as on a data sheet.", axis, values)
+    return [size, value, esr, chart(*_Q, qualities)]
 
 
 def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) -> list[Chart]:
@@ -73,9 +56,9 @@ def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) 
     pairs = np.stack([measurement.judged(side) for side in sides], axis=1)
     with np.errstate(all="ignore"):
         contents = [
-            ("impedance", "Impedance", "", Axis("|Z|", OHM, log=True), np.abs(pairs)),
-            ("esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True), pairs.real),
-            ("q", "Q", _QUALITY, Axis("Q", log=True), np.abs(pairs.imag) / pairs.real),
+            ("impedance", "Impedance", "", _SIZE, np.abs(pairs)),
+            (*_ESR, pairs.real),
+            (*_Q, np.abs(pairs.imag) / pairs.real),
         ]
     frequency, error = sweep.axis(log=part.kind != "resonator"), sweep.error_axis("Error", "%")
     charts = []
@@ -124,7 +107,7 @@ def rail_charts(sweep: Curves, target: float | None) -> list[Chart]:
         ("impedance", "Self impedance", caption, selves),
         ("transfer", "Transfer impedance", f"Volts for an ampere elsewhere, {under}.", transfers),
     ]
-    axes, error = (sweep.axis(log=True), Axis("|Z|", OHM, log=True)), sweep.error_axis("Error", "%")
+    axes, error = (sweep.axis(log=True), _SIZE), sweep.error_axis("Error", "%")
     return [
         Chart(key, title, words, *axes, views, limit=target, error=error, form="wide")
         for key, title, words, views in contents

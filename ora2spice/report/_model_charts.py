@@ -3,7 +3,7 @@
 import numpy as np
 
 from ora2spice.fitting import FitResult
-from ora2spice.model import DelayedPart, Model
+from ora2spice.model import Model, parts_of
 from ora2spice.report._chart import Axis, Chart, trace
 
 
@@ -54,9 +54,8 @@ def _pole_chart(fit: FitResult) -> Chart:
 
 
 def _delay_chart(model: Model) -> Chart:
-    parts: list[Model | DelayedPart] = [model, *model.delayed]
-    delays = [0.0, *(part.delay for part in model.delayed)]
-    served = [np.sum(part.residues.any(axis=0) | (part.constant != 0)) for part in parts]
+    delays, residues, constants = zip(*parts_of(model), strict=True)
+    served = np.sum(np.any(residues, axis=1) | np.not_equal(constants, 0), axis=(1, 2))
     return Chart(
         "delays",
         "Delays",

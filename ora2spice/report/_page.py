@@ -11,7 +11,7 @@ from ora2spice._templates import template_folder
 from ora2spice._version import __version__
 from ora2spice.equivalent import measure
 from ora2spice.fitting import FitResult
-from ora2spice.measures import figure_words
+from ora2spice.measures import Part, figure_words
 from ora2spice.networks import Subject, origin_of
 from ora2spice.quality import Diagnosis, Kind
 from ora2spice.report._chart import Chart
@@ -22,14 +22,7 @@ from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._lead import lead_charts
 from ora2spice.report._model_charts import model_charts
 from ora2spice.report._time_charts import time_charts
-from ora2spice.report._verdicts import (
-    Card,
-    Tone,
-    diagnosis_verdict,
-    fit_verdict,
-    unverified_verdict,
-    verification_verdict,
-)
+from ora2spice.report._verdicts import Card, Tone, diagnosis_verdict, fit_verdict, ngspice_verdicts
 from ora2spice.simulation import Verification
 from ora2spice.specification import Advice, specify
 
@@ -70,18 +63,13 @@ def write_report(
     else:
         lead = lead_charts(sweep, _kind(subject), power=power, target=target_impedance)
     timed = time_charts(verification) if verification else []
-    inner = [
-        singular_value_chart(network, response, label, fit),
-        *(model_charts(fit) if fit else []),
-    ]
+    inner = [singular_value_chart(network, response, label, fit)]
+    inner += model_charts(fit) if fit else []
     inner += [chart for chart in timed if chart.key == "stress"]
     timed = [chart for chart in timed if chart.key != "stress"]
-    verdicts = [
-        *([fit_verdict(fit, advice)] if fit else []),
-        *([verification_verdict(verification)] if verification else []),
-        *([unverified_verdict(unverified)] if unverified else []),
-        *([diagnosis_verdict(diagnosis)] if diagnosis else []),
-    ]
+    verdicts = [fit_verdict(fit, advice)] if fit else []
+    verdicts += ngspice_verdicts(verification, unverified)
+    verdicts += [diagnosis_verdict(diagnosis)] if diagnosis else []
     render_page(
         path,
         title=title or "Model",
@@ -89,7 +77,7 @@ def write_report(
         verdicts=verdicts,
         model_label=label,
         port_labels=sweep.ports,
-        part=[(one.name, *figure_words(part, one)) for one in part.figures] if part else [],
+        part=part,
         charts=(lead, timed, inner),
         entries=entry_curves(network.f, network.s, response),
         schematic=None,
@@ -104,17 +92,8 @@ def _kind(result: FitResult | Verification | Diagnosis) -> Kind:
 
 def _drawing(chart: Chart) -> dict[str, Any]:
     """Return the part of a chart that the script sees, which leaves out its words."""
-    return {
-        "key": chart.key,
-        "x": asdict(chart.x),
-        "y": asdict(chart.y),
-        "views": list(chart.views.values()),
-        "band": chart.band,
-        "limit": chart.limit,
-        "mark": chart.mark,
-        "error": chart.error and asdict(chart.error),
-        "form": chart.form,
-    }
+    drawing = {key: x for key, x in asdict(chart).items() if key not in ("title", "caption")}
+    return drawing | {"views": list(chart.views.values())}
 
 
 def render_page(
@@ -123,6 +102,7 @@ def render_page(
     verdicts: list[Card],
     charts: tuple[list[Chart], list[Chart], list[Chart]],
     entries: dict[str, Any],
+    part: Part | None,
     **context: Any,
 ) -> None:
     """Fill the template. `charts` are those at the top, those in time, and those of the details."""
@@ -138,6 +118,7 @@ def render_page(
     context |= dict(zip(("lead", "timed", "inner"), charts, strict=True))
     # The worst first, so that the page's first line is never too kind.
     context["verdicts"] = sorted(verdicts, key=lambda verdict: get_args(Tone).index(verdict.tone))
+    context["part"] = [(x.name, *figure_words(part, x)) for x in part.figures] if part else []
     drawings = [_drawing(chart) for some in charts for chart in some]
     context["numbers"] = {"model": context["model_label"], "entries": entries, "charts": drawings}
     pieces = environment.get_template("page.html.j2").generate(

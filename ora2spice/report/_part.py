@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from ora2spice._files import StrPath
 from ora2spice._words import counted, error_percent, percent
 from ora2spice.equivalent import Measurement, PartResult, error_words, part_words
-from ora2spice.measures import figure_words, part_line, part_rows
+from ora2spice.measures import part_line, part_rows
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._page import render_page
 from ora2spice.report._schematic import schematic_of
 from ora2spice.report._summary import Row, advice_rows, cause_rows, tolerance_row
-from ora2spice.report._verdicts import model_verdict, unverified_verdict, verification_verdict
+from ora2spice.report._verdicts import model_verdict, ngspice_verdicts
 from ora2spice.simulation import Verification
 from ora2spice.specification import Advice, measure_rows
 
@@ -24,6 +24,7 @@ def part_result_rows(
     """Return (label, text) for what a user should know before trusting the circuit, or for all."""
     state = "met" if result.error <= result.tolerance else f"met, {_RESOLVED}"
     conditions = result.origin.conditions if verbose else ()
+    pins = " ".join(result.circuit.pins)
     return [
         *measure_rows(result.verdict, verbose=verbose),
         *(part_rows(result.part)[1:] if verbose else part_line(result.part)),
@@ -33,10 +34,7 @@ def part_result_rows(
         *advice_rows(advice, result.verdict, verbose=verbose, in_ohms=True),
         ("Data", f"{result.origin}; one {part_words(result)}"),
         *(("Conditions", words) for words in conditions),
-        (
-            "Model",
-            f"{counted(result.elements, 'element')}, on pins {' '.join(result.circuit.pins)}",
-        ),
+        ("Model", f"{counted(result.elements, 'element')}, on pins {pins}"),
     ]
 
 
@@ -58,18 +56,15 @@ def write_part_report(
         (f"RMS error in {name}", error_percent(error)) for name, error in result.errors.items()
     ]
     brief, full = (part_result_rows(result, advice, verbose=verbose) for verbose in (False, True))
+    verdict = model_verdict(result.verdict, figures, brief, full)
     render_page(
         path,
         title=measurement.name,
         subtitle=str(measurement.origin),
-        verdicts=[
-            model_verdict(result.verdict, figures, brief, full),
-            *([verification_verdict(verification)] if verification else []),
-            *([unverified_verdict(unverified)] if unverified else []),
-        ],
+        verdicts=[verdict, *ngspice_verdicts(verification, unverified)],
         model_label=_LABEL,
         port_labels=ports,
-        part=[(one.name, *figure_words(part, one)) for one in part.figures],
+        part=part,
         charts=(judged_charts(measurement, response, _LABEL, part), [], []),
         entries=entry_curves(hertz, measurement.s, response),
         schematic=schematic_of(result.circuit),

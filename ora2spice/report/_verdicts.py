@@ -65,12 +65,20 @@ def model_verdict(
     tone: Tone = (
         "good" if trust.whole and not trust.caveats else "warning" if trust.bands else "bad"
     )
-    summary = [Line(x, text, _TONES.get(code_of(text), "plain")) for x, text in brief]
     details = [Line(*row) for row in full if row not in brief]
-    return Card("fit", tone, f"The model {trust_words(trust)}", figures, details, summary)
+    return Card("fit", tone, f"The model {trust_words(trust)}", figures, details, _toned(brief))
 
 
-def verification_verdict(verification: Verification) -> Card:
+def ngspice_verdicts(verification: Verification | None, unverified: str | None) -> list[Card]:
+    """Return the verdict of a verification, or the cause if one could not be finished."""
+    cards = [_verification_verdict(verification)] if verification else []
+    if unverified:
+        lines = [Line("Why", unverified)]
+        cards.append(Card("verification", "bad", "The netlist is not verified", [], lines))
+    return cards
+
+
+def _verification_verdict(verification: Verification) -> Card:
     """Judge a simulated netlist by its checks."""
     checks = verification.checks
     failed = sum(not check.passed for check in checks)
@@ -88,16 +96,12 @@ def verification_verdict(verification: Verification) -> Card:
     return Card("verification", "good", "The netlist passes every check in ngspice", [], lines)
 
 
-def unverified_verdict(cause: str) -> Card:
-    """Say that a verification was asked for and could not be finished."""
-    return Card("verification", "bad", "The netlist is not verified", [], [Line("Why", cause)])
-
-
 def diagnosis_verdict(diagnosis: Diagnosis) -> Card:
     """Judge data by its findings."""
-    lines = [
-        Line(label, text, _TONES.get(code_of(text), "plain"))
-        for label, text in diagnosis_rows(diagnosis)
-    ]
+    lines = _toned(diagnosis_rows(diagnosis))
     tone: Tone = "bad" if diagnosis.serious else "good"
     return Card("diagnosis", tone, f"The data is {conclusion(diagnosis)}", [], lines)
+
+
+def _toned(rows: list[Row]) -> list[Line]:
+    return [Line(label, text, _TONES.get(code_of(text), "plain")) for label, text in rows]

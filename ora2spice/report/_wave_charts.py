@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ora2spice._arrays import Complex, Indices, Real
+from ora2spice._arrays import Complex, Real
 from ora2spice._neighbours import running_mean
 from ora2spice._words import entry_name
 from ora2spice.measures import FAINTEST, main_paths, mixed_mode, mode_name
@@ -50,16 +50,10 @@ def channel_charts(sweep: Curves) -> list[Chart]:
     converted = {
         view: [(row + count, column) for row, column in own[:2]] for view, own in lanes.items()
     }
+    caption = "The common mode that a differential drive makes."
     charts = [
         replace(lane_loss, key="differential", title="Differential insertion and return loss"),
-        _levels(
-            modes,
-            "conversion",
-            "Mode conversion",
-            "The common mode that a differential drive makes.",
-            converted,
-            name,
-        ),
+        _levels(modes, "conversion", "Mode conversion", caption, converted, name),
         replace(lane_crosstalk, key="lane-crosstalk", title="Differential crosstalk"),
         _delay_chart(modes, lanes, name),
         replace(loss, title="Single-ended insertion and return loss"),
@@ -71,10 +65,8 @@ def channel_charts(sweep: Curves) -> list[Chart]:
 def radio_charts(sweep: Curves) -> list[Chart]:
     """Chart levels in dB, and reflections on a Smith chart."""
     paths = _paths(sweep.sides[0], sweep.ports, at_low_end=False)
-    if (
-        len(paths) == 2
-        and np.abs(sweep.sides[0][:, 0, 1]).max() > 2 * np.abs(sweep.sides[0][:, 1, 0]).max()
-    ):
+    peaks = np.abs(sweep.sides[0]).max(axis=0)
+    if len(paths) == 2 and peaks[0, 1] > 2 * peaks[1, 0]:
         paths = dict(reversed(paths.items()))  # an amplifier from port 2 to port 1
     caption = "The strongest path from a port, and its reflection." * (len(paths) > 1)
     levels, others = _line_charts(sweep, paths, _single_name, (caption, "The two next strongest."))
@@ -131,26 +123,15 @@ def _levels(
         levels = [20 * np.log10(size) for size in sizes]
         return sweep.compared(levels, difference, name=name(entry), minor=minor, views=len(entries))
 
-    views = {
-        view: [
-            one
-            for place, entry in reversed(list(enumerate(own)))
-            for one in traces(entry, minor=place > 0)
-        ]
-        for view, own in entries.items()
-    }
+    views: dict[str, Traces] = {view: [] for view in entries}
+    for view, own in entries.items():
+        for place, entry in reversed(list(enumerate(own))):
+            views[view] += traces(entry, minor=place > 0)
     drawn = (entry for own in entries.values() for entry in own)
     if any(np.abs(sweep.sides[0][:, *entry]).max() <= _FLOOR for entry in drawn):
         caption += f" A flat line at {20 * np.log10(_FLOOR):.0f} dB means that there is none."
-    return Chart(
-        key,
-        title,
-        caption,
-        sweep.axis(),
-        Axis("Magnitude (dB)"),
-        views,
-        error=sweep.error_axis("Error (dB)"),
-    )
+    axis, error = Axis("Magnitude (dB)"), sweep.error_axis("Error (dB)")
+    return Chart(key, title, caption, sweep.axis(), axis, views, error=error)
 
 
 def _delay_chart(
@@ -178,9 +159,7 @@ def group_delay(hertz: Real, values: Complex) -> Real:
 
 def _smith_chart(sweep: Curves) -> Chart:
     ports = sweep.ports[:MOST_VIEWS]
-    kept: Indices = np.arange(len(sweep.hertz))[
-        :: 1 + len(sweep.hertz) * len(ports) // _SMITH_POINTS
-    ]
+    kept = slice(None, None, 1 + len(sweep.hertz) * len(ports) // _SMITH_POINTS)
     views: dict[str, Traces] = {port: [] for port in ports}
     for side, role, s in zip(("Data", sweep.label), ("data", "model"), sweep.sides, strict=False):
         for port, traces in enumerate(views.values()):

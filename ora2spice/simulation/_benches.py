@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice.measures import EDGE_CUBIC, EDGE_LINEAR, Stimulus
+from ora2spice.measures import EDGE_CUBIC, EDGE_LINEAR, Stimulus, load_reflections
 from ora2spice.netlist import netlist_text
 from ora2spice.networks import Load, load_impedances
-from ora2spice.simulation._engines import NETLIST_COPY
+from ora2spice.simulation._engines import NETLIST_COPY, Simulator
+from ora2spice.simulation._raw import Plot
 from ora2spice.simulation._subcircuit import Subcircuit
 
 # ngspice takes a resistor of zero for a milliohm.
@@ -38,13 +39,12 @@ class Bench:
         if self.loads:
             loads = load_impedances(self._simulated_loads(references), hertz, references)
             ohms = 1 / (1 / ohms + 1 / loads)
-        reflection = (ohms - references) / (ohms + references)
+        reflection = load_reflections(references, ohms)
         launched = self.amperes * ohms * root / (ohms + references)
         leaving = s @ launched[..., None]
         if reflection.any():
-            leaving = np.linalg.solve(
-                np.eye(len(references)) - s * reflection[..., None, :], leaving
-            )
+            loop = np.eye(len(references)) - s * reflection[..., None, :]
+            leaving = np.linalg.solve(loop, leaving)
         return root * ((1 + reflection) * leaving[..., 0] + launched)
 
     def cards(self, references: Real) -> list[str]:
@@ -109,6 +109,12 @@ def transient(subcircuit: Subcircuit, duration: float, step: float) -> str:
     # Given a step that is longer than a delay line, ngspice extrapolates and becomes unstable.
     step = min(step, subcircuit.shortest_delay() / 2)
     return f"tran {step:.6g} {duration:.17g} 0 {step:.6g}"
+
+
+def run_bench(simulator: Simulator, name: str, cards: list[str], analyses: list[str]) -> list[Plot]:
+    """Return the result of each analysis of the subcircuit with `cards` around it."""
+    text = deck(name, simulator.subcircuit, cards, recorded(name, analyses))
+    return simulator.run(name, text, plots=len(analyses))
 
 
 def recorded(name: str, analyses: Iterable[str]) -> list[str]:

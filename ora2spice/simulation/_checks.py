@@ -109,9 +109,8 @@ def time_checks(
             # Both rails of the eye may be off.
             allowances = {cause: 2 * size for cause, size in allowances.items()}
             place = f"{comparison.waveform.title}, at {quantity(eye.bit_rate, 'b/s')}"
-            yield checked(
-                "eye_height", abs(eye.height - eye.reference_height), limits, allowances, place
-            )
+            error = abs(eye.height - eye.reference_height)
+            yield checked("eye_height", error, limits, allowances, place)
             steady = _LOWEST_STEADY_EYE * (RULES["eye_height"].base + sum(allowances.values()))
             if eye.reference_height > steady or "eye_width" in limits:
                 height = max(eye.reference_height, steady)
@@ -132,9 +131,8 @@ def notes(
 ) -> Iterator[str]:
     """Yield a sentence for each way in which the checks are not the usual ones."""
     if all(check.name != "dc" for check in checks):
-        why = (
-            "DC is left free" if settings.chosen.dc == "free" else "its lowest do not determine DC"
-        )
+        free = settings.chosen.dc == "free"
+        why = "DC is left free" if free else "its lowest do not determine DC"
         yield (
             f"The data has no 0 Hz sample, and {why}, so the operating point is not judged. "
             "--dc states what to judge it by."

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import skrf
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures import Stimulus, obstacle, respond, uncertainty
-from ora2spice.simulation._benches import Bench, deck, recorded, stimulus_cards, transient
+from ora2spice.simulation._benches import Bench, run_bench, stimulus_cards, transient
 from ora2spice.simulation._engines import Simulator
 from ora2spice.simulation._raw import Plot
 from ora2spice.simulation._result import Waveform
@@ -102,27 +103,20 @@ class Trial:
         unfit = obstacle(hertz, undersampled=self.undersampled)
         references: dict[Probe, _Reference] = {}
         if not unfit:
-            measured = Plot(hertz, bench.voltages(self.network.f, self.network.s, self.references))
+            measured = Plot(hertz, bench.voltages(hertz, self.network.s, self.references))
             found = {probe: _reference(measured, probe, stimulus) for probe in probes}
             references = {p: item for p, item in found.items() if item.doubt <= _MOST_UNCERTAINTY}
         lacking = [probe for probe in probes if probe not in references]
 
-        sweep = Plot(hertz, bench.voltages(self.network.f, self.simulated, self.references))
+        sweep = Plot(hertz, bench.voltages(hertz, self.simulated, self.references))
 
         def step() -> float:
-            return min(
-                _time_step(
-                    sweep, x, (references.get(x) or _reference(sweep, x, stimulus)).scale, stimulus
-                )
-                for x in probes
-            )
+            known = {x: references.get(x) or _reference(sweep, x, stimulus) for x in probes}
+            return min(_time_step(sweep, x, known[x].scale, stimulus) for x in probes)
 
         hasty = probes[0].hasty
-        run = (
-            self.simulator.pool.submit(self._transient, name, bench, stimulus, step())
-            if hasty
-            else None
-        )
+        simulate = partial(self._transient, name, bench, stimulus)
+        run = self.simulator.pool.submit(simulate, step()) if hasty else None
         densities, enough = (_HASTY_DENSITIES, _HASTY_EXACT) if hasty else (_DENSITIES, _EXACT)
         for density in densities if lacking else ():
             sweep = self._own_sweep(name, bench, stimulus, density)
@@ -131,7 +125,7 @@ class Trial:
             if exact or len(sweep.axis) > _LARGE_SWEEP:
                 break
 
-        volts = run.result() if run else self._transient(name, bench, stimulus, step())
+        volts = run.result() if run else simulate(step())
         reason = unfit or "is too sparse, noisy or narrow for this edge and duration"
         return [
             _compared(probe, stimulus, volts, references[probe], reason * (probe in lacking))
@@ -141,10 +135,8 @@ class Trial:
     def _transient(self, name: str, bench: Bench, stimulus: Stimulus, step: float) -> Real:
         """Return the port voltages at the stimulus's times; NaN from where the run gave up."""
         cards = [*bench.cards(self.references), *stimulus_cards(stimulus)]
-        commands = recorded(
-            name, [transient(self.simulator.subcircuit, stimulus.duration + step, step)]
-        )
-        (plot,) = self.simulator.run(name, deck(name, self.simulator.subcircuit, cards, commands))
+        analysis = transient(self.simulator.subcircuit, stimulus.duration + step, step)
+        (plot,) = run_bench(self.simulator, name, cards, [analysis])
         return plot.at(stimulus.time)
 
     def _own_sweep(self, name: str, bench: Bench, stimulus: Stimulus, density: int) -> Plot:
@@ -160,8 +152,7 @@ class Trial:
         ]
         name += "_ac"
         cards = [*bench.cards(self.references), "v1 stimulus 0 dc 0 ac 1"]
-        text = deck(name, self.simulator.subcircuit, cards, recorded(name, analyses))
-        low, high = self.simulator.run(name, text, plots=2)
+        low, high = run_bench(self.simulator, name, cards, analyses)
         volts = np.concatenate([low.volts, high.volts])
         if not np.isfinite(volts).all():
             raise self.simulator.failure(name)

@@ -19,6 +19,7 @@ from typing import Literal
 
 from ora2spice._choices import FIRST_NGSPICE_WITH_OSDI
 from ora2spice._files import StrPath, is_ours
+from ora2spice._words import quotation
 from ora2spice.errors import OptionError, OutputError, SimulationError
 from ora2spice.simulation._raw import Plot, read_plots
 from ora2spice.simulation._spice_text import ENCODING
@@ -37,7 +38,7 @@ _ROUTINE_OUTPUT = re.compile(
     r"|using \w+ |initial transient|node +voltage|[- ]+$|\S+ +[-+.\de]+$",
     re.IGNORECASE,
 )
-_MOST_QUOTED_LINES = 6
+
 # Short beside ngspice's own start.
 _POLL_SECONDS = 0.004
 
@@ -114,8 +115,7 @@ class Simulator:
         )
         return SimulationError(
             f"{self.subcircuit.file}: ngspice could not run the {name} bench. Correct the netlist, "
-            "or look into the bench with --keep DIR. It said:\n"
-            + ("\n".join(list(telling)[:_MOST_QUOTED_LINES]) or "nothing")
+            "or look into the bench with --keep DIR. It said:\n" + quotation(telling)
         )
 
 

@@ -36,11 +36,4 @@ def checked(
         limit, basis = float(limits[name]), "as given"
     elif limit == RULES[name].base:
         basis = "default"
-    return Check(
-        name=name,
-        description=description,
-        value=float(value),
-        limit=limit,
-        basis=basis,
-        where=where,
-    )
+    return Check(name, description, float(value), limit, basis, where)

@@ -5,7 +5,7 @@ Under loads that differ, that also takes the right correlation between the ports
 """
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
 
 import numpy as np
 import scipy
@@ -15,6 +15,8 @@ from ora2spice._words import error_percent, quantity
 from ora2spice.errors import SimulationError
 from ora2spice.simulation._benches import deck, resistors
 from ora2spice.simulation._engines import Simulator
+from ora2spice.simulation._limits import checked
+from ora2spice.simulation._result import Check
 from ora2spice.simulation._sweeps import decade_sweep
 
 NOISE_BENCH = "noise"
@@ -34,14 +36,6 @@ _RESISTOR = re.compile(r"(?im)^[ \t]*r\S*[ \t]+\S+[ \t]+\S+[ \t]+(?!1e12$)")
 _OUR_SOURCES = re.compile(r"(?im)^rnoise_1 ")
 
 
-@dataclass(frozen=True)
-class NoiseError:
-    """The largest relative error in noise power, and where it is."""
-
-    value: float
-    where: str
-
-
 def claims_noise(text: str) -> bool:
     """Tell whether a netlist has the noise sources that `--noise` writes."""
     return bool(_OUR_SOURCES.search(text))
@@ -52,7 +46,7 @@ def remark_on_noise(simulator: Simulator, hertz: Real, references: Real) -> list
     if not _RESISTOR.search(simulator.subcircuit.text):
         return []
     try:
-        error = noise_error(simulator, hertz, references, brief=True)
+        error = noise_check(simulator, hertz, references, {}, brief=True)
     except SimulationError:
         return []  # Nobody asked for this bench, so it must not fail the others.
     return [
@@ -61,7 +55,9 @@ def remark_on_noise(simulator: Simulator, hertz: Real, references: Real) -> list
     ]
 
 
-def noise_error(simulator: Simulator, hertz: Real, references: Real, *, brief: bool) -> NoiseError:
+def noise_check(
+    simulator: Simulator, hertz: Real, references: Real, limits: Mapping[str, float], *, brief: bool
+) -> Check:
     """Simulate the noise at some ports across the band, with the others open and shorted."""
     ports, sweep = len(references), _sweep(*hertz[hertz > 0][[0, -1]])
     probed = np.unique(np.linspace(1, ports, 2 if brief else _MOST_PORTS).round().astype(int))
@@ -93,8 +89,8 @@ def noise_error(simulator: Simulator, hertz: Real, references: Real, *, brief: b
         errors = np.nan_to_num(abs(made / wanted - 1), nan=np.inf)
         place = f"port {port} at {quantity(ohms.axis[errors.argmax()], 'Hz')}"
         beside = f", with the others all but {'open' if others > 1 else 'shorted'}" * (ports > 1)
-        found.append(NoiseError(float(errors.max()), place + beside))
-    return max(found, key=lambda error: error.value)
+        found.append(checked("noise", errors.max(), limits, {}, place + beside))
+    return max(found, key=lambda check: check.value)
 
 
 def _sweep(low: float, high: float) -> str:

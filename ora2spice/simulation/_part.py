@@ -18,7 +18,7 @@ from ora2spice.simulation._limits import checked
 from ora2spice.simulation._result import Check, Verification
 from ora2spice.simulation._scattering import simulate_scattering, widened
 from ora2spice.simulation._spice_text import netlist_files
-from ora2spice.simulation._stress import start_stress
+from ora2spice.simulation._stress import start_stress, stress_check
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.specification import judge_part
 
@@ -57,13 +57,13 @@ def verify_part(
         runs = start_stress(simulator, references, sigma=sigma, delay=0, gain=None, length=_LENGTH)
         everywhere, at_dc = simulate_scattering(simulator, wide, references)
         stressed = [run.result() for run in runs]
-    simulated, worst = everywhere[band], max(stressed, key=lambda run: run.growth)
+    simulated = everywhere[band]
     fault, place = dc_fault(measurement, dc, at_dc)
     checks = (
         _impedance_check(measurement, simulated, limits),
         checked("dc", fault, limits, {}, place),
         gain_check(wide, everywhere, limits),
-        checked("stress", worst.growth, limits, {}, worst.loads),
+        stress_check(stressed, limits),
     )
     errors = entry_errors(measurement.s, simulated)
     row, column = place_of(errors)

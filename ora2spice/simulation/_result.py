@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import skrf
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Check:
     """One measured figure against its limit.
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from ora2spice._arrays import Complex, Indices, Real
-from ora2spice.simulation._benches import deck, recorded, resistors
+from ora2spice.simulation._benches import deck, recorded, resistors, run_bench
 from ora2spice.simulation._engines import Simulator, cores
 from ora2spice.simulation._raw import Plot
 from ora2spice.simulation._shapes import Shapes, shapes_of
@@ -77,9 +77,8 @@ def _by_port(simulator: Simulator, sweeps: Sequence[Real], references: Real) -> 
             for _ in driven
         ]
 
-    shares = np.array_split(
-        np.arange(ports), max(1, min(len(_SHARES), cores(), ports // _PORTS_A_SHARE))
-    )
+    count = max(1, min(len(_SHARES), cores(), ports // _PORTS_A_SHARE))
+    shares = np.array_split(np.arange(ports), count)
     volts = np.dstack([x for share in simulator.pool.map(columns, _SHARES, shares) for x in share])
     return 2 * volts / np.sqrt(np.outer(references, references)) - np.eye(ports)
 
@@ -103,8 +102,7 @@ def _leaving(
     """Return S times `waves`, (frequencies, ports)."""
     root = np.sqrt(references)
     sources = [f"i{k} 0 p{k} dc 0 ac {x:.17g}" for k, x in enumerate(2 * waves / root, 1)]
-    cards, commands = [*resistors(references), *sources], recorded(name, map(analysis, sweeps))
-    plots = simulator.run(name, deck(name, simulator.subcircuit, cards, commands), len(sweeps))
+    plots = run_bench(simulator, name, [*resistors(references), *sources], [*map(analysis, sweeps)])
     return _along(simulator, name, sweeps, iter(plots)) / root - waves
 
 

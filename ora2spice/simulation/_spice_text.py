@@ -14,21 +14,21 @@ ENCODING = "latin-1"
 # Deeper than any real library: only a file that includes itself gets here.
 _DEEPEST_INCLUDE = 16
 
-_LINE = re.IGNORECASE | re.MULTILINE
+BY_LINE = re.IGNORECASE | re.MULTILINE
 _FILE_NAME = r"""(?:"([^"\n]+)"|'([^'\n]+)'|(\S+))"""
-_INCLUDE = re.compile(rf"^[ \t]*\.(inc\w*|lib)[ \t]+{_FILE_NAME}(?:[ \t]+(\w\S*))?.*", _LINE)
+_INCLUDE = re.compile(rf"^[ \t]*\.(inc\w*|lib)[ \t]+{_FILE_NAME}(?:[ \t]+(\w\S*))?.*", BY_LINE)
 # The only commands that may run with a bench: those by which our own subcircuits load a device.
 _LOADER = re.compile(
     r"(?m)^\.control\n(?:pre_set num_threads=\d+\n)?pre_osdi '([^'`$\n]+)'\n\.endc$"
 )
-_BOUNDARY = re.compile(r"^[ \t]*\.(subckt|ends)\b.*", _LINE)
-_GLOBAL = re.compile(r"^[ \t]*\.global\b(.*)", _LINE)
+_BOUNDARY = re.compile(r"^[ \t]*\.(subckt|ends)\b.*", BY_LINE)
+_GLOBAL = re.compile(r"^[ \t]*\.global\b(.*)", BY_LINE)
 # An element, a title, an analysis or a request for output, with its continuation lines.
 _BENCH_CARD = re.compile(
     r"^[ \t]*(?:[^\s.*+;$]|\.(?:ac|dc|op|tran|noise|sp|tf|pz|sens|disto|four|lin|net|step|ic"
     r"|nodeset|print|plot|probe|save|meas|measure|width|title|backanno|end)\b)"
     r".*(?:(?:\n[ \t]*(?:\*.*)?$)*\n[ \t]*\+.*)*\n?",
-    _LINE,
+    BY_LINE,
 )
 
 
@@ -51,7 +51,7 @@ def with_includes(path: Path, files: list[Path], section: str | None = None, dep
     text = _read(path)
     if section is not None:
         pattern = rf"^[ \t]*\.lib[ \t]+{re.escape(section)}[ \t]*$(.*?)^[ \t]*\.endl"
-        found = re.search(pattern, text, _LINE | re.DOTALL)
+        found = re.search(pattern, text, BY_LINE | re.DOTALL)
         if found is None:
             raise SimulationError(f"{path}: has no section {section}. Correct the .lib line.")
         text = found[1]

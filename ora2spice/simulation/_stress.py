@@ -1,5 +1,6 @@
 """Kick a netlist once among loads that take no power, and see whether the ringing grows."""
 
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,9 +9,10 @@ import numpy as np
 
 from ora2spice._arrays import Real
 from ora2spice.measures import unit_pulse
-from ora2spice.simulation._benches import deck, recorded, resistors, stimulus_cards, transient
+from ora2spice.simulation._benches import resistors, run_bench, stimulus_cards, transient
 from ora2spice.simulation._engines import Simulator
-from ora2spice.simulation._result import Waveform
+from ora2spice.simulation._limits import checked
+from ora2spice.simulation._result import Check, Waveform
 
 STRESS_BENCHES = ("stress_open", "stress_short", "stress_reactive")
 
@@ -66,6 +68,12 @@ def start_stress(
     return [simulator.pool.submit(start, name, loads) for name, loads in cases.items()]
 
 
+def stress_check(runs: Iterable[Stressed], limits: Mapping[str, float]) -> Check:
+    """Return the check of the run that grows most."""
+    worst = max(runs, key=lambda run: run.growth)
+    return checked("stress", worst.growth, limits, {}, worst.loads)
+
+
 def _lossless(references: Real, sigma: float) -> dict[str, _Loads]:
     """Return an ideal source at port 1 with each kind of load on the rest, or on a lone port."""
     loaded = np.arange(len(references)) >= min(1, len(references) - 1)
@@ -109,8 +117,8 @@ def _run(
         *(f"g{port} 0 p{port} stimulus 0 {size:.17g}" for port, size in enumerate(amperes, 1)),
         *stimulus_cards(pulse),
     ]
-    commands = recorded(name, [transient(simulator.subcircuit, duration + sigma, sigma)])
-    (plot,) = simulator.run(name, deck(name, simulator.subcircuit, cards, commands))
+    analysis = transient(simulator.subcircuit, duration + sigma, sigma)
+    (plot,) = run_bench(simulator, name, cards, [analysis])
 
     time = np.union1d(plot.axis[plot.axis < duration], [duration])
     volts = plot.at(time)

@@ -7,20 +7,19 @@ from pathlib import Path
 
 from ora2spice._choices import PinLayout
 from ora2spice._files import StrPath
+from ora2spice._words import read_quantity
 from ora2spice.errors import SimulationError
-from ora2spice.simulation._spice_text import split_loaders, with_includes, without_bench
+from ora2spice.simulation._spice_text import BY_LINE, split_loaders, with_includes, without_bench
 
-_LINE = re.IGNORECASE | re.MULTILINE
-_COMMANDS = re.compile(r"^[ \t]*(\.control|\*#)", _LINE)
-_RFM_FILE = re.compile(r"^[ \t]*[.+].*\brfmfile[ \t]*=", _LINE)
+_COMMANDS = re.compile(r"^[ \t]*(\.control|\*#)", BY_LINE)
+_RFM_FILE = re.compile(r"^[ \t]*[.+].*\brfmfile[ \t]*=", BY_LINE)
 # A definition or an instance, with the continuation lines and comments that follow it.
-_CARD = re.compile(r"^[ \t]*(?:\.subckt|\.ends|x).*(?:\n[ \t]*(?:[+*].*)?$)*", _LINE)
+_CARD = re.compile(r"^[ \t]*(?:\.subckt|\.ends|x).*(?:\n[ \t]*(?:[+*].*)?$)*", BY_LINE)
 _COMMENT = re.compile(r"^[ \t]*\*.*|(?:;|[ \t]\$[ \t]|//).*", re.MULTILINE)
 _PARAMETERS = re.compile(r"\s(?:params:|\S+\s*=).*", re.IGNORECASE | re.DOTALL)
 _LINE_DELAY = re.compile(
-    r"^[ \t]*t(?:.|\n[ \t]*\+)*?\btd\s*=\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)([munpf]?)", _LINE
+    r"^[ \t]*t(?:.|\n[ \t]*\+)*?\btd\s*=\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?[munpf]?)", BY_LINE
 )
-_SUFFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,15 +39,12 @@ class Subcircuit:
 
     def shortest_delay(self) -> float:
         """Return the least delay that a T line gives as a number, in seconds; else infinity."""
-        found = _LINE_DELAY.findall(self.text)
-        delays = (float(number) * _SUFFIXES[suffix.lower()] for number, suffix in found)
+        delays = (read_quantity(text.lower(), "s") for text in _LINE_DELAY.findall(self.text))
         return min(filter(None, delays), default=math.inf)
 
     def instance(self) -> str:
         """Return the card that puts port k between node pk and ground."""
-        after_each, after_all = {"ground": ("", ""), "common": ("", " 0"), "pairs": (" 0", "")}[
-            self.pins
-        ]
+        after_each, after_all = " 0" * (self.pins == "pairs"), " 0" * (self.pins == "common")
         nodes = " ".join(f"p{port}{after_each}" for port in range(1, self.ports + 1))
         return f"x1 {nodes}{after_all} {self.name}"
 

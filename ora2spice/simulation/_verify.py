@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import skrf
@@ -11,13 +11,10 @@ from ora2spice._files import StrPath, guard_outputs
 from ora2spice.equivalent import PartMounting, measure
 from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
-from ora2spice.measures import entry_errors, read_part, supported_sigma
+from ora2spice.measures import entry_errors, place_of, read_part, supported_sigma
 from ora2spice.networks import Ports, Subject
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
-from ora2spice.quality import (
-    amplifier_gain,
-    diagnose,
-)
+from ora2spice.quality import amplifier_gain, diagnose
 from ora2spice.readers import Columns, as_network
 from ora2spice.simulation._checks import (
     dc_checks,
@@ -31,14 +28,14 @@ from ora2spice.simulation._comparison import Trial
 from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, step_travel
-from ora2spice.simulation._limits import check_limits, checked
-from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_error, remark_on_noise
+from ora2spice.simulation._limits import check_limits
+from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_check, remark_on_noise
 from ora2spice.simulation._part import is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
-from ora2spice.simulation._stress import STRESS_BENCHES, start_stress
+from ora2spice.simulation._stress import STRESS_BENCHES, start_stress, stress_check
 from ora2spice.simulation._subcircuit import read_subcircuit
 from ora2spice.specification import Edge, check_positive, read_all, specify
 
@@ -125,34 +122,24 @@ def verify(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
         diff_pair=diff_pair, extend=extend,
     )  # fmt: skip
-    check_limits(limits or {})
+    limits = limits or {}
+    check_limits(limits)
     check_positive("timeout", timeout)
     if keep is not None:
         inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
         guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))
+    running: dict[str, Any] = {"engine": engine, "name": name, "timeout": timeout, "keep": keep}
     if mounting is not None or is_part_netlist(netlist):
-        if replace(choices, thorough=False, dc="auto") != Choices() or setup != Setup(
-            fmin=fmin, fmax=fmax
-        ):
+        plain = replace(choices, thorough=False, dc="auto") == Choices()
+        if not plain or setup != Setup(fmin=fmin, fmax=fmax):
             raise OptionError(
                 f"{netlist}: is a part, which takes no --ports, --load, --drive or their like. "
                 "Give only the --mounting, --columns, --dc, --fmin and --fmax that `part` had."
             )
         part = measure(*as_network(source, columns), mounting, fmin, fmax)
-        return verify_part(
-            netlist, part, limits or {}, dc=dc, engine=engine, name=name, timeout=timeout, keep=keep
-        )
+        return verify_part(netlist, part, limits, dc=dc, **running)
     subject = prepare(*as_network(source, columns), setup)[0]
-    found = verify_subject(
-        netlist,
-        subject,
-        choices,
-        limits or {},
-        engine=engine,
-        name=name,
-        timeout=timeout,
-        keep=keep,
-    )
+    found = verify_subject(netlist, subject, choices, limits, **running)
     return replace(found, notes=(*subject.notes, *found.notes))
 
 
@@ -181,11 +168,8 @@ def verify_subject(
     diagnosis = diagnose(network, source_name)
     data, amplifier = specification.data, bool(amplifier_gain(network.s))
     # A bare board carries a step like any signal path, but is loaded like a power network.
-    loaded = (
-        power
-        or bool(subject.loads)
-        or (choices.kind == "auto" and count > 2 and specification.usage.milliohms)
-    )
+    bare = choices.kind == "auto" and count > 2 and specification.usage.milliohms
+    loaded = power or bool(subject.loads) or bare
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
     point = dc_point(subject, data, choices.dc)
     brief = settings.length < 1
@@ -206,17 +190,15 @@ def verify_subject(
             gain=defects.gain,
             length=settings.length,
         )
-        outcome = (
-            power_experiment(trial, settings, subject.loads)
-            if power
-            else signal_experiments(trial, settings)
-        )
+        if power:
+            outcome = power_experiment(trial, settings, subject.loads)
+        else:
+            outcome = signal_experiments(trial, settings)
         noisy = claims_noise(subcircuit.text) or "noise" in limits
-        heard = [noise_error(simulator, hertz, references, brief=brief)] if noisy else []
+        heard = [noise_check(simulator, hertz, references, limits, brief=brief)] if noisy else []
         stressed = [run.result() for run in runs]
         remarks = [] if noisy else remark_on_noise(simulator, hertz, references)
 
-    worst = max(stressed, key=lambda run: run.growth)
     first, *others = frequency_checks(specification, simulated, defects, limits)
     checks = (
         first,
@@ -224,12 +206,13 @@ def verify_subject(
         *others,
         *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
         *time_checks(outcome, defects, limits),
-        *(checked("noise", error.value, limits, {}, error.where) for error in heard),
-        checked("stress", worst.growth, limits, {}, worst.loads),
+        *heard,
+        stress_check(stressed, limits),
     )
     errors = entry_errors(network.s, simulated)
-    row, column = divmod(int(np.argmax(errors)), count)
+    row, column = place_of(errors)
     compared = [item.waveform for item in outcome.comparisons]
+    waveforms = [*compared, outcome.tdr, *(run.waveform for run in stressed)]
     return Verification(
         netlist=subcircuit.file,
         source=source_name,
@@ -251,11 +234,7 @@ def verify_subject(
         worst_rms=float(errors.max()),
         worst_entry=(row + 1, column + 1),
         rise_time=outcome.rise_time,
-        waveforms=tuple(
-            wave
-            for wave in (*compared, outcome.tdr, *(x.waveform for x in stressed))
-            if wave is not None
-        ),
+        waveforms=tuple(filter(None, waveforms)),
         eye=outcome.eye,
         readings=read_all(data, simulated, power=loaded),
         pairs=subject.pairs,

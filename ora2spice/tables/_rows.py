@@ -7,11 +7,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from ora2spice._files import MOST_TEXT_BYTES
 from ora2spice.tables._values import TableError, split_value
 
-# Some 300,000 rows of a sweep. More is probably another kind of file, named by mistake.
-_MOST_BYTES = 2**24
-_MARKS = (
+BYTE_ORDER_MARKS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
@@ -119,10 +118,10 @@ def _by_sign(lines: list[str], separator: str, path: Path) -> list[tuple[int, tu
 
 def _text(path: Path) -> str:
     with path.open("rb") as stream:
-        content = stream.read(_MOST_BYTES + 1)
-    if len(content) > _MOST_BYTES:
-        raise TableError(f"{path}: is too long for a table, at over {_MOST_BYTES // 2**20} MB.")
-    for marks, encoding in _MARKS:
+        content = stream.read(MOST_TEXT_BYTES + 1)
+    if len(content) > MOST_TEXT_BYTES:
+        raise TableError(f"{path}: is too long for a table, at over {MOST_TEXT_BYTES // 2**20} MB.")
+    for marks, encoding in BYTE_ORDER_MARKS:
         if content.startswith(marks):
             return content.decode(encoding, "replace")
     # Without a mark, UTF-16 shows by the zero in one half of its first characters.

@@ -1,13 +1,6 @@
 """Files to netlists: where each output goes, and conversions here, in workers or on a cluster."""
 
-from ora2spice.jobs.batch._conversion import (
-    Conversion,
-    Recipe,
-    Status,
-    check_recipe,
-    convert,
-    noting_warnings,
-)
+from ora2spice.jobs.batch._conversion import Conversion, Recipe, Status, check_recipe, convert
 from ora2spice.jobs.batch._dask import convert_on_cluster
 from ora2spice.jobs.batch._documents import verification_document
 from ora2spice.jobs.batch._earlier import is_done, replacement

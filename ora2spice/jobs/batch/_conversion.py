@@ -2,7 +2,6 @@
 
 import tempfile
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
@@ -14,7 +13,7 @@ from ora2spice import jobs
 from ora2spice._choices import NOT_SPICE
 from ora2spice.device import device_words, integration_rule
 from ora2spice.equivalent import EquivalentCircuit, PartOptions, PartResult
-from ora2spice.errors import OptionError, Ora2SpiceWarning, SimulationError
+from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs.batch._documents import (
     advice_document,
@@ -200,15 +199,6 @@ def _finished(fitted: _Fitted, job: Job, recipe: Recipe, progress: Progress) -> 
         with stage("report"):
             fitted.report(job.report, verification=verification, advice=advice, unverified=error)
     return Conversion(job, status, error, figures, tuple(rows))
-
-
-@contextmanager
-def noting_warnings(note: Callable[[str], None]) -> Iterator[None]:
-    """Hand each warning to `note` as it comes."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", Ora2SpiceWarning)
-        warnings.showwarning = lambda message, *_, **__: note(str(message))
-        yield
 
 
 def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progress) -> _Fitted:

@@ -22,15 +22,10 @@ def fit_document(result: FitResult) -> dict[str, Any]:
         "order": model.order,
         "states": result.states,
         "delays": [part.delay for part in model.delayed],
-        "rms": result.rms,
-        "worst_rms": result.worst_rms,
-        "worst_entry": result.worst_entry,
-        "impedance_error": result.impedance_error,
-        "dc_error": result.dc_error,
-        "weight": result.weight,
+        **_fields(result, "rms", "worst_rms", "worst_entry"),
+        **_fields(result, "impedance_error", "dc_error", "weight"),
         **_measures(result.readings, result.part),
-        "pairs": result.pairs,
-        "shortcomings": result.shortcomings,
+        **_fields(result, "pairs", "shortcomings"),
         "passivity": {"state": model.provenance.passivity, **assessment},
         "seconds": dict(result.seconds),
     }
@@ -69,8 +64,7 @@ def verification_document(verification: Verification) -> dict[str, Any]:
         ],
         "eye": verification.eye and _fields(verification.eye, *sizes),
         **_measures(verification.readings, verification.part),
-        "pairs": verification.pairs,
-        "notes": verification.notes,
+        **_fields(verification, "pairs", "notes"),
     }
 
 

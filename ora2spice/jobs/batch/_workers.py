@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 
 from ora2spice._files import atomic_text, file_digest
 from ora2spice._threads import threads_each
-from ora2spice.errors import Ora2SpiceError
-from ora2spice.jobs.batch._conversion import Conversion, Recipe, convert, noting_warnings
+from ora2spice.errors import Ora2SpiceError, noting_warnings
+from ora2spice.jobs.batch._conversion import Conversion, Recipe, convert
 from ora2spice.jobs.batch._earlier import replacement
 from ora2spice.jobs.batch._plan import Job
 from ora2spice.netlist import relocated_device, relocated_xschem

@@ -10,7 +10,7 @@ import skrf
 from ora2spice._arrays import Real
 from ora2spice.errors import OptionError
 from ora2spice.readers._faults import Fault, printable, quote, reporting
-from ora2spice.readers._samples import Samples, to_network
+from ora2spice.readers._samples import USUAL_REFERENCE, Samples, to_network
 from ora2spice.readers.impedance._quantities import QUANTITIES, impedance_from, quantity_of
 from ora2spice.tables import (
     Heading,
@@ -24,7 +24,6 @@ from ora2spice.tables import (
     split_value,
 )
 
-_REFERENCE = 50.0
 # A row of data has the frequency and two values.
 _FEWEST_NUMBERS = 3
 # A sweep that ends under this, with no unit given, may well be in kHz or MHz.
@@ -49,16 +48,16 @@ def read_columns(columns: str | Sequence[str]) -> list[Heading]:
 def read_impedance_table(path: Path, columns: str | Sequence[str] | None) -> skrf.Network:
     """Return the one-port of 50 ohm reference. `comments` are the rows above the headings."""
     stated = None if columns is None else read_columns(columns)
-    with reporting(str(path)) as notices, np.errstate(all="ignore"):
+    with reporting(str(path)) as notices:
         titles, found, body = _parts(read_sheet(path).rows)
         headings = found if stated is None else _restated(stated, found, body)
         if not headings:
             raise Fault(f"has numbers, but no heading that names their frequency. {_ASK}")
         _check_widths(body, max(len(headings), len(found) or len(body[0].cells)))
         ohms, hertz = _impedances(headings, body, notices)
-        s = np.where(np.isinf(ohms), 1, (ohms - _REFERENCE) / (ohms + _REFERENCE))
+        s = np.where(np.isinf(ohms), 1, (ohms - USUAL_REFERENCE) / (ohms + USUAL_REFERENCE))
         lines = np.array([row.line for row in body])
-        references = np.full((len(hertz), 1), _REFERENCE)
+        references = np.full((len(hertz), 1), USUAL_REFERENCE)
         network = to_network(Samples(hertz, s[:, None, None], references, "power", lines), notices)
     network.name = printable(path.stem)
     network.comments = "\n".join(printable(" ".join(filter(None, row.cells))) for row in titles)

@@ -6,7 +6,7 @@ from skrf.network import z2s
 from ora2spice._arrays import Complex, Indices, Real
 from ora2spice.readers._faults import Fault
 from ora2spice.readers._numbers import Table
-from ora2spice.readers._samples import frequency_blocks
+from ora2spice.readers._samples import frequency_blocks, from_polar
 from ora2spice.readers.touchstone._header import Header
 from ora2spice.readers.touchstone._mixed_mode import read_modes
 from ora2spice.readers.touchstone._records import Records
@@ -66,11 +66,9 @@ def to_scattering(
 
 
 def _to_complex(pairs: Real, format: str) -> Complex:
-    first, second = pairs[:, ::2], pairs[:, 1::2]
     if format == "RI":
         return pairs.copy().view(complex)
-    magnitude = first if format == "MA" else 10 ** (first / 20)
-    return magnitude * np.exp(1j * np.deg2rad(second))
+    return from_polar(pairs[:, ::2], pairs[:, 1::2], in_db=format == "DB")
 
 
 def _places_in_record(header: Header, ports: int, notices: list[str]) -> Indices:

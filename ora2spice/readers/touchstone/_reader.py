@@ -38,8 +38,7 @@ def read_touchstone(
         DataWarning: If the data had to be sorted or renormalised, or something assumed.
     """
     file = Path(path)
-    # Values that overflow are found and refused afterwards, with their line.
-    with reporting(str(file)) as notices, np.errstate(all="ignore"):
+    with reporting(str(file)) as notices:
         named_ports = ports_in_name(file.suffix)
         with closing(read_chunks(file, max(1, chunk_characters))) as chunks:
             parts = scan(chunks, notices, most_numbers)
