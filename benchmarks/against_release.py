@@ -23,8 +23,8 @@ from common import count_elements, print_heading, print_row, timed
 ROOT = Path(__file__).resolve().parents[1]
 
 
-def convert(code: Path, job: list[str], folder: Path, limit: float) -> tuple[float, str, str]:
-    """Return the seconds that the code in a folder takes, its elements and its RMS error."""
+def convert(code: Path, job: list[str], folder: Path, limit: float) -> tuple[float, str, str, str]:
+    """Return the seconds that the code in a folder takes, its elements, error and trusted share."""
     netlist = folder / "model.subckt"
     command = [sys.executable, "-P", "-m", "ora2spice", "fit", *job, "-o", str(netlist), "--json"]
     # Compiled modules are kept, as they are in an installation.
@@ -37,8 +37,10 @@ def convert(code: Path, job: list[str], folder: Path, limit: float) -> tuple[flo
             )
         )
     except subprocess.TimeoutExpired:
-        return limit, "stopped", "stopped"
-    return seconds, str(count_elements(netlist)), f"{json.loads(run.stdout)['rms']:.1e}"
+        return limit, "stopped", "stopped", "stopped"
+    found = json.loads(run.stdout)
+    trusted = f"{int(100 * found['verdict']['share'])}%" if "verdict" in found else "-"
+    return seconds, str(count_elements(netlist)), f"{found['rms']:.1e}", trusted
 
 
 def main() -> None:
@@ -49,7 +51,7 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=300.0, help="seconds for one job")
     arguments = parser.parse_args()
     examples = [[str(path)] for path in sorted((ROOT / "examples").glob("*.s*p"))]
-    print_heading("job", "s", "elements", "RMS", "faster by")
+    print_heading("job", "s", "elements", "RMS", "trusted", "faster by")
     with tempfile.TemporaryDirectory() as scratch:
         folder, gains = Path(scratch), []
         archive = subprocess.check_output(["git", "archive", arguments.commit], cwd=ROOT)
@@ -61,12 +63,12 @@ def main() -> None:
         for job in arguments.jobs or examples:
             ours, theirs = (convert(code, job, folder, arguments.limit) for code in codes)
             gain, name = theirs[0] / ours[0], " ".join([Path(job[0]).stem, *job[1:]])
-            pairs = (f"{ours[k]} / {theirs[k]}" for k in (1, 2))
+            pairs = (f"{ours[k]} / {theirs[k]}" for k in (1, 2, 3))
             print_row([name, f"{ours[0]:.1f} / {theirs[0]:.1f}", *pairs, f"{gain:.1f}x"])
             gains += [gain] * (theirs[0] >= arguments.slow)
     if gains:
         label = f"geometric mean of the {len(gains)} slow ones"
-        print_row([label, "", "", "", f"{np.exp(np.log(gains).mean()):.1f}x"])
+        print_row([label, "", "", "", "", f"{np.exp(np.log(gains).mean()):.1f}x"])
 
 
 if __name__ == "__main__":

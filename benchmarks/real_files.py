@@ -1,4 +1,4 @@
-"""Default options on every Touchstone file of a folder, beside scikit-rf's defaults.
+"""The command's defaults on every Touchstone file of a folder, beside scikit-rf's defaults.
 
     python benchmarks/real_files.py FOLDER... [--limit 120]
 
@@ -37,7 +37,7 @@ class Score:
 
 
 def ours(network: skrf.Network) -> ora2spice.Model:
-    return ora2spice.fit(network).model
+    return ora2spice.fit(network, delays="auto").model
 
 
 def theirs(network: skrf.Network) -> ora2spice.Model:

@@ -13,12 +13,10 @@ from ora2spice.equivalent import PartOptions, PartResult
 from ora2spice.fitting import FitResult, Options
 from ora2spice.preparation import Setup
 from ora2spice.quality import costly_samples, odd_samples, reflection_advance
-from ora2spice.specification import Verdict
+from ora2spice.specification import MOST_OFF, Verdict
 
 # A trial is a whole fit, so none is made beyond so many ports or elements.
 _MOST_PORTS, _MOST_ELEMENTS = 16, 3000
-# The network is only changed for a model that holds at under this share of the samples.
-_MOSTLY = 0.9
 # An error at the top of a band spreads over all of it. These shares of the samples are then kept.
 _CUTS = (0.85, 2 / 3)
 # A lower tolerance is tried at this share of the given one: 10 dB down.
@@ -63,7 +61,11 @@ def network_remedies(result: FitResult, setup: Setup, options: Options) -> Itera
     response = result.model.response(network.f)
     yield from _without_ends(network.f, set(costly_samples(network.s, response).tolist()) - odd)
     # A channel or a rail is used with edges, which a narrower band or a longer line would spoil.
-    if result.worst_rms <= result.tolerance or verdict.share > _MOSTLY or verdict.waveforms_hold:
+    if (
+        result.worst_rms <= result.tolerance
+        or 1 - verdict.share < MOST_OFF
+        or verdict.waveforms_hold
+    ):
         return
     reflections = np.einsum("kii->ik", network.s)
     if not setup.extend and any(

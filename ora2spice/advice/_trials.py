@@ -14,7 +14,7 @@ from ora2spice.advice._remedies import Remedy
 from ora2spice.equivalent import PartResult
 from ora2spice.errors import Ora2SpiceError, Ora2SpiceWarning
 from ora2spice.fitting import FitResult
-from ora2spice.specification import Advice
+from ora2spice.specification import SLIGHT_SHARE, Advice
 
 logger = logging.getLogger(__name__)
 
@@ -23,10 +23,8 @@ Refit = Callable[[Remedy], Result]
 
 # Each takes about as long as the fit itself.
 _MOST_TRIALS = 3
-# A remedy must halve the samples that are off, or divide the error by this much ...
+# A remedy must halve the samples that are off, or divide the error by this much.
 _HALF, _NEARER = 0.5, 3.0
-# ... and may cost no more than this share of the samples that hold.
-_LEEWAY = 0.05
 
 
 def tried(
@@ -86,10 +84,10 @@ def _helps(remedy: Remedy, before: Advice, after: Advice, hertz: Real, tolerance
     kept = hertz[(hertz >= low) & (hertz <= high)]
     held = sum(np.mean((kept >= start) & (kept <= end)) for start, end in before.verdict.bands)
     was_off, is_off = round(1 - held, 9), 1 - after.verdict.share
-    if is_off > was_off + _LEEWAY or not after.verdict.bands:
+    if is_off > was_off + SLIGHT_SHARE or not after.verdict.bands:
         return False
     waveforms = zip(before.verdict.waveforms, after.verdict.waveforms, strict=False)
-    if any(new.error > max(old.error, _LEEWAY * old.limit) for old, new in waveforms):
+    if any(new.error > max(old.error, old.limit / _NEARER) for old, new in waveforms):
         return False
     nearer = after.tolerance_met or max(_NEARER * after.error, tolerance) < before.error
     return bool(

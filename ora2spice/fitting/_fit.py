@@ -21,13 +21,7 @@ from ora2spice.fitting.dc import dc_point
 from ora2spice.fitting.delays import ideal_lines, with_first_arrivals
 from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh, implied_poles
 from ora2spice.fitting.problem import Target, make_target
-from ora2spice.fitting.search import (
-    Outcome,
-    Sweep,
-    is_reciprocal,
-    rank_model,
-    searched,
-)
+from ora2spice.fitting.search import Outcome, Sweep, is_reciprocal, rank_model, searched
 from ora2spice.measures import by_transfer
 from ora2spice.networks import Subject
 from ora2spice.quality import amplifier_gain, baseline_of

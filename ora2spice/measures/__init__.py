@@ -23,6 +23,7 @@ from ora2spice.measures._impedance import (
 )
 from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing, mode_name
 from ora2spice.measures._part import (
+    OPEN_REFERENCES,
     STRAY_SHARE,
     Figure,
     Mounting,

@@ -23,8 +23,8 @@ _OUTWEIGHS = 3.0
 _NOTICED = 0.02
 # A sweep within this ratio is one around a resonance.
 _NARROW = 1.5
-# A resistance of over this many references is called open.
-_OPEN = 1e7
+# A model holds an open just under full reflection. So over this many references, it is open.
+OPEN_REFERENCES = 1e7
 
 
 @dataclass(frozen=True)
@@ -181,7 +181,7 @@ def _shows_probes(baseline: Baseline) -> bool:
 
 def _resistance(impedance: Complex, references: Real) -> float:
     ohms = abs(float(impedance[0]))
-    return ohms if ohms < _OPEN * references.min() else np.inf
+    return ohms if ohms < OPEN_REFERENCES * references.min() else np.inf
 
 
 def _resonance(hertz: Real, z: Complex) -> float | None:

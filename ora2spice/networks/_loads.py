@@ -6,13 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ora2spice._arrays import Complex, Indices, Real
-from ora2spice.measures import OPEN, load_reflections, loaded_waves
+from ora2spice.measures import OPEN, OPEN_REFERENCES, load_reflections, loaded_waves
 from ora2spice.model import Model
 
 # A short has this many ohms, so that shorts on joined ports leave their currents defined.
 _SHORT = 1e-9
-# A model holds an open just under full reflection. So over this many references, it is open.
-_OPEN_PART = 1e7
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ class Load:
             if self.part is not None:
                 reflection = self.part.response(hertz)[:, 0, 0]
                 own = (1 + reflection) / (1 - reflection)
-                own[(hertz == 0) & ~(np.abs(own) < _OPEN_PART)] = np.inf
+                own[(hertz == 0) & ~(np.abs(own) < OPEN_REFERENCES)] = np.inf
                 ohms = ohms + own * self.part.references[0]
         return np.where(np.abs(ohms) < OPEN, np.where(np.abs(ohms) < _SHORT, _SHORT, ohms), OPEN)
 

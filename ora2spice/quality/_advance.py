@@ -4,8 +4,6 @@ Too much port extension or de-embedding does that. The advance may be far shorte
 resolves in time, but a stable rational function tells it by how well it can follow.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
@@ -27,14 +25,6 @@ _LONGEST_SHARE = 0.25
 _MOST_CYCLES = 400
 # The transform cannot see the last cycles of the top frequency before time zero.
 _UNSEEN_CYCLES = 1.5
-
-
-@dataclass(frozen=True)
-class Advance:
-    """The round trip in seconds that makes a reflection causal, and a fit's RMS error then."""
-
-    seconds: float
-    after: float
 
 
 def port_advances(hertz: Real, s: Complex, ports: list[int], least_error: float) -> Real:
@@ -63,7 +53,7 @@ def port_advances(hertz: Real, s: Complex, ports: list[int], least_error: float)
 def _advance(hertz: Real, entry: Complex, least_error: float) -> float:
     """Return how early an entry is in seconds: by a rational fit, or if it is too long, in time."""
     if found := reflection_advance(hertz, entry, least_error):
-        return found.seconds
+        return found
 
     def early(seconds: float) -> float:
         sizes = precursors(hertz, (entry * np.exp(-2j * np.pi * hertz * seconds))[:, None, None])
@@ -84,8 +74,8 @@ def _advance(hertz: Real, entry: Complex, least_error: float) -> float:
     return high + _UNSEEN_CYCLES / float(hertz[-1])
 
 
-def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> Advance | None:
-    """Return how early a reflection is; None if it is not. Errors under `least_error` are none."""
+def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> float:
+    """Return how early a reflection is in seconds, or 0. Errors under `least_error` are none."""
     kept = trial_samples(hertz)
     omega, values = hertz[kept] / hertz[-1], reflection[kept]
     order = min(_ORDER, len(omega) // 3)
@@ -99,12 +89,12 @@ def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> 
 
     unmoved = error(0.0)
     if unmoved < _TELLING * least_error:
-        return None
+        return 0.0
     turns = _LEAST_TURN * _RATIO ** np.arange(np.log(_MOST_TURN / _LEAST_TURN) / np.log(_RATIO))
     errors = np.array([error(turn) for turn in turns])
     enough = max(_ENOUGH * errors.min(), least_error)
     if _TELLING * enough > unmoved:
-        return None
+        return 0.0
     high = float(turns[np.argmax(errors <= enough)])
     low = high / _RATIO
     for _ in range(_BISECTIONS):
@@ -112,8 +102,8 @@ def reflection_advance(hertz: Real, reflection: Complex, least_error: float) -> 
         low, high = (low, middle) if error(middle) <= enough else (middle, high)
     # Delay hides any precursor little by little. It mends an advance all at once.
     if error(high / _RATIO) < _TELLING * error(high):
-        return None
-    return Advance(high / (2 * np.pi * float(hertz[-1])), float(error(high)))
+        return 0.0
+    return high / (2 * np.pi * float(hertz[-1]))
 
 
 def trial_samples(hertz: Real) -> slice:

@@ -7,6 +7,7 @@ import numpy as np
 from ora2spice._words import entry_name, quantity
 from ora2spice.measures import DEFAULT_TOLERANCE
 from ora2spice.networks import one_path
+from ora2spice.quality._kind import ONE_WAY_CONTRAST, TWO_WAY_GAIN
 from ora2spice.quality._matrices import FORGIVEN_GAIN
 from ora2spice.quality._result import Diagnosis, Finding, Topic, Worst
 
@@ -21,10 +22,6 @@ FEWEST_TO_MODEL = 5
 LARGEST_PHASE_STEP = 90.0
 # A resonance has then crossed a quarter of the Smith chart unseen.
 _LARGEST_JUMP = 0.5
-# No calibration is this far off: a gain above 3 dB is an amplifier's.
-_AMPLIFIER_GAIN = 2**0.5
-# Nor are two directions of one path measured this differently.
-_ONE_WAY = 0.3
 
 
 def findings_of(diagnosis: Diagnosis) -> dict[Topic, Finding | str]:
@@ -56,7 +53,7 @@ def _passivity(diagnosis: Diagnosis) -> Finding | str:
     )
     if gain.value <= 1 + _SERIOUS:
         advice = "That is slight, and a passive model will remove it."
-    elif gain.value < _AMPLIFIER_GAIN:
+    elif gain.value < TWO_WAY_GAIN:
         advice = "A passive model cannot follow that; check the calibration or the de-embedding."
     else:
         advice = "Unless the part is an amplifier, check the file's format and the calibration."
@@ -77,7 +74,7 @@ def _reciprocity(diagnosis: Diagnosis) -> Finding | str:
         return f"reciprocal; {found}"
     advice = (
         "That is right only for an amplifier, an isolator or a circulator."
-        if worst.value > _ONE_WAY
+        if worst.value > ONE_WAY_CONTRAST
         else "In a passive part without ferrites, that is an error of the measurement or solver."
     )
     # Not serious: a model can follow it, and some parts are meant to be so.

@@ -30,7 +30,7 @@ Kind = Literal["part", "windings", "rail", "board", "channel", "crosstalk", "rf"
 
 # A bad calibration shows up to 3 dB of gain, the same in both directions. Gain of over 0.4 dB
 # in one direction only is an amplifier's.
-_TWO_WAY_GAIN, _ONE_WAY_GAIN, _ONE_WAY_CONTRAST = 1.41, 1.05, 0.3
+TWO_WAY_GAIN, _ONE_WAY_GAIN, ONE_WAY_CONTRAST = 1.41, 1.05, 0.3
 # Gain at no more samples than this is a glitch.
 _STRAY_SAMPLES = 2
 # Only power networks are saved with a reference this low, in ohm.
@@ -177,8 +177,8 @@ def amplifier_gain(s: Complex) -> float | None:
     power = power_matrix(s)
     s = s[np.abs(power).sum(axis=2).max(axis=1) > _ONE_WAY_GAIN**2]  # Gershgorin clears the rest
     gains, sizes = largest_singular(s), np.abs(s)
-    one_way = np.abs(sizes - sizes.swapaxes(1, 2)).max(axis=(1, 2)) > _ONE_WAY_CONTRAST
-    amplifying = gains > np.where(one_way, _ONE_WAY_GAIN, _TWO_WAY_GAIN)
+    one_way = np.abs(sizes - sizes.swapaxes(1, 2)).max(axis=(1, 2)) > ONE_WAY_CONTRAST
+    amplifying = gains > np.where(one_way, _ONE_WAY_GAIN, TWO_WAY_GAIN)
     return float(gains.max()) if amplifying.sum() > min(_STRAY_SAMPLES, len(power) / 2) else None
 
 

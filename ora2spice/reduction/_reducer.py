@@ -20,6 +20,7 @@ from ora2spice.specification import (
     FEW_PORTS,
     LEAST_ERROR_SHARE,
     VERDICT,
+    WITHIN_REWEIGHTING,
     Accuracy,
     Goal,
     judge,
@@ -30,8 +31,6 @@ from ora2spice.specification import (
 _STEPS, _HEAVY_STEPS = (12, 4, 4, 4, 4), (8, 3)
 # Up to so many states at full rank, each entry has its own weights, which is slower.
 _FEW_STATES = 350
-# To raise weights is no use once the error as a whole is this many times what the goal allows.
-_BEYOND_WEIGHTS = 1.7
 # Enforcement is given up when it has multiplied the error by this much.
 _SPOILED = 2.0
 # A model that is left active may have this many times the full one's peak gain.
@@ -135,7 +134,7 @@ class Reducer:
             response = samples.model(terms).response(self.goal.data.hertz)
             accuracy = judge(self.goal, response)
             fits.append(Fit(terms, samples, error, accuracy.normalised_error))
-            beyond = fits[0].error > _BEYOND_WEIGHTS * self.norm(self.error)
+            beyond = fits[0].error > WITHIN_REWEIGHTING * self.norm(self.error)
             if beyond or accuracy.met or accuracy.missed & {"impedance", "rms"}:
                 break
             if len(fits) > 2 and accuracy.missed != {VERDICT}:

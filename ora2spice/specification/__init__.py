@@ -17,9 +17,10 @@ from ora2spice.specification._limits import (
     IMPEDANCE,
     LEEWAY,
     LEVEL,
-    LIMITS,
     LOADED_IMPEDANCE,
+    MOST_OFF,
     RULES,
+    SLIGHT_SHARE,
 )
 from ora2spice.specification._reading_words import MODE_MEASURES, counted_where, reading_rows, where
 from ora2spice.specification._readings import (
@@ -37,6 +38,7 @@ from ora2spice.specification._waveforms import Edge, check_positive
 from ora2spice.specification._weights import (
     FEW_PORTS,
     LEAST_WEIGHT,
+    WITHIN_REWEIGHTING,
     first_goal,
     fuller_goal,
     reweighted,

@@ -5,13 +5,13 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import largest_singular
 from ora2spice.measures import FAINTEST, Baseline, decibels_apart, place_of
-from ora2spice.specification._readings import Reading
+from ora2spice.specification._limits import MOST_PORTS_OF_A_PART
+from ora2spice.specification._readings import Reading, reading_at
 
 # The samples are cut into this many stretches, of at least this many each.
 _STRETCHES, _FEWEST_SAMPLES = 12, 3
-# A network of so few ports is a part or a filter, bought for its Q or its stop band.
-_MOST_PORTS_OF_A_PART = 3
-# In any other, an entry counts down to -54 dB or to this share of its own peak, and loss to 2%.
+# With more ports than a part has, an entry counts down to -54 dB or to this share of its own peak,
+# and loss to 2%.
 _FAINT_ENTRY, _BELOW_PEAK, _FAINT_LOSS = 2e-3, 0.3, 0.02
 
 
@@ -21,19 +21,11 @@ def read_band_level(baseline: Baseline, response: Complex, limit: float) -> Read
     hertz, means = _means(baseline, powers)
     data, model, uncertainty = np.sqrt(means)
     floor = np.maximum(uncertainty, FAINTEST)
-    if len(baseline.references) > _MOST_PORTS_OF_A_PART:
+    if len(baseline.references) > MOST_PORTS_OF_A_PART:
         floor = np.maximum(floor, np.minimum(_FAINT_ENTRY, _BELOW_PEAK * data.max(axis=0)))
     errors = decibels_apart(model, data, floor)
-    place = at, row, column = place_of(errors)
-    return Reading(
-        measure="level",
-        value=float(errors[place]),
-        limit=limit,
-        entry=(row + 1, column + 1),
-        hertz=float(hertz[at]),
-        data=float(data[place]),
-        model=float(model[place]),
-    )
+    place = place_of(errors)
+    return reading_at("level", errors[place], limit, hertz, place, (data[place], model[place]))
 
 
 def read_band_loss(baseline: Baseline, response: Complex, limit: float) -> Reading:
@@ -42,22 +34,12 @@ def read_band_loss(baseline: Baseline, response: Complex, limit: float) -> Readi
     hertz, (data, model, uncertainty) = _means(
         baseline, np.array([*losses, baseline.loss_uncertainty])
     )
-    least = _FAINT_LOSS if len(baseline.references) > _MOST_PORTS_OF_A_PART else FAINTEST
-    if (
-        baseline.violation is not None
-    ):  # a calibration that shows gain anywhere hides loss everywhere
+    least = _FAINT_LOSS if len(baseline.references) > MOST_PORTS_OF_A_PART else FAINTEST
+    if baseline.violation is not None:  # gain anywhere hides loss everywhere
         uncertainty = np.maximum(uncertainty, largest_singular(baseline.s).max() ** 2 - 1)
     errors = np.maximum(np.abs(model - data) - uncertainty, 0) / np.maximum(np.abs(data), least)
-    place = at, port = place_of(errors)
-    return Reading(
-        measure="loss",
-        value=float(errors[place]),
-        limit=limit,
-        entry=(port + 1, port + 1),
-        hertz=float(hertz[at]),
-        data=float(data[place]),
-        model=float(model[place]),
-    )
+    place = place_of(errors)
+    return reading_at("loss", errors[place], limit, hertz, place, (data[place], model[place]))
 
 
 def _means(baseline: Baseline, values: Real) -> tuple[Real, Real]:

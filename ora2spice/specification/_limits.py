@@ -17,6 +17,11 @@ LIMITS: dict[Scale, float] = {"dB": 1.0, "deg": 7.0, "ratio": 0.1, "wave": 0.02}
 # and are specified around 10 to 20 dB down. An aggressor is summed with others against a signal
 # that has lost 30 dB itself. A filter is bought for its stop band.
 INDIRECT, RECEIVED, AGGRESSOR, STOP_BAND = -20, -40, -70, -80
+# A network of so few ports is a part or a filter, bought for its Q or its stop band.
+MOST_PORTS_OF_A_PART = 3
+# Under this share of the samples is chance, or too narrow a band to use. A model that misses the
+# tolerance, and is off at over the second share, is held back by its data.
+SLIGHT_SHARE, MOST_OFF = 0.05, 0.1
 
 
 class Aim(NamedTuple):

@@ -19,9 +19,7 @@ def where(reading: Reading) -> str:
     hertz, port = quantity(reading.hertz, "Hz"), f"port {reading.entry[0]}"
     values = (reading.data, reading.model)
     if reading.measure in ("impedance", "transfer"):
-        load = (
-            "" if reading.load is None else f" with {quantity(reading.load, 'ohm')} on the others"
-        )
+        load = _others(reading)
         if reading.name:
             port, load = reading.name, " under the given loads"
         data, model = (quantity(value, "ohm", 3) for value in values)
@@ -36,6 +34,10 @@ def where(reading: Reading) -> str:
     return f"{entry} at {hertz}: {data} in the data, {model} in the model"
 
 
+def _others(reading: Reading, lead: str = "") -> str:
+    return f"{lead} with {quantity(reading.load, 'ohm')} on the others" if reading.load else ""
+
+
 def _absorbed(share: float) -> str:
     if abs(share) < FAINTEST:
         return "absorbs next to nothing"
@@ -44,16 +46,13 @@ def _absorbed(share: float) -> str:
 
 def counted_where(reading: Reading) -> str:
     """Return `where` for a level or a loss, and say so if not all the difference counts."""
-    data, model = reading.data, reading.model
+    low, high = sorted((reading.data, reading.model))
+    sides = low * 10 ** (reading.value / 20), high
     if reading.measure == "loss":
-        whole = math.isclose(reading.value * data, abs(model - data), rel_tol=_SAME)
-    else:
-        whole = math.isclose(
-            min(data, model) * 10 ** (reading.value / 20), max(data, model), rel_tol=_SAME
-        )
-    return where(reading) + "; only a part of that counts, as it is so faint or so noisy" * (
-        not whole
-    )
+        sides = reading.value * reading.data, high - low
+    if math.isclose(*sides, rel_tol=_SAME):
+        return where(reading)
+    return f"{where(reading)}; only a part of that counts, as it is so faint or so noisy"
 
 
 def reading_rows(readings: tuple[Reading, ...]) -> list[tuple[str, str]]:
@@ -67,8 +66,5 @@ def reading_rows(readings: tuple[Reading, ...]) -> list[tuple[str, str]]:
             text = f"within {percent(reading.limit)}"
         elif reading.value == 0:
             text = "within the data's own uncertainty"
-        load = (
-            "" if reading.load is None else f", with {quantity(reading.load, 'ohm')} on the others"
-        )
-        rows.append((_LABELS[reading.measure], text + load))
+        rows.append((_LABELS[reading.measure], text + _others(reading, ",")))
     return rows

@@ -1,9 +1,11 @@
 """The error of a response against each finer aim, and where it is worst."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._singular import power_matrix
@@ -27,7 +29,7 @@ Topic = Literal[
 ]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Reading:
     """How far a response is from the data in one measure.
 
@@ -66,6 +68,15 @@ class Reading:
         return not self.value <= self.limit
 
 
+def reading_at(
+    topic: Topic, value: float, limit: float, hertz: Real, place: Sequence[int], sides: ArrayLike
+) -> Reading:
+    """Return one for a sample and an entry or port, from 0, where data and model are `sides`."""
+    (at, *ports), (data, model) = place, np.asarray(sides).tolist()
+    entry = ports[0] + 1, ports[-1] + 1
+    return Reading(topic, float(value), limit, entry, float(hertz[at]), data, model)
+
+
 def read_all(baseline: Baseline, response: Complex, *, power: bool) -> tuple[Reading, ...]:
     """Compare S, (frequencies, ports, ports) at the data's frequencies, in every measure.
 
@@ -86,17 +97,9 @@ def read_s(baseline: Baseline, response: Complex) -> Reading:
     """Return the RMS error of the worst entry."""
     errors = entry_errors(baseline.s, response)
     row, column = place_of(errors)
-    data, model = baseline.s[:, row, column], response[:, row, column]
-    at = np.abs(model - data).argmax()
-    return Reading(
-        measure="s",
-        value=float(errors.max()),
-        limit=baseline.tolerance,
-        entry=(row + 1, column + 1),
-        hertz=float(baseline.hertz[at]),
-        data=float(abs(data[at])),
-        model=float(abs(model[at])),
-    )
+    place = int(np.abs(response[:, row, column] - baseline.s[:, row, column]).argmax()), row, column
+    sizes = abs(baseline.s[place]), abs(response[place])
+    return reading_at("s", errors.max(), baseline.tolerance, baseline.hertz, place, sizes)
 
 
 def level_errors(baseline: Baseline, response: Complex) -> Real:
@@ -134,16 +137,9 @@ def read_modes(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
 
 
 def _worst_level(baseline: Baseline, response: Complex, errors: Real) -> Reading:
-    place = at, row, column = place_of(errors)
-    return Reading(
-        measure="level",
-        value=float(errors[place]),
-        limit=_off(LEVEL, baseline),
-        entry=(row + 1, column + 1),
-        hertz=float(baseline.hertz[at]),
-        data=float(abs(baseline.s[place])),
-        model=float(abs(response[place])),
-    )
+    place, limit = place_of(errors), _off(LEVEL, baseline)
+    sizes = abs(baseline.s[place]), abs(response[place])
+    return reading_at("level", errors[place], limit, baseline.hertz, place, sizes)
 
 
 def loss_errors(baseline: Baseline, response: Complex) -> Real:
@@ -168,16 +164,8 @@ def read_loss(baseline: Baseline, response: Complex) -> Reading:
         turn = np.exp(-1j * np.angle(overlaps[1] - overlaps[0]))
         turn *= 1 if (overlaps[0] * turn).real > 0 else -1
         waves = (waves + turn * both[:, :, other]) / np.sqrt(2)
-    data, model = 1 - np.sum(np.abs(waves) ** 2, axis=1)
-    return Reading(
-        measure="loss",
-        value=float(errors.max()),
-        limit=_off(LOSS, baseline),
-        entry=(one + 1, other + 1),
-        hertz=float(baseline.hertz[at]),
-        data=float(data),
-        model=float(model),
-    )
+    lost, limit = 1 - np.sum(np.abs(waves) ** 2, axis=1), _off(LOSS, baseline)
+    return reading_at("loss", errors.max(), limit, baseline.hertz, (at, one, other), lost)
 
 
 def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
@@ -187,23 +175,14 @@ def read_impedances(baseline: Baseline, response: Complex) -> tuple[Reading, ...
     wanted, found = baseline.impedances, loaded_impedances(response, baseline.references)
     errors, readings = _impedance_errors(wanted, found), []
     loads = LOADS[: len(baseline.references)]
-    for number, load in enumerate(loads):
-        own = errors[number]
-        if np.isnan(own).all():
-            continue
-        at, port = place_of(np.nan_to_num(own, nan=-1))
-        reading = Reading(
-            measure="impedance",
-            value=float(np.sqrt(np.nanmean(own**2))),
-            # The goal is on the loads together, and one may have all of the error.
-            limit=IMPEDANCE.aim * baseline.tolerance * len(loads) ** 0.5,
-            entry=(port + 1, port + 1),
-            hertz=float(baseline.hertz[at]),
-            data=float(abs(wanted[number, at, port])),
-            model=float(abs(found[number, at, port])),
-            load=load if len(baseline.references) > 1 else None,
-        )
-        readings.append(reading)
+    # The goal is on the loads together, and one may have all of the error.
+    limit = IMPEDANCE.aim * baseline.tolerance * len(loads) ** 0.5
+    for load, own, *sides in zip(loads, errors, wanted, found, strict=False):
+        if not np.isnan(own).all():
+            place, rms = place_of(np.nan_to_num(own, nan=-1)), np.sqrt(np.nanmean(own**2))
+            sizes = [abs(side[place]) for side in sides]
+            reading = reading_at("impedance", rms, limit, baseline.hertz, place, sizes)
+            readings.append(replace(reading, load=load if len(loads) > 1 else None))
     return tuple(readings)
 
 
@@ -226,17 +205,9 @@ def read_loaded(baseline: Baseline, response: Complex) -> tuple[Reading, ...]:
     errors = np.where(np.isinf(wanted.scale), -np.finfo(float).tiny, wanted.errors(found))
 
     def reading(measure: Topic, value: float, limit: float, place: tuple[int, ...]) -> Reading:
-        at, row, column = place
-        return Reading(
-            measure=measure,
-            value=max(float(value), 0.0),
-            limit=limit,
-            entry=(row + 1, column + 1),
-            hertz=float(baseline.hertz[at]),
-            data=float(abs(wanted.ohms[place])),
-            model=float(abs(found[place])),
-            name="Z" + entry_name(row + 1, column + 1)[1:],
-        )
+        sizes = abs(wanted.ohms[place]), abs(found[place])
+        one = reading_at(measure, max(value, 0), limit, baseline.hertz, place, sizes)
+        return replace(one, name="Z" + entry_name(*one.entry)[1:])
 
     own = np.einsum("kii->ki", errors)
     by_port = np.where(wanted.watched, own.max(axis=0), np.sqrt(np.mean(own**2, axis=0)))

@@ -18,6 +18,7 @@ from ora2spice.specification._impedances import (
     open_rail,
     rail_measures,
 )
+from ora2spice.specification._limits import MOST_PORTS_OF_A_PART
 from ora2spice.specification._measure import Measure, with_values
 from ora2spice.specification._verdict import Verdict, judged, verdict_of
 from ora2spice.specification._waveforms import Edge, WaveformFigure, load_step, signal_figures
@@ -28,9 +29,6 @@ from ora2spice.specification._waves import (
     dissipation,
     radio_measures,
 )
-
-# A network of so few ports is bought for its Q.
-_MOST_PORTS_WITH_Q = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +110,7 @@ class Specification:
             yield from crosstalk_measures(data)
         elif usage.kind == "rf":
             yield from radio_measures(data)
-            if len(data.references) <= _MOST_PORTS_WITH_Q:
+            if len(data.references) <= MOST_PORTS_OF_A_PART:
                 yield dissipation(self.data)  # data that shows gain does not tell its loss
         yield any_entry(data)
 

@@ -11,14 +11,14 @@ from ora2spice._words import in_sentence, listed
 from ora2spice.measures import place_of
 from ora2spice.quality import Kind
 from ora2spice.specification._impedances import Impedances, part_measures
-from ora2spice.specification._limits import Scale
+from ora2spice.specification._limits import SLIGHT_SHARE, Scale
 from ora2spice.specification._measure import Comparison, Measure, with_values
 from ora2spice.specification._waveforms import WaveformFigure
 
 Band = tuple[float, float]
 
-# A stretch of under this share of the samples is chance, or too narrow to use; so many are named.
-_LEAST_SHARE, _MOST_BANDS = 0.05, 3
+# So many bands are named.
+_MOST_BANDS = 3
 # The few points that noise leaves beyond this share are those where it happens to be small.
 _MOST_UNRESOLVED = 0.75
 
@@ -126,7 +126,7 @@ def verdict_of(
     runs = _runs(holds[:-1] & holds[1:] & ~gaps)
     lengths = runs[:, 1] - runs[:, 0] + 1
     widest = np.argsort(-lengths, kind="stable")[:_MOST_BANDS]
-    widest = np.sort(widest[lengths[widest] >= _LEAST_SHARE * len(hertz)])
+    widest = np.sort(widest[lengths[widest] >= SLIGHT_SHARE * len(hertz)])
     return Verdict(
         kind=kind,
         span=(float(hertz[0]), float(hertz[-1])),

@@ -23,6 +23,8 @@ _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
 _MOSTLY_HIDDEN = 0.9
 # Weights are raised where an error is over this share of its limit, by this factor at most a turn.
 _NEAR_LIMIT, _MOST_RAISED = 0.6, 3.0
+# That seldom helps an error of over this many times its limit.
+WITHIN_REWEIGHTING = 1.7
 # Up to so many ports, each entry is reweighted by itself.
 FEW_PORTS = 8
 # A weight of zero is raised to this share of the largest, which keeps the basis well defined.

@@ -4,11 +4,10 @@ import math
 
 from ora2spice._words import apart, coded, in_sentence, listed, percent, quantity
 from ora2spice.specification._impedances import DECOUPLING
+from ora2spice.specification._limits import SLIGHT_SHARE
 from ora2spice.specification._verdict import Band, Judgement, Verdict
 from ora2spice.specification._waveforms import WaveformFigure
 
-# Noise is worth a word once it hides a measure at this share of the samples.
-_NOTABLE_SHARE = 0.05
 # Smaller errors, in a measure's own unit or in percent, are given as this.
 _LEAST_ERROR = 0.01
 _ASSUMED = (
@@ -117,7 +116,7 @@ def _holding(measure: Judgement, verbose: bool) -> str:
         words += ", which is partly the data's noise"
     if verbose:
         words += f", against a limit of {_amount(measure, measure.limit)}; worst {_place(measure)}"
-    if measure.unresolved >= _NOTABLE_SHARE:
+    if measure.unresolved >= SLIGHT_SHARE:
         words += f", leaving out {int(100 * measure.unresolved)}% of the points as too uncertain"
     return words
 

@@ -142,8 +142,8 @@ def _advances(data: Baseline, response: Complex) -> list[str]:
             found.append(
                 f"The reference plane of port {port + 1} lies beyond the part, so the data is not "
                 f"causal: {entry_name(port + 1, port + 1)} comes back about "
-                f"{quantity(advance.seconds, 's', 2)} early, as it would after "
-                f"{quantity(advance.seconds / 2, 's', 2)} too much de-embedding."
+                f"{quantity(advance, 's', 2)} early, as it would after "
+                f"{quantity(advance / 2, 's', 2)} too much de-embedding."
             )
     return found
 

@@ -11,7 +11,14 @@ from ora2spice.fitting.poles import PoleSet, grown, refitted, retargeted
 from ora2spice.fitting.problem import Target, least_squares
 from ora2spice.fitting.search._search import Outcome, recovered
 from ora2spice.fitting.search._sweep import Sweep, above
-from ora2spice.specification import FEW_PORTS, VERDICT, judge, reweighted
+from ora2spice.specification import (
+    FEW_PORTS,
+    MOST_OFF,
+    VERDICT,
+    WITHIN_REWEIGHTING,
+    judge,
+    reweighted,
+)
 
 logger = logging.getLogger(__name__)
 
@@ -19,13 +26,8 @@ logger = logging.getLogger(__name__)
 GROWTH, _STRIDE = 1.5, 0.125
 # At most so many enforcements, moves of the poles before each, and reweightings before each move.
 _MOST_TURNS, _MOST_MOVES, _MOST_STEPS = 3, 6, 20
-# Weights alone seldom take more than this factor off a largest error.
-_IN_REACH = 1.5
 # Where the tolerance is missed anyway, it is worth this many times the error too.
 _ROOM = 1.25
-# Weights only move an error about. Where the tolerance is missed too, and over this share of the
-# samples are off, it has nowhere to go.
-MOST_OFF = 0.1
 
 
 def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcome:
@@ -44,8 +46,8 @@ def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcom
         off = np.mean(excess > 1)
         logger.info("%.2g%% of the samples are off, up to %.3g times", 100 * off, excess.max())
         if off > MOST_OFF and latest.accuracy.errors["s"] > goal.data.tolerance:
-            break
-        if latest is not first and excess.max() > _IN_REACH:  # passivity is what it costs
+            break  # weights only move an error about, and it has nowhere to go
+        if latest is not first and excess.max() > WITHIN_REWEIGHTING:  # passivity is what it costs
             break
         fit = _levelled_fit(_raised(target, response, start), latest.pole_set, highest, start)
         if fit is None:
@@ -93,7 +95,7 @@ def _on_same_poles(target: Target, fit: PoleSet, start: Outcome) -> tuple[Target
             break
         least, trial = accuracy.normalised_error, _raised(trial, response, start)
         target = target if step else trial
-        if VERDICT not in accuracy.missed or (start.is_large and least > _IN_REACH):
+        if VERDICT not in accuracy.missed or (start.is_large and least > WITHIN_REWEIGHTING):
             break
     return target, False
 

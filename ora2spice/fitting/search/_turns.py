@@ -7,13 +7,13 @@ from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.poles import PoleSet, fresh, implied_poles, refitted
 from ora2spice.fitting.problem import Target, least_squares
-from ora2spice.fitting.search._lawson import GROWTH, MOST_OFF, levelled
+from ora2spice.fitting.search._lawson import GROWTH, levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
 from ora2spice.fitting.search._sweep import LARGE, Sweep
 from ora2spice.model import Model
-from ora2spice.specification import VERDICT, Goal, fuller_goal
+from ora2spice.specification import MOST_OFF, SLIGHT_SHARE, VERDICT, Goal, fuller_goal
 
 logger = logging.getLogger(__name__)
 
@@ -62,9 +62,9 @@ def _stopped_early(first: Outcome) -> Outcome | None:
     if not 0 < (reached := share(first.candidate.model)) < 1 - MOST_OFF:
         return None
     for fit in (sweep.fit(order) for order in sweep.orders if order < first.order):
-        if share(least_squares(fit.target, fit.poles, fit.error).model()) >= reached - MOST_OFF / 2:
+        if share(least_squares(fit.target, fit.poles, fit.error).model()) >= reached - SLIGHT_SHARE:
             fewer = recovered(sweep, fit.order, first.stop, fit.order)
-            if share(fewer.candidate.model) >= reached - MOST_OFF / 2:
+            if share(fewer.candidate.model) >= reached - SLIGHT_SHARE:
                 logger.info("order %d is trusted as widely", fit.order)
                 return fewer
     return None
