@@ -98,8 +98,9 @@ def usage_of(subject: Subject, data: Baseline) -> Usage:
         kind = "crosstalk"
     else:
         kind = "channel" if data.pairs or _is_channel(hertz, s) else "rf"
-        if ports > (2 if kind == "channel" or milliohms else _MOST_RADIO_PORTS):
-            supplies = _supply_ports(*samples, named_supplies(subject.network))
+        named = named_supplies(subject.network)
+        if named.all() or ports > (2 if kind == "channel" or milliohms else _MOST_RADIO_PORTS):
+            supplies = _supply_ports(*samples, named)
             supplies[[port - 1 for pair in data.pairs for port in pair]] = False
             # Where most ports are tied by milliohms, any of them may be a supply's.
             supplies |= milliohms and not data.pairs

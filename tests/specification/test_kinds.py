@@ -63,6 +63,7 @@ def test_a_supply_of_high_impedance_is_known_by_its_name():
     names = [f"{end}_{net}" for net in ("VDD25", "DQ0", "DQ1") for end in ("DIE", "BGA")]
     assert specified(package(40)).usage.kind == "channel"
     assert specified(package(40), names=names).usage.supplies.tolist() == [True] * 2 + [False] * 4
+    assert specified(line(40, 0.01), names=names[:2]).usage.supplies.all()
 
 
 @pytest.mark.parametrize("ohm", [0.5, 3.0])

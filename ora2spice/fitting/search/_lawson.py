@@ -47,8 +47,8 @@ def levelled(start: Outcome, options: Options, *, tolerance_met: bool) -> Outcom
         logger.info("%.2g%% of the samples are off, up to %.3g times", 100 * off, excess.max())
         if off > MOST_OFF and latest.accuracy.errors["s"] > goal.data.tolerance:
             break  # weights only move an error about, and it has nowhere to go
-        if latest is not first and excess.max() > WITHIN_REWEIGHTING:  # passivity is what it costs
-            break
+        if latest is not first and not 1 < excess.max() < WITHIN_REWEIGHTING:
+            break  # passivity, or another limit, is in the way
         fit = _levelled_fit(_raised(target, response, start), latest.pole_set, highest, start)
         if fit is None:
             break

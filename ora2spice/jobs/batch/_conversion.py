@@ -44,7 +44,7 @@ from ora2spice.simulation import (
     verify_part,
     verify_subject,
 )
-from ora2spice.specification import Advice, specify
+from ora2spice.specification import Advice, Edge, specify
 
 Status = Literal["ok", "missed", "unverified", "failed", "skipped"]
 
@@ -53,6 +53,7 @@ _LARGE_NETLIST = 1500
 _A_DEVICE = "--dialect osdi, a compiled device for long transients in ngspice"
 # From so many states a port, a channel's poles are mostly spent on its delay.
 _LONG_CHANNEL, _DELAYS = 400, "--delays, which may give a long channel a far smaller netlist"
+_NO_WAVEFORMS = "The edge was not used: only a channel or a rail from near DC has waveforms."
 _A_PART = "`ora2spice part`, which looks for a few readable R, L and C"
 
 
@@ -208,6 +209,8 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
     result, subject = jobs.fit_source(job.source, recipe.setup, options, progress, check_choices)
     figures = fit_document(result) | {"noise": recipe.noise}
     more = [("Noise", NOISE_WORDS)] * recipe.noise
+    if options.edge != Edge() and not (result.verdict.waveforms or recipe.verify):
+        more.append(("Note", _NO_WAVEFORMS))
     long = result.states >= _LONG_CHANNEL * result.model.ports and not result.model.delayed
     if long and options.delays == "auto":
         more.append(("See also", _DELAYS))
