@@ -36,6 +36,7 @@ from ora2spice.simulation import (
     settle,
     step_experiment,
 )
+from ora2spice.specification import specify
 
 LEAST_SPEEDUP, MOST_PRECURSOR, MOST_ERROR = 3.0, 1e-3, 1e-2
 STEPS_PER_BIT, EDGE_IN_BITS = 20, 0.3
@@ -83,7 +84,9 @@ def measure(model: ora2spice.Model, network: skrf.Network, options: argparse.Nam
     drive = Terminal((options.drive,), network.nports)
     with open_simulator(subcircuit, engine="ngspice", timeout=options.timeout) as simulator:
         trial = Trial(simulator, network, model.response(network.f), undersampled=False)
-        outcome = step_experiment(trial, settle(Choices(drive=options.drive), Subject(network, "")))
+        outcome = step_experiment(
+            trial, settle(Choices(drive=options.drive), specify(Subject(network, "")))
+        )
         step = outcome.comparisons[0]
         if step.waveform.origin != "data":
             sys.exit(f"{options.file}: the data {step.note}, and gives no reference.")

@@ -21,6 +21,8 @@ DIALECTS = tuple(dialect for dialect in ALL_DIALECTS if dialect not in COMPANION
 INTEGRATIONS: tuple[str, ...] = get_args(Integration)
 PIN_LAYOUTS: tuple[str, ...] = get_args(PinLayout)
 SYMBOL_SUFFIXES = {"kicad": ".kicad_sym", "xschem": ".sym", "ltspice": ".asy"}
+NETLIST_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".sub", ".ckt", ".mod"}
+NETLIST_SUFFIXES |= {".net", ".spi", ".spice", ".spc", ".hsp", ".ngspice", ".txt"}
 # How the header of such a netlist starts, by which `verify` knows one.
 PART_TITLE = "Equivalent circuit of a part"
 NOT_SPICE = ("spectre", "veriloga")
@@ -37,9 +39,7 @@ def symbol_files(path: StrPath, dialect: str, symbols: Iterable[str] = ()) -> di
     """Return the symbols beside the netlist at `path`, by program. LTspice's dialect has one."""
     netlist = Path(path)
     wanted = {*symbols, dialect} if _has_neighbours(netlist) else set()
-    return {
-        kind: netlist.with_suffix(end) for kind, end in SYMBOL_SUFFIXES.items() if kind in wanted
-    }
+    return {kind: _beside(netlist, end) for kind, end in SYMBOL_SUFFIXES.items() if kind in wanted}
 
 
 def companion_file(path: StrPath, dialect: str) -> Path | None:
@@ -51,7 +51,14 @@ def companion_file(path: StrPath, dialect: str) -> Path | None:
             f"{path}: is not a file, and the {dialect} dialect writes a second one beside its "
             "netlist. Name a file."
         )
-    return Path(path).with_suffix(COMPANION_SUFFIXES[dialect])
+    return _beside(Path(path), COMPANION_SUFFIXES[dialect])
+
+
+def _beside(netlist: Path, suffix: str) -> Path:
+    """An ending that is no netlist's, as in filt.cold and filt.hot, is a part of the name."""
+    if netlist.suffix.lower() in ("", suffix, *NETLIST_SUFFIXES):
+        return netlist.with_suffix(suffix)
+    return netlist.with_name(netlist.name + suffix)
 
 
 def _has_neighbours(netlist: Path) -> bool:

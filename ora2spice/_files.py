@@ -7,8 +7,10 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from io import BufferedReader
 from pathlib import Path
 from typing import TextIO
 
@@ -17,7 +19,9 @@ from ora2spice.errors import OutputError
 StrPath = str | os.PathLike[str]
 
 TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|snp|ts)", re.IGNORECASE)
-DIGEST = re.compile(r"sha256:[0-9a-f]{16}")
+CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
+TABLE_SUFFIXES = {".csv", ".tsv", ".zma"}
+DIGEST = re.compile(r"sha256:[0-9a-f]{16}(?![0-9a-f])")
 
 # The largest data or model file that is read. A 128-port board at 600 frequencies takes 350 MB.
 MOST_BYTES = 4 * 2**30
@@ -34,6 +38,8 @@ _DATA_LINE = re.compile(r'(?m)^[ \t"]*[-+.\d][-+.\deE]*[ \t,;"]+[-+.\d]')
 # Three numbers or more, in any notation and with any separator, on a few lines.
 _NUMBERS_LINE = re.compile(r'(?m)(?:^|[\s,;|"])(?:[-+.]*\d[^\s,;|"]*[ \t,;|"]+[^\d\n]{0,8}){2}\d.*')
 _FEWEST_ROWS = 3
+# A line of a table starts with a number, where a netlist's and a page's start with a word or a tag.
+_TABLE_LINE = re.compile(r'[ \t"|]*[-+]?[.,]?\d')
 _DEVICE_MARK = re.compile(r"ora2spice_device_[0-9a-f]{16}")
 # What each kind of file that we write has near its top.
 _OUR_MARKS = re.compile(
@@ -45,12 +51,35 @@ _OUR_MARKS = re.compile(
 # On Windows a virus scanner or an indexer holds a new file for a moment. These waits make a second.
 _WAITS_SECONDS = (0.01, 0.04, 0.15, 0.3, 0.5)
 
+Identity = tuple[int, int] | str
+# The files that have been read in the present command, if there is one.
+_opened: ContextVar[set[Identity] | None] = ContextVar("opened", default=None)
+
+
+@contextmanager
+def keeping_inputs() -> Iterator[None]:
+    """Within this block, nothing that `open_input` has opened can be overwritten."""
+    outer = _opened.get()
+    token = _opened.set(set() if outer is None else outer)
+    try:
+        yield
+    finally:
+        _opened.reset(token)
+
+
+def open_input(path: StrPath) -> BufferedReader:
+    """Open a user's file. Every reader does so through this."""
+    if (opened := _opened.get()) is not None and Path(path).is_file():
+        opened.add(_identity(path))
+    return Path(path).open("rb")
+
 
 @contextmanager
 def atomic_text(path: StrPath) -> Iterator[TextIO]:
     """Open a UTF-8 text file that takes the place of `path` only if the block succeeds."""
-    target = Path(path)
-    scratch = None
+    target, scratch = Path(path), None
+    if _identity(path) in (_opened.get() or ()):
+        raise OutputError(f"{path}: would overwrite an input. Choose another name.")
     try:
         if target.exists() and not (target.is_file() or target.is_dir()):
             # A device or a pipe, such as /dev/null, must be written to and never replaced.
@@ -80,13 +109,15 @@ def guard_outputs(
     inputs: Iterable[StrPath | None] = (),
     *,
     unasked: Iterable[StrPath] = (),
+    tables: Collection[StrPath] = (),
 ) -> None:
     """Raise OutputError if writing the outputs would cost the user a file.
 
-    No output may be an input, another output or Touchstone data. Those that are also `unasked`,
-    whose names the user did not give, may replace only what ora2spice wrote.
+    No output may be an input, another output or data; but `tables` may be tables. Those that are
+    also `unasked`, whose names the user did not give, may replace only what ora2spice wrote.
     """
-    taken = {_identity(path): "an input" for path in inputs if path is not None}
+    known = (_identity(path) for path in inputs if path is not None)
+    taken = dict.fromkeys([*known, *(_opened.get() or ())], "an input")
     for path in outputs:
         # Any number of outputs may be thrown away into one device, such as /dev/null.
         if path is None or _is_device(path):
@@ -94,8 +125,8 @@ def guard_outputs(
         identity = _identity(path)
         if identity in taken:
             raise OutputError(f"{path}: would overwrite {taken[identity]}. Choose another name.")
-        if is_touchstone(path):
-            raise OutputError(f"{path}: would overwrite a Touchstone file. Choose another name.")
+        if kind := _kind_of_data(path, tables=path not in tables):
+            raise OutputError(f"{path}: would overwrite {kind}. Choose another name.")
         taken[identity] = "another output"
     for path in unasked:
         if head_of(path).strip() and not is_ours(path):
@@ -112,7 +143,7 @@ def is_ours(path: StrPath) -> bool:
 
 def has_our_mark(text: str) -> bool:
     """Tell the same of text."""
-    return bool(_OUR_MARKS.search(text) or DIGEST.search(text))
+    return bool(_OUR_MARKS.search(text))
 
 
 def head_of(path: StrPath) -> str:
@@ -211,7 +242,25 @@ def has_rows_of_numbers(path: StrPath) -> bool:
     return len(_NUMBERS_LINE.findall(head_of(path))) >= _FEWEST_ROWS
 
 
-def _identity(path: StrPath) -> tuple[int, int] | str:
+def _kind_of_data(path: StrPath, *, tables: bool) -> str:
+    """Return what a file is if it is data, and else ""."""
+    if is_touchstone(path):
+        return "a Touchstone file"
+    head = head_of(path)
+    if CITI_MARK.search(head):
+        return "a CITIfile"
+    if not tables or has_our_mark(head) or head.startswith("Title:"):
+        return ""
+    lines = [line for line in head.splitlines() if line.strip()]
+    numbered = sum(bool(_TABLE_LINE.match(line)) for line in lines)
+    named = Path(os.path.realpath(path)).suffix.lower() in TABLE_SUFFIXES and re.search(
+        "[,;\t0-9]", head
+    )
+    mostly = numbered >= _FEWEST_ROWS and 2 * numbered > len(lines)
+    return "a table of data" if named or mostly else ""
+
+
+def _identity(path: StrPath) -> Identity:
     """Tell files apart through links and case-blind file systems."""
     with suppress(OSError):
         status = Path(path).stat()

@@ -12,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+from ora2spice._files import keeping_inputs
 from ora2spice._version import __version__
 from ora2spice.cli._check import check
 from ora2spice.cli._console import (
@@ -78,7 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A port name must not end the run on a terminal that cannot show it.
         sys.stdout.reconfigure(errors="backslashreplace")
-    with interruptible(), noting_warnings(print_warning):
+    with interruptible(), keeping_inputs(), noting_warnings(print_warning):
         try:
             app(args=arguments, prog_name="ora2spice")
         except (Ora2SpiceError, OSError, MemoryError) as error:

@@ -61,15 +61,11 @@ def check(
 ) -> None:
     """Say whether data is good enough to model. Exit 1 on a serious finding."""
     from ora2spice.jobs.batch import check_outputs, find_files
-    from ora2spice.preparation import attachment_files, read_attachments, read_extensions
+    from ora2spice.preparation import read_attachments, read_extensions
     from ora2spice.quality import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
 
     require_report(target_impedance, report)
     files = find_files(sources)
-    check_outputs([report], [*files, *attachment_files(terminate, load)])
-    if report and len(files) > 1:
-        raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
-
     read_extensions(extend)
     setup = {
         "columns": columns,
@@ -82,6 +78,9 @@ def check(
         "terminate": read_attachments(terminate, "--terminate"),
         "load": read_attachments(load, "--load"),
     }
+    check_outputs([report], files)
+    if report and len(files) > 1:
+        raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
     documents, table, faults = [], [], []
     # What was asked for decides the shape of the output, not how many files a folder has.
     library = len(sources) > 1 or files != sources

@@ -123,7 +123,7 @@ def fit(
     from ora2spice.cli._runs import run_all
     from ora2spice.fitting import Options
     from ora2spice.jobs.batch import Recipe
-    from ora2spice.preparation import Setup, attachment_files, read_attachments, read_extensions
+    from ora2spice.preparation import Setup, read_attachments, read_extensions
     from ora2spice.simulation import Choices
     from ora2spice.specification import Edge
 
@@ -156,6 +156,6 @@ def fit(
     status = run_all(
         sources, recipe, output=output, save_model=save_model, report=report, name=name,
         library=library, jobs=jobs, resume=skip_existing, scheduler=scheduler, as_json=as_json,
-        strict=strict, inputs=attachment_files(terminate, load),
+        strict=strict,
     )  # fmt: skip
     raise typer.Exit(status)

@@ -33,6 +33,7 @@ from ora2spice.jobs.batch import (
     convert_in_processes,
     convert_on_cluster,
     deliver,
+    has_edits,
     is_done,
     library_files,
     plan_jobs,
@@ -67,12 +68,8 @@ def run_all(
     as_json: bool,
     strict: bool,
     save_model: str | None = None,
-    inputs: Sequence[Path] = (),
 ) -> int:
-    """Check the options and the outputs, convert, and return the worst exit status of any file.
-
-    No output may replace one of `inputs`.
-    """
+    """Check the options and the outputs, convert, and return the worst exit status of any file."""
     check_recipe(recipe, name, here=scheduler is None)
     recipe = replace(recipe, logged=showing_decisions) if recipe.verbose else recipe
     many = resume or {library, jobs, scheduler} != {None}
@@ -83,7 +80,7 @@ def run_all(
         tables=isinstance(recipe.options, PartOptions),
     )  # fmt: skip
     joined = library_files(library, recipe.symbols)
-    prepare_outputs(planned, recipe.template, inputs, joined)
+    prepare_outputs(planned, recipe.template, joined, keep_edited=many)
     if many:
         outcomes = _convert_all(planned, recipe, jobs, scheduler, resume=resume)
         made = [outcome.job for outcome in outcomes if outcome.status != "failed"]
@@ -143,6 +140,10 @@ def _convert_all(
 ) -> list[Conversion]:
     """Convert many files in parallel, and return what became of each, in the order planned."""
     outcomes = {job: Conversion(job, "skipped") for job in planned if resume and is_done(job)}
+    for job in filter(has_edits, planned):
+        kept = f"{job.netlist} was edited, and is kept. Move it to have it written again."
+        outcomes[job] = Conversion(job, "skipped", warnings=(kept,))
+        print_warning(kept)
     waiting = [job for job in planned if job not in outcomes]
     if scheduler is None:
         parcels = convert_in_processes(waiting, recipe, jobs)

@@ -67,10 +67,11 @@ def verify(
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
     from ora2spice.jobs.batch import check_outputs, make_folder, verification_document
-    from ora2spice.preparation import attachment_files
+    from ora2spice.preparation import read_attachments
 
     require_report(target_impedance, report)
-    inputs = [source, *simulation.netlist_files(netlist), *attachment_files(terminate, load)]
+    closed, loads = read_attachments(terminate, "--terminate"), read_attachments(load, "--load")
+    inputs = [source, *simulation.netlist_files(netlist)]
     tables = [] if csv is None else [simulation.csv_path(csv, x) for x in simulation.WAVEFORMS]
     guard_outputs(
         [report, *tables, *simulation.kept_files(keep, simulation.BENCHES)], inputs, unasked=tables
@@ -89,8 +90,8 @@ def verify(
         fmax=fmax,
         ports=ports,
         mirror=mirror,
-        terminate=terminate,
-        load=load,
+        terminate=closed,
+        load=loads,
         diff_pair=diff_pair,
         extend=extend,
         kind=kind,
@@ -146,6 +147,7 @@ def print_verification(verification: "Verification") -> None:
         ("Verdict", f"the model {trust_words(verification.verdict)}"),
         *measure_rows(verification.verdict),
     ]
+    rows += verification.origin.rows if verification.origin else []
     rows += part_rows(verification.part)
     rows += [(f"FAIL {one.name}", one.where) for one in verification.checks if not one.passed]
     print_rows([*rows, *(("Note", note) for note in verification.notes)])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ora2spice._arrays import Complex, Real
-from ora2spice._files import MOST_BYTES, StrPath, atomic_text, guard_outputs
+from ora2spice._files import MOST_BYTES, StrPath, atomic_text, guard_outputs, open_input
 from ora2spice.errors import ModelError
 from ora2spice.model._rank_one import from_crosses, rank_one_factors
 
@@ -63,7 +63,7 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         if path.stat().st_size > MOST_BYTES:
             raise ModelError(f"larger than the limit of {MOST_BYTES // 2**30} GB")
-        with path.open("rb") as stream:
+        with open_input(path) as stream:
             document = json.loads(stream.read() if path.is_file() else stream.read(2**28))
     except OSError as error:
         raise ModelError(f"cannot be read ({error.strerror or error})") from error

@@ -1,5 +1,6 @@
 """Dialects whose subcircuit only wraps a second file: ngspice's device, and HSPICE's matrix."""
 
+import glob
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ora2spice._choices import FIRST_NGSPICE_WITH_OSDI
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, head_of
 from ora2spice.device import compile_library, design_device
 from ora2spice.errors import ModelError, OutputError
 from ora2spice.model import Model
@@ -111,6 +112,26 @@ def companion_reference(companion: StrPath) -> str:
             "name. Choose a place whose name has letters, digits and single spaces."
         )
     return name
+
+
+def unshared(content: Iterable[bytes], companion: Path, netlist: Path) -> Iterable[bytes]:
+    """Return a second file's content, unless it would change the model of another netlist."""
+    loads = re.compile(rf"['/]{re.escape(companion.name)}'")
+    for other in (
+        companion.parent.glob(f"{glob.escape(companion.stem)}*") if companion.is_file() else ()
+    ):
+        if (
+            other.name != netlist.name
+            and other.stem == companion.stem
+            and loads.search(head_of(other))
+        ):
+            content = [b"".join(content)]
+            if content != [companion.read_bytes()]:
+                raise OutputError(
+                    f"{companion}: is the model of {other} too, which would change with it. Give "
+                    f"{netlist} another name before its suffix."
+                )
+    return content
 
 
 def relocated_device(netlist: str, library: StrPath) -> str:

@@ -1,13 +1,14 @@
 """A part's equivalent circuit as a template sees it."""
 
 import math
+import re
 from decimal import Decimal
 from typing import Any
 
 import jinja2
 
 from ora2spice._choices import NOT_SPICE, PART_TITLE
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, digest_of
 from ora2spice._version import __version__
 from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError
@@ -20,6 +21,7 @@ _TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "
 _TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
 # Those that every SPICE reads alike. M is milli there, but mega in Spectre.
 _SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
+_CHECKSUM, _UNSEALED = re.compile(r"(?<=Checksum:  )[0-9a-f]{8}\b"), "0" * 8
 
 
 def part_template(dialect: str, template: StrPath | None) -> jinja2.Template:
@@ -47,11 +49,27 @@ def part_context(circuit: EquivalentCircuit, name: str, dialect: str) -> dict[st
         "name": name,
         "dialect": dialect,
         "version": __version__,
-        "header": marked_lines(PART_TITLE, circuit.facts),
+        "header": marked_lines(PART_TITLE, [*circuit.facts, ("Checksum", _UNSEALED)]),
         "pins": circuit.pins,
         "nodes": sorted(set(ends) - set(circuit.pins), key=lambda node: (len(node), node)),
         "elements": elements,
     }
+
+
+def sealed(netlist: str) -> str:
+    """Fill in the checksum of the header, by which a later run knows whether it was edited."""
+    return _CHECKSUM.sub(_checksum(netlist), netlist, count=1)
+
+
+def is_edited(netlist: str) -> bool:
+    """Tell whether a part's netlist differs from what was written, in more than its spacing."""
+    found = _CHECKSUM.search(netlist)
+    return found is not None and PART_TITLE in netlist and found[0] != _checksum(netlist)
+
+
+def _checksum(netlist: str) -> str:
+    words = _CHECKSUM.sub("", netlist, count=1).encode("ascii", "ignore").split()
+    return digest_of([b" ".join(words)])[-len(_UNSEALED) :]
 
 
 def part_box(circuit: EquivalentCircuit) -> Box:

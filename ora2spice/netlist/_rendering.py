@@ -5,13 +5,12 @@ import traceback
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import jinja2
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from ora2spice._files import MOST_TEXT_BYTES, StrPath
+from ora2spice._files import MOST_TEXT_BYTES, StrPath, open_input
 from ora2spice._templates import template_folder
 from ora2spice.errors import OutputError
 
@@ -66,7 +65,7 @@ def _fold(text: str, between: str) -> str:
 
 def _read(path: StrPath) -> str:
     try:
-        with Path(path).open("rb") as stream:
+        with open_input(path) as stream:
             content = stream.read(MOST_TEXT_BYTES + 1)
         if len(content) <= MOST_TEXT_BYTES:
             return content.decode("utf-8-sig")

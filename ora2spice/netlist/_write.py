@@ -20,16 +20,21 @@ from ora2spice._choices import (
     companion_file,
     symbol_files,
 )
-from ora2spice._files import StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
+from ora2spice._files import DIGEST, StrPath, atomic_text, digest_of, guard_outputs, has_our_mark
 from ora2spice.device import find_compilers
 from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
-from ora2spice.netlist._companions import companion_reference, device_companion, rfm_companion
+from ora2spice.netlist._companions import (
+    companion_reference,
+    device_companion,
+    rfm_companion,
+    unshared,
+)
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._header import title_of, wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
-from ora2spice.netlist._part import part_box, part_context, part_template
+from ora2spice.netlist._part import part_box, part_context, part_template, sealed
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched
@@ -90,14 +95,14 @@ def write_netlist(
     _check_form(dialect, integration, symbols, noise=noise, has_template=template is not None)
     drawings, companion = symbol_files(path, dialect, symbols), companion_file(path, dialect)
     beside = [*drawings.values(), *filter(None, [companion])]
-    guard_outputs([path, *beside], [template], unasked=beside)
+    guard_outputs([path, *beside], [template], unasked=beside, tables=[path] if template else [])
     if isinstance(model, EquivalentCircuit):
         if pins != "ground":
             raise OptionError("a part has its own two or four pins. Leave out the pin layout.")
         chosen = part_template(dialect, template)
         context = part_context(model, name or default_name(model.source, dialect), dialect)
         with ExitStack() as files:
-            _stream(files.enter_context(atomic_text(path)), chosen, context)
+            files.enter_context(atomic_text(path)).write(sealed("".join(render(chosen, context))))
             _draw(files, drawings, path, context | {"box": part_box(model), "title": PART_TITLE})
         return
     require_model(model)
@@ -121,7 +126,7 @@ def write_netlist(
             made = device_companion(model, name, integration) if is_device else rfm_companion(model)
             context |= made.variables | {"header": wrapper_lines(model, circuit, made.rows)}
             content = files.enter_context(atomic_text(companion)).buffer
-            content.writelines(made.content)
+            content.writelines(unshared(made.content, companion, Path(path)))
             content.flush()
         _stream(stream, chosen, context)
         box = lay_out_box(circuit, model.port_names)
@@ -166,7 +171,8 @@ def check_options(
 def leaves_a_mark(template: StrPath) -> bool:
     """Tell whether what a user's template writes can be known for ours afterwards."""
     try:
-        return has_our_mark(_trial(custom(template), "ngspice", "ground", "trial"))
+        text = _trial(custom(template), "ngspice", "ground", "trial")
+        return has_our_mark(text) or bool(DIGEST.search(text))
     except OutputError:
         return False
 

@@ -25,16 +25,23 @@ class Origin:
     Attributes:
         band: Its lowest and highest frequency in Hz.
         conditions: Its own comments on bias, temperature and part number.
+        columns: For a table, which columns were read and as what.
     """
 
     ports: int
     samples: int
     band: tuple[float, float]
     conditions: tuple[str, ...] = ()
+    columns: str = ""
 
     def __str__(self) -> str:
         size = f"{counted(self.ports, 'port')}, {counted(self.samples, 'sample')}"
         return f"{size} from {band_words(self.band)}"
+
+    @property
+    def rows(self) -> list[tuple[str, str]]:
+        """The line of a summary that says how a table was read; none for other data."""
+        return [("Columns", self.columns)] if self.columns else []
 
 
 def origin_of(network: skrf.Network) -> Origin:
@@ -42,4 +49,5 @@ def origin_of(network: skrf.Network) -> Origin:
     comments = (" ".join(x.strip(" !#\t").split()) for x in (network.comments or "").splitlines())
     found = dict.fromkeys(x[:_LONGEST_CONDITION] for x in comments if _CONDITION.search(x))
     band = float(network.f[0]), float(network.f[-1])
-    return Origin(network.nports, len(network.f), band, tuple(found)[:_MOST_CONDITIONS])
+    columns = str((network.params or {}).get("columns", ""))
+    return Origin(network.nports, len(network.f), band, tuple(found)[:_MOST_CONDITIONS], columns)

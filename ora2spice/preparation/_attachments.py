@@ -63,11 +63,6 @@ def read_attachments(given: Attachments, flag: str) -> tuple[Attachment, ...]:
     return tuple(found)
 
 
-def attachment_files(*options: Iterable[str] | None) -> list[Path]:
-    """Return the CSV files among the options' values, which no output may replace."""
-    return [Path(item) for given in options for item in given or () if _is_table(item)]
-
-
 def by_port(attachments: Iterable[Attachment], names: list[str], name: str) -> dict[int, Load]:
     """Return the load of each port, counted from 0, of the data called `name`."""
     owners: dict[int, Attachment] = {}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ora2spice.errors import OptionError
-from ora2spice.tables import Heading, Row, base_unit, is_unit_row, read_headings
+from ora2spice.tables import MOST_TITLES, Heading, Row, base_unit, is_unit_row, read_headings
 
 UNITS = {"R": "ohm", "L": "H", "C": "F"}
 KINDS = {unit: kind for kind, unit in UNITS.items()}
@@ -51,6 +51,11 @@ class Column:
         return bool(re.search(_MOUNTING, self.heading.words))
 
     @property
+    def names_a_part(self) -> bool:
+        """Whether a bare number below it may be a part's number or its size, such as 0402."""
+        return self.kind == "load" and not (self.unit or re.match("load|term", self.heading.words))
+
+    @property
     def is_parasitic(self) -> bool:
         """Whether it belongs to a part that another column has to give."""
         return self.is_mounting or self.heading.words in ("esr", "esl")
@@ -61,11 +66,14 @@ def find_columns(rows: Sequence[Row], path: Path) -> tuple[list[Column], list[Ro
     # "#" alone is the heading of a column that counts the rows.
     rows = [row for row in rows if not row.comment or row.cells[0] == "#"]
     below = [*rows[1:], None]
-    tops = [list(map(_column, read_headings(*pair))) for pair in zip(rows, below, strict=False)]
+    tops = [
+        list(map(_column, read_headings(*pair)))
+        for pair in zip(rows[:MOST_TITLES], below, strict=False)
+    ]
     # A title may stand above the headings, and say "Site" too.
     scores = [sum(bool(one.kind) for one in top) * _has(top, "ports") for top in tops]
     if not any(scores):
-        for row, top in zip(rows, tops, strict=True):
+        for row, top in zip(rows, tops, strict=False):
             if _has(top, *UNITS) and not row.comment:
                 raise OptionError(f"{path}, line {row.line}: no column is headed Port. Add one.")
         return [], [row for row in rows if not row.comment]

@@ -20,6 +20,20 @@ from ora2spice.tables import (
 # From here up, farads or henries with no unit anywhere are probably meant in a smaller one.
 _SUSPICIOUS = 0.01
 _RENAME = "Head it R, L or C to put it in series, or else take it out."
+_A_FILE = re.compile(r"(?i)\.(s\d+p|ts|csv|cti|txt)\b")
+_A_LOAD = re.compile(rf"(?i)^(open|short|matched)$|\b(r|l|c|esr|esl) ?=|{_A_FILE.pattern[4:]}")
+_PORT_NUMBERS = re.compile(r"\d+([-, ]+\d+)*")
+# A size, as 0402 or 1206, or more digits than any ohms are written with.
+_PART_NUMBER = re.compile(r"0\d+|1(005|206|210|608|812)|2(012|220|512)|\d{8,}")
+_NOT_FITTED = re.compile(
+    r"(?i)(?<![a-z0-9])(dn[pifms]|n[/.]?c\.?$|no[ -]?(pop|stuff|fit|mount)"
+    r"|(not|n't|un)[ -]?(fit(ted)?|populated?|stuff(ed)?|placed?|install(ed)?|mount(ed)?))"
+    r"(?![a-z0-9])"
+)
+_FITTED = re.compile(
+    r"(fit(ted)?|populated?|stuff(ed)?|placed?|install(ed)?|mounted|qty|quantity)\??"
+)
+_NO = re.compile(r"(?i)no?|0|false|-")
 
 Cells = list[tuple[Column, str]]
 
@@ -44,16 +58,17 @@ def table_rows(path: Path) -> Iterator[tuple[int, str, str]]:
     valued = ("load", "value", *UNITS)
     notation = notation_of(cell for cells in table for x, cell in cells if x.kind in valued)
     # Each doubt is told once, at the first line that raises it.
-    doubts: dict[str, int] = {}
+    doubts = dict(_left_out(sheet.rows, rows, path))
     for row, cells in zip(rows, table, strict=True):
         try:
             spilled = _spilled(row, columns, sheet.separator)
-            if columns:
+            ports = next((cell for column, cell in cells if column.kind == "ports"), "")
+            ports, load = (ports, "") if columns else (row.cells[0], ",".join(spilled))
+            if mark := _not_fitted(cells, spilled):
+                load, doubts[f"{ports} is marked {mark!r}, and so is left open."] = "open", row.line
+            elif columns:
                 load, own = _load(cells, spilled, columns, notation)
                 doubts = dict.fromkeys(own, row.line) | doubts
-                ports = next((cell for column, cell in cells if column.kind == "ports"), "")
-            else:
-                ports, load = row.cells[0], ",".join(spilled)
             if not ports:
                 raise OptionError("this row names no port. Fill that in, or take the row out.")
         except OptionError as error:
@@ -61,6 +76,33 @@ def table_rows(path: Path) -> Iterator[tuple[int, str, str]]:
         yield row.line, ports, load
     for doubt, line in sorted(doubts.items(), key=lambda item: item[1]):
         warnings.warn(f"{path}, line {line}: {doubt}", DataWarning, stacklevel=4)
+
+
+def _left_out(every: Sequence[Row], used: Sequence[Row], path: Path) -> Iterator[tuple[str, int]]:
+    """Yield a warning and the line for each row that looks like a load, and is not read as one."""
+    lines = {row.line for row in used}
+    for row in every:
+        first, *others = (cell.lstrip("#!%/ ") for cell in row.cells)
+        if row.line in lines or not any(_is_value(x) or _A_LOAD.search(x) for x in others):
+            continue
+        if not row.comment and _PORT_NUMBERS.fullmatch(first):
+            raise OptionError(
+                f"{path}, line {row.line}: this load stands above the headings. Move it below them."
+            )
+        place = "is a comment" if row.comment else "stands above the headings"
+        yield f"{','.join(filter(None, row.cells))!r} {place}, and so is no load.", row.line
+
+
+def _not_fitted(cells: Cells, spilled: Sequence[str]) -> str | None:
+    """Return the words by which a parts list says that a site is empty, if it does."""
+    for column, cell in cells:
+        heading = column.heading.words
+        if _NOT_FITTED.fullmatch(heading) and not _NO.fullmatch(cell):
+            return column.heading.text
+        if _FITTED.fullmatch(heading) and _NO.fullmatch(cell):
+            return f"{column.heading.text}: {cell}"
+    texts = [*(cell for column, cell in cells if column.kind != "ports"), *spilled]
+    return next((x for x in texts if _NOT_FITTED.search(x) and not _A_FILE.search(x)), None)
 
 
 def _spilled(row: Row, columns: Sequence[Column], separator: str) -> list[str]:
@@ -80,6 +122,7 @@ def _load(
     cells: Cells, spilled: list[str], columns: Sequence[Column], notation: Notation
 ) -> tuple[str, list[str]]:
     """Return a row's load, and what its owner should know of the way that it was read."""
+    cells = [(x, cell) for x, cell in cells if not _is_part_number(x, cell, cells)]
     texts = [cell for x, cell in cells if x.kind == "load" and not _is_value(cell)] + spilled
     named = bool(texts) and "=" not in texts[0]  # a part's file, or a word such as "open"
     given = {kind.upper() for kind in re.findall(r"(?i)([rlc])\s*=", ",".join(texts))}
@@ -111,6 +154,21 @@ def _load(
     if terms and not texts:
         doubts += _without_part(terms, columns)
     return ",".join(texts + [f"{kind}={value!r}" for _, kind, value in terms]), doubts
+
+
+def _is_part_number(column: Column, cell: str, cells: Cells) -> bool:
+    """Tell a part's number or size from ohms. Refuse one that could be either."""
+    if not (column.names_a_part and _is_value(cell) and cell[-1].isdigit()):
+        return False
+    others = [x for x, _ in cells if x is not column and x.kind in ("value", *UNITS)]
+    if any(x.kind in ("C", "value") or not (x.is_parasitic or x.kind == "L") for x in others):
+        return True
+    if others or _PART_NUMBER.fullmatch(cell):
+        raise OptionError(
+            f"{cell!r} under {column.heading.text!r} may be a part's number or size. Give the "
+            f"part's values or its file, or write R={cell} for ohms."
+        )
+    return False
 
 
 def _is_value(cell: str) -> bool:

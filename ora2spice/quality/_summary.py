@@ -23,6 +23,7 @@ def diagnosis_rows(diagnosis: Diagnosis) -> list[tuple[str, str]]:
     file, network = diagnosis.origin, diagnosis.network
     if file and (file.ports, file.samples) != (network.nports, len(network.f)):
         rows.insert(0, ("File", f"{file}. What follows is about the network that you made of it"))
+    rows += file.rows if file else []
     for topic, outcome in findings_of(diagnosis).items():
         if isinstance(outcome, Finding):
             if outcome.serious:

@@ -13,10 +13,14 @@ from ora2spice._arrays import Complex, Real
 from ora2spice._words import counted
 from ora2spice.readers._faults import Fault, check_port_count, printable, quote, reporting
 from ora2spice.readers._numbers import read_numbers
-from ora2spice.readers._samples import USUAL_REFERENCE, Samples, from_polar, to_network
+from ora2spice.readers._samples import (
+    USUAL_REFERENCE,
+    Samples,
+    from_polar,
+    is_formatted_trace,
+    to_network,
+)
 from ora2spice.readers._text import read_chunks, readable
-
-CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
 
 _ENTRY = re.compile(r"S(?:[\[(](\d+),(\d+)[\])]|(\d)(\d))?")
 _REFERENCE = re.compile(r"PORTZ[\[(](\d+)[\])]")
@@ -79,7 +83,7 @@ def _scanned(path: Path) -> _Package:
             keyword, *words = re.sub(r", +(?=\d+[\])])", ",", line).upper().split() or [""]
             if not keyword or keyword[0] in "!#" or keyword == "COMMENT":
                 package.comments += [printable(readable(line.lstrip("!#")))] * bool(line)
-            elif keyword == ending:
+            elif ending and keyword in (ending, "END"):
                 ending = None
             elif ending:
                 rows.append((number, line))
@@ -125,6 +129,12 @@ def _values(rows: list[tuple[int, str]], form: str, count: int, line: int) -> Co
     if len(rows) != count:
         raise Fault(f"this array has {len(rows)} values for {count} frequencies.", line)
     first, second = np.array([_numbers(text, 2, number) for number, text in rows]).T
+    if is_formatted_trace(first, second):
+        raise Fault(
+            "the second number of this array is zero throughout, so it is a formatted trace and no "
+            "complex value. Save the data unformatted.",
+            line,
+        )
     if form == "RI":
         return first + 1j * second
     return from_polar(first, second, in_db=form == "DBANGLE")

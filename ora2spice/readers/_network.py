@@ -8,6 +8,8 @@ import numpy as np
 import skrf
 
 from ora2spice._files import (
+    CITI_MARK,
+    TABLE_SUFFIXES,
     TOUCHSTONE_SUFFIX,
     StrPath,
     digest_of,
@@ -17,7 +19,7 @@ from ora2spice._files import (
     is_touchstone,
 )
 from ora2spice.errors import OptionError, TouchstoneError
-from ora2spice.readers._citi import CITI_MARK, read_citi
+from ora2spice.readers._citi import read_citi
 from ora2spice.readers._faults import Fault, check_port_count, printable, reporting
 from ora2spice.readers._samples import Samples, to_network
 from ora2spice.readers.impedance import read_impedance_table
@@ -64,7 +66,9 @@ def _read_any(path: Path, columns: Columns) -> skrf.Network:
     try:
         return read_touchstone(path)
     except TouchstoneError:
-        if not (may_be_table and (path.suffix.lower() == ".csv" or has_rows_of_numbers(path))):
+        if not (
+            may_be_table and (path.suffix.lower() in TABLE_SUFFIXES or has_rows_of_numbers(path))
+        ):
             raise
     return read_impedance_table(path, None)
 

@@ -23,7 +23,7 @@ _SAME_PART = 0.05
 _ROUNDED = 2.5e-3
 # Nothing physical comes near these, and arithmetic on more could overflow.
 _LARGEST_VALUE = 1e12
-_HIGHEST_HERTZ = 1e18
+_LOWEST_HERTZ, _HIGHEST_HERTZ = 1e-9, 1e18
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,11 @@ def to_network(samples: Samples, notices: list[str]) -> skrf.Network:
 def _check(samples: Samples) -> None:
     hertz, references = samples.hertz, samples.references
     samples.refuse(hertz < 0, "has a negative frequency. Remove it.")
-    samples.refuse(~(hertz < _HIGHEST_HERTZ), "has no possible frequency. Check it and its unit.")
+    samples.refuse(
+        ~(hertz < _HIGHEST_HERTZ) | ((hertz > 0) & (hertz < _LOWEST_HERTZ)),
+        f"has no possible frequency: 0, and {_LOWEST_HERTZ:g} to {_HIGHEST_HERTZ:g} Hz can be "
+        "read. Check it and its unit.",
+    )
     samples.refuse(
         ~(_largest_entries(samples.s) < _LARGEST_VALUE),
         "has a value that is NaN or impossibly large. Remove it, or check the data's format.",
@@ -150,6 +154,14 @@ def _merged(samples: Samples, first: Indices, place: Indices, notices: list[str]
         f"differ by up to {gaps.max():.2g}, at {samples.hertz[repeats[gaps.argmax()]]:.10g} Hz."
     )
     return s
+
+
+def is_formatted_trace(first: Real, second: Real) -> bool:
+    """Tell what an analyser displayed, beside a column of zeros, from a complex value.
+
+    A response that changes with frequency has a phase.
+    """
+    return bool(np.ptp(first) > 0 and not second.any())
 
 
 def from_polar(magnitude: Real, degrees: Real, *, in_db: bool = False) -> Complex:

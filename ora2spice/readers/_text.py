@@ -5,7 +5,7 @@ import re
 from collections.abc import Generator
 from pathlib import Path
 
-from ora2spice._files import MOST_BYTES
+from ora2spice._files import MOST_BYTES, open_input
 from ora2spice.readers._faults import Fault
 from ora2spice.tables import BYTE_ORDER_MARKS
 
@@ -24,7 +24,7 @@ _ARCHIVES = {b"PK\3\4": "a zip archive or a spreadsheet", b"\x1f\x8b": "a gzip a
 def read_chunks(path: Path, characters: int = CHUNK_CHARACTERS) -> Generator[str]:
     """Yield the text with "\\n" for every line end. Only the last chunk may lack one."""
     _check_size(path.stat().st_size)
-    with path.open("rb") as raw:
+    with open_input(path) as raw:
         encoding = _sniff_encoding(raw.peek(_SNIFFED_BYTES)[:_SNIFFED_BYTES])
         # Bytes that are not UTF-8 are kept, for `readable` to decode a comment at a time.
         errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"

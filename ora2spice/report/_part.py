@@ -32,6 +32,7 @@ def part_result_rows(
         *cause_rows(result.reasons, result.verdict),
         *(("Note", note) for note in result.notes),
         *advice_rows(advice, result.verdict, verbose=verbose, in_ohms=True),
+        *result.origin.rows,
         ("Data", f"{result.origin}; one {part_words(result)}"),
         *(("Conditions", words) for words in conditions),
         ("Model", f"{counted(result.elements, 'element')}, on pins {pins}"),

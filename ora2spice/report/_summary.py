@@ -64,6 +64,7 @@ def fit_rows(result: FitResult, advice: Sequence[Advice] = (), *, verbose: bool)
         *cause_rows(causes, verdict),
         *(("Note", note) for note in notes),
         *advice_rows(advice, verdict, verbose=verbose),
+        *(result.origin.rows if result.origin else ()),
         ("Data", f"{result.origin}; judged as {_kind(result)}"),
         *(
             ("Conditions", x)

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from ora2spice._files import StrPath
+from ora2spice._files import StrPath, open_input
 from ora2spice.errors import SimulationError
 
 # One byte a character: whatever encoding a comment has, ngspice gets the same bytes back.
@@ -118,7 +118,8 @@ def _located(folder: Path, name: str) -> Path:
 
 def _read(path: Path) -> str:
     try:
-        content = path.read_bytes()
+        with open_input(path) as stream:
+            content = stream.read()
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise SimulationError(f"{path}: cannot be read ({cause}). Check the name.") from error

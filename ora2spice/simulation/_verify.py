@@ -7,13 +7,20 @@ from typing import Any, Literal
 import numpy as np
 import skrf
 
-from ora2spice._files import StrPath, guard_outputs
+from ora2spice._files import StrPath, guard_outputs, keeping_inputs
 from ora2spice.equivalent import PartMounting, measure
 from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
 from ora2spice.measures import entry_errors, place_of, read_part, supported_sigma
 from ora2spice.networks import Ports, Subject
-from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
+from ora2spice.preparation import (
+    Attachments,
+    Extensions,
+    PairChoice,
+    Setup,
+    prepare,
+    read_attachments,
+)
 from ora2spice.quality import amplifier_gain, diagnose
 from ora2spice.readers import Columns, as_network
 from ora2spice.simulation._checks import (
@@ -43,6 +50,7 @@ _TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
 
 
+@keeping_inputs()
 def verify(
     netlist: StrPath,
     source: StrPath | skrf.Network,
@@ -119,8 +127,9 @@ def verify(
         duration=duration, bit_rate=bit_rate, thorough=thorough, dc=dc,
     )  # fmt: skip
     setup = Setup(
-        fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
-        diff_pair=diff_pair, extend=extend,
+        fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, diff_pair=diff_pair, extend=extend,
+        terminate=read_attachments(terminate, "--terminate") or None,
+        load=read_attachments(load, "--load") or None,
     )  # fmt: skip
     limits = limits or {}
     check_limits(limits)

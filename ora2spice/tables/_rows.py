@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from ora2spice._files import MOST_TEXT_BYTES
+from ora2spice._files import MOST_TEXT_BYTES, open_input
 from ora2spice.tables._values import TableError, split_value
 
 BYTE_ORDER_MARKS = (
@@ -20,6 +20,8 @@ _COMMENT = re.compile(r"(?!#(?:N/A|[A-Z/0]+[!?])(?:\W|$))[#!%]|//")
 _DECORATION = re.compile(r"[-=:+_ ]*|```\w*")
 # Enough lines to tell the separator by.
 _EXAMINED = 2000
+# The most rows above a table's headings, and the most columns. Instruments write a few dozen.
+MOST_TITLES, _MOST_COLUMNS = 1000, 1000
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,12 @@ def read_sheet(path: Path) -> Sheet:
         OSError: The file cannot be opened.
     """
     lines = io.StringIO(_text(path), newline=None).readlines()
+    for number, line in enumerate(lines, 1):
+        if len(line) > _MOST_COLUMNS and _columns(line) > _MOST_COLUMNS:
+            raise TableError(
+                f"{path}, line {number}: has over {_MOST_COLUMNS:,} columns. Save one row for each "
+                "frequency or port, with the columns that are needed."
+            )
     stated = re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0].strip(" \n")) if lines else None
     if stated:
         lines[0] = "\n"
@@ -58,6 +66,12 @@ def read_sheet(path: Path) -> Sheet:
         if not all(map(_DECORATION.fullmatch, cells))
     ]
     return Sheet(tuple(rows), separator)
+
+
+def _columns(line: str) -> int:
+    """Return the most that any separator would make of a line."""
+    spaced = 0 if re.search("[a-df-zA-DF-Z]{4}", line) else len(line.split())
+    return max(spaced, *(line.count(sign) + 1 for sign in ",;|\t"))
 
 
 def _separator(lines: list[str]) -> str:
@@ -117,7 +131,7 @@ def _by_sign(lines: list[str], separator: str, path: Path) -> list[tuple[int, tu
 
 
 def _text(path: Path) -> str:
-    with path.open("rb") as stream:
+    with open_input(path) as stream:
         content = stream.read(MOST_TEXT_BYTES + 1)
     if len(content) > MOST_TEXT_BYTES:
         raise TableError(f"{path}: is too long for a table, at over {MOST_TEXT_BYTES // 2**20} MB.")

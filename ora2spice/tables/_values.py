@@ -11,6 +11,7 @@ from ora2spice.errors import OptionError, TouchstoneError
 _EXPONENTS = {"T": 12, "G": 9, "M": 6, "meg": 6, "k": 3, "K": 3, "": 0, "m": -3, "f": -15}
 # SPICE ignores case, and these prefixes have no capital twin.
 _EXPONENTS |= {"u": -6, "U": -6, "n": -9, "N": -9, "p": -12, "P": -12, "F": -15}
+_SHARES = {"%": -2, "ppm": -6}
 _BASES = {
     "ohm": "(?i:ohms?|\u03a9)",
     "Hz": "(?i:hz|hertz)",
@@ -127,6 +128,8 @@ def _prefix(unit: str, base: str) -> re.Match[str] | None:
 
 
 def _exponent(unit: str, base: str) -> int:
+    if not base and unit in _SHARES:
+        return _SHARES[unit]
     found = _prefix(unit, base) or re.fullmatch(f"({_PREFIX})", _respelled(unit))
     if found is None or found[0] == found[1] == "F":
         raise TableError(f"is in {unit!r}, which is not a unit of {base or 'a plain number'}")

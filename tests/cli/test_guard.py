@@ -5,6 +5,7 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import ora2spice
@@ -154,3 +155,72 @@ def test_a_file_past_the_size_limit_is_refused_unread(monkeypatch):
     monkeypatch.setattr(hashlib, "file_digest", lambda *_: pytest.fail("it was read"))
     done = run("fit", "huge.s2p")
     assert done.status == 2 and "huge.s2p: is larger than the limit of 4 GB" in done.err
+
+
+def write_part(path):
+    rows = (f"{10**k:g},0.05,{-1e6 / (6.283 * 10**k):g}\n" for k in np.linspace(3, 10, 30))
+    Path(path).write_text("f,r,x\n" + "".join(rows))
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("fit avx/c1.s2p --terminate 2=cap.csv -o cap.csv", "an input"),
+        ("fit avx/c1.s2p --terminate loads.txt --report cap.csv", "an input"),
+        ("fit avx/c1.s2p --load loads.txt --save-model loads.txt", "an input"),
+        ("check avx/c1.s2p --terminate loads.txt --report cap.csv", "an input"),
+        ("verify core.lib avx/c1.s2p --load loads.txt --report loads.txt", "an input"),
+        ("check --report a.d1 avx/c1.s2p", "a CITIfile"),
+        ("part --report cap.csv cap.dat", "a table"),
+        ("part --report cap.dat cap.csv", "a table"),
+        ("fit avx/c1.s2p", "did not write"),
+    ],
+)
+def test_whatever_was_read_and_all_data_is_kept(command, cause):
+    write_part("cap.csv"), write_part("cap.dat")
+    Path("loads.txt").write_text("2,cap.csv\n")
+    Path("a.d1").write_text("CITIFILE A.01.00\n")
+    Path("core.lib").write_text(CORE)
+    Path("c1.subckt").write_text(f"* a vendor's, sha256:{'0123456789abcdef'}\n")
+    before = contents()
+    done = run(*command.split())
+    assert (done.status, contents()) == (2, before)
+    assert cause in done.err
+
+
+def test_a_file_that_was_opened_cannot_be_written_until_the_command_ends():
+    Path("a.txt").write_text("mine")
+    with _files.keeping_inputs():
+        _files.open_input("a.txt").close()
+        with pytest.raises(OutputError, match="an input"), _files.atomic_text("a.txt"):
+            pass
+    with _files.atomic_text("a.txt") as stream:
+        stream.write("new")
+    assert Path("a.txt").read_text() == "new"
+
+
+@pytest.mark.parametrize(("dialect", "suffix"), [("hspice-rfm", ".rfm"), ("osdi", ".osdi")])
+def test_two_netlists_never_share_a_second_file(dialect, suffix):
+    def export(maker, netlist):
+        return run("fit", f"{maker}/c1.s2p", "--dialect", dialect, "-o", netlist)
+
+    export("avx", "filt.cold"), export("tdk", "filt.hot")
+    cold, hot = (Path(f"filt.{name}{suffix}") for name in ("cold", "hot"))
+    assert cold.read_bytes() != hot.read_bytes() and hot.name in Path("filt.hot").read_text()
+    assert [export("avx", name).status for name in ("filt.sp", "filt.cir")] == [0, 0]
+    before = contents()
+    assert "is the model of filt." in export("tdk", "filt.lib").err and contents() == before
+
+
+def test_an_edited_part_is_kept_unless_it_is_named():
+    write_part("cap.csv")
+    netlist = Path("cap.subckt")
+    run("part", "cap.csv")
+    netlist.write_text(written := netlist.read_text(), newline="\r\n")
+    assert run("part", "cap.csv").status == 0
+    netlist.write_text(edited := written.replace(".ends", "Rleak p1 p2 1g\n.ends"))
+    refused, library = run("part", "cap.csv"), run("part", "cap.csv", "--library", "all.lib")
+    assert (refused.status, library.status, netlist.read_text()) == (2, 0, edited)
+    assert "was edited" in refused.err and "was edited" in library.err
+    assert "Rleak" in Path("all.lib").read_text()
+    assert run("part", "cap.csv", "-o", netlist).status == 0 and netlist.read_text() == written

@@ -143,3 +143,46 @@ def test_a_comma_in_a_flag():
     for text in ("1=R=1,000", "1=1,000", "1=L=2n,R=1,000k"):
         with pytest.raises(OptionError, match="could be 1000 or 1"):
             read_attachments(text, "--load")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Port,Part,C (uF),ESR (mohm)\n2,0402,1,10",
+        "Port,Model,C (uF),ESR (mohm)\n2,885012205037,1,10",
+        "Port,Part,Value,ESR\n2,1206,1uF,10m",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_part_s_number_is_not_ohms(text, tmp_path):
+    assert loads_in(tmp_path, text) == [(0.01, 0, 1e-6)]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("Port,Part\n2,0402", "may be a part's number"),
+        ("Port,Part,ESL\n2,50,1n", "write R=50"),
+        ("2,1uF\nPort,Load\n3,open", "line 1: this load stands above the headings"),
+    ],
+)
+def test_a_row_that_may_be_meant_otherwise_is_refused(text, words, tmp_path):
+    with pytest.raises(OptionError, match=words):
+        loads_in(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "farads"),
+    [
+        ("Port,C\n#2,1u\n3,2u", "line 2: '#2,1u' is a comment", [2e-6]),
+        ("# 2,open\n3,2uF", "line 1: .* is a comment", [2e-6]),
+        ("VRM,short\nPort,C\n3,2u", "line 1: .* above the headings", [2e-6]),
+        ("Port,C,Note\n2,1u,DNP\n3,2u,bulk", "line 2: 2 is marked 'DNP'", [0, 2e-6]),
+        ("Port,Part,L\n2,do not fit,1n", "left open", [0]),
+        ("Port,C,DNP\n2,1u,x\n3,2u,no", "left open", [0, 2e-6]),
+        ("Port,C,Fitted\n2,1u,no\n3,2u,yes", "left open", [0, 2e-6]),
+    ],
+)
+def test_no_row_is_dropped_or_fitted_in_silence(text, words, farads, tmp_path):
+    with pytest.warns(DataWarning, match=words):
+        assert [load[2] for load in loads_in(tmp_path, text)] == farads

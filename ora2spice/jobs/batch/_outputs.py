@@ -1,7 +1,7 @@
 """Refusing an output path before the long work that would fill it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
 from ora2spice._files import TOUCHSTONE_SUFFIX, guard_outputs
@@ -9,7 +9,11 @@ from ora2spice.errors import OutputError
 
 
 def check_outputs(
-    outputs: Iterable[Path | None], inputs: Iterable[Path | None], *, unasked: Iterable[Path] = ()
+    outputs: Iterable[Path | None],
+    inputs: Iterable[Path | None],
+    *,
+    unasked: Iterable[Path] = (),
+    tables: Collection[Path] = (),
 ) -> None:
     """Raise OutputError unless each output can be written, and passes `guard_outputs`."""
     named = [path for path in outputs if path is not None]
@@ -19,7 +23,7 @@ def check_outputs(
                 f"{path}: cannot be written ({cause}). "
                 "Name a file in a folder that exists and is writable."
             )
-    guard_outputs(named, inputs, unasked=unasked)
+    guard_outputs(named, inputs, unasked=unasked, tables=tables)
     for path in named:
         if TOUCHSTONE_SUFFIX.fullmatch(path.suffix):
             raise OutputError(

@@ -8,20 +8,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ora2spice._choices import companion_file, default_suffix, symbol_files
-from ora2spice._files import TOUCHSTONE_SUFFIX, has_rows_of_numbers
-from ora2spice.errors import OptionError
+from ora2spice._files import DIGEST, TABLE_SUFFIXES, TOUCHSTONE_SUFFIX, has_rows_of_numbers, head_of
+from ora2spice.errors import OptionError, OutputError
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder
 from ora2spice.netlist import (
     check_name,
     companion_reference,
     default_name,
+    is_edited,
     leaves_a_mark,
     reference_to,
 )
 
 # With these, a new path is surely meant as a file, although a folder's name may have a dot too.
 _FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
-_CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {".csv", ".tsv", ".dat", ".txt"}
+_CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {*TABLE_SUFFIXES, ".dat", ".txt"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,23 +122,38 @@ def plan_jobs(
 def prepare_outputs(
     jobs: Sequence[Job],
     template: Path | None,
-    inputs: Sequence[Path] = (),
     shared: Sequence[Path] = (),
+    *,
+    keep_edited: bool = False,
 ) -> None:
     """Make the output folders, and refuse any output that could not or must not be written.
 
-    The `shared` outputs are of all jobs together, and the user has named only the first.
+    The `shared` outputs are of all jobs together, and the user has named only the first. A caller
+    that will `keep_edited` netlists is not refused for them.
     """
     for folder in jobs[0].folders:
         make_folder(folder, "outputs")
-    # What a template without our header wrote last time cannot be told from a user's own file.
+    # What a user's template writes may look like anything. Without our header, it is told from
+    # the user's own files only by a digest, if it has that.
+    custom = [job.netlist for job in jobs if template]
     marked = template is None or leaves_a_mark(template)
-    unasked = [path for job in jobs for path in job.unasked if marked or path != job.netlist]
+    free = {path for path in custom if not marked or DIGEST.search(head_of(path))}
     check_outputs(
         [*(path for job in jobs for path in job.outputs.values()), *shared],
-        [template, *inputs, *(job.source for job in jobs)],
-        unasked=[*unasked, *shared[1:]],
+        [template, *(job.source for job in jobs)],
+        unasked=[*(path for job in jobs for path in job.unasked if path not in free), *shared[1:]],
+        tables=custom,
     )
+    for job in () if keep_edited else filter(has_edits, jobs):
+        raise OutputError(
+            f"{job.netlist}: was edited since it was written, and is kept. Move it, name another "
+            f"output, or give -o {job.netlist} to replace it."
+        )
+
+
+def has_edits(job: Job) -> bool:
+    """Tell whether a job would replace a part's netlist that the user has edited, and not named."""
+    return job.netlist in job.unasked and is_edited(head_of(job.netlist))
 
 
 def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:

@@ -22,7 +22,7 @@ from ora2spice.errors import Ora2SpiceError, noting_warnings
 from ora2spice.jobs.batch._conversion import Conversion, Recipe, convert
 from ora2spice.jobs.batch._earlier import replacement
 from ora2spice.jobs.batch._plan import Job
-from ora2spice.netlist import relocated_device, relocated_xschem
+from ora2spice.netlist import relocated_device, relocated_xschem, unshared
 
 DIED = "its worker died, most often for lack of memory. Try --ports, --fmax or --max-order."
 
@@ -94,6 +94,8 @@ def deliver(parcel: Parcel) -> Conversion:
         outcome = replace(outcome, warnings=(*outcome.warnings, replaced))
     try:
         for kind, content in parcel.contents.items():
+            if kind == "companion":
+                unshared([content], outcome.job.outputs[kind], outcome.job.netlist)
             with atomic_text(outcome.job.outputs[kind]) as stream:
                 stream.buffer.write(_relocated(kind, content, outcome.job))
     except Ora2SpiceError as error:

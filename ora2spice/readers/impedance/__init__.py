@@ -1,3 +1,7 @@
-"""Tables of impedance, as analysers and vendors write them."""
+"""Tables of impedance, as analysers, simulators and vendors write them.
 
-from ora2spice.readers.impedance._table import read_columns, read_impedance_table
+`_layout` finds the headings, `_headings` reads each, and `_table` makes an impedance of `_columns`.
+"""
+
+from ora2spice.readers.impedance._columns import read_columns
+from ora2spice.readers.impedance._table import read_impedance_table

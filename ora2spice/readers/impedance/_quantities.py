@@ -1,98 +1,141 @@
-"""What the columns of an impedance table hold, and the impedance that two of them make."""
+"""The impedance that two columns make, and whether the other columns agree with it."""
 
-import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.readers._faults import Fault
-from ora2spice.tables import Heading, base_unit
+from ora2spice.readers.impedance._headings import Meaning
 
-# Each quantity's unit, and the words that mean it, of which the first to match counts.
-QUANTITIES = {
-    "f": ("Hz", r"f|fr[eé]q\w*|stimulus"),
-    "deg": ("deg", r"phase?|ph|phz|phi|theta|[\u03b8\u03c6\u2220]z?|angle|ang|arg|deg|zphz"),
-    "rad": ("rad", r"rad"),
-    "db": ("dB", r"db"),
-    "rp": ("ohm", r"rp|parallel resistance"),
-    "lp": ("H", r"lp|parallel inductance"),
-    "cp": ("F", r"cp|parallel capacitance"),
-    "x": ("ohm", r"xs?|im|imag\w*|zim\w*|imz|reactance|z''|z\""),
-    "r": ("ohm", r"rs?|esr|re|real\w*|zre\w*|rez|resistance|z'"),
-    "ls": ("H", r"ls?|inductance"),
-    "cs": ("F", r"cs?|capacitance"),
-    "g": ("S", r"g|conductance"),
-    "b": ("S", r"b|susceptance"),
-    "d": ("", r"d|df|tan ?(d|\u03b4|delta)|dissipation"),
-    "q": ("", r"q|quality"),
-    "z": ("ohm", r"z|impedance|impedanz|mag\w*|abs|betrag|zmod|zmag"),
-}
-# What a unit alone tells.
-_BY_UNIT = {"Hz": "f", "deg": "deg", "rad": "rad"}
-# Real and imaginary parts, magnitudes and phases of these are not those of the impedance.
-_OTHER = re.compile(r"\b(s\d\d|[yz]21|y|y11|admittance|gain|reflection|transmission|temp\w*)\b")
 # The sign of a reactance is that of the slope of |Z| at most of so many samples.
 _SLOPE_SAMPLES = 5
+# A column agrees where a change of this share in Z, and in the column, would make up the
+# difference. It disagrees if it does not in over this share of the rows.
+_AGREES, _MOST_APART = 0.01, 0.05
 
-_Formula = Callable[[Real, Real, Real], Complex]
-# From omega and two columns, in the order of preference.
-_PAIRS: dict[tuple[str, str], _Formula] = {
-    ("r", "x"): lambda w, r, x: r + 1j * x,
-    ("z", "deg"): lambda w, z, deg: z * np.exp(1j * np.radians(deg)),
-    ("g", "b"): lambda w, g, b: 1 / (g + 1j * b),
-    ("ls", "r"): lambda w, ls, r: r + 1j * w * ls,
-    ("cs", "r"): lambda w, cs, r: r + 1 / (1j * w * cs),
-    ("lp", "rp"): lambda w, lp, rp: 1 / (1 / rp + 1 / (1j * w * lp)),
-    ("cp", "rp"): lambda w, cp, rp: 1 / (1 / rp + 1j * w * cp),
-    ("cp", "g"): lambda w, cp, g: 1 / (g + 1j * w * cp),
-    ("ls", "d"): lambda w, ls, d: w * (np.abs(ls * d) + 1j * ls),
-    ("cs", "d"): lambda w, cs, d: (np.abs(d / cs) - 1j / cs) / w,
-    ("lp", "d"): lambda w, lp, d: w / (np.abs(d / lp) - 1j / lp),
-    ("cp", "d"): lambda w, cp, d: 1 / (w * (np.abs(cp * d) + 1j * cp)),
+# The parts of an impedance, an admittance and a reflection, by their names in --columns.
+_PART_NAMES = {
+    "z": {"re": "r", "im": "x", "mag": "z", "phase": "deg"},
+    "y": {"re": "g", "im": "b", "mag": "y", "phase": "y_deg"},
+    "s": {"re": "re_s11", "im": "im_s11", "mag": "s11", "phase": "s11_deg"},
 }
+_PARTS = {"re": np.real, "im": np.imag, "mag": np.abs, "phase": np.angle}
+# Any other quantity, from omega and Z.
+_OTHERS: dict[str, Callable[[Real, Complex], Real]] = {
+    "ls": lambda w, z: z.imag / w,
+    "cs": lambda w, z: -1 / (w * z.imag),
+    "lp": lambda w, z: -1 / (w * (1 / z).imag),
+    "cp": lambda w, z: (1 / z).imag / w,
+    "rp": lambda w, z: 1 / (1 / z).real,
+    "xp": lambda w, z: -1 / (1 / z).imag,
+    "d": lambda w, z: np.abs(z.real / z.imag),
+    "q": lambda w, z: np.abs(z.imag / z.real),
+}
+# An equivalent circuit's reactance, or its susceptance, from omega and an element's value.
+_IN_SERIES = {"x": lambda w, x: x, "ls": lambda w, x: w * x, "cs": lambda w, x: -1 / (w * x)}
+_IN_PARALLEL = {"b": lambda w, x: x, "cp": lambda w, x: w * x, "lp": lambda w, x: -1 / (w * x)}
+_IN_PARALLEL["xp"] = lambda w, x: -1 / x
+
+COMPLEX_PAIRS = [("r", "x"), ("z", "deg"), ("g", "b"), ("y", "y_deg")]
+COMPLEX_PAIRS += [("re_s11", "im_s11"), ("s11", "s11_deg")]
+# In the order of preference. The last has no phase.
+_PAIRS = [
+    *COMPLEX_PAIRS,
+    *((element, loss) for loss in ("r", "d", "q") for element in ("ls", "cs")),
+    *((element, loss) for loss in ("rp", "g", "d", "q") for element in ("lp", "cp")),
+    ("rp", "xp"),
+    ("z", "r"),
+]
 
 
-def quantity_of(heading: Heading) -> str | None:
-    """Return the key of `QUANTITIES` that a heading means, if any."""
-    unit, words = base_unit(heading.unit), heading.words
-    if _OTHER.search(words) and unit != "S":
-        return None
-    if unit in _BY_UNIT:
-        return _BY_UNIT[unit]
-    for name, (own, form) in QUANTITIES.items():
-        if re.search(rf"(?<![^\W\d])({form})(?![^\W\d]|['\"])", words):
-            if name == "z" and unit == "dB":
-                return "db"
-            if not unit or unit == own:
-                return name
-    return None
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """The frequencies of a table's rows in rad/s, and the ohms that a reflection is against."""
+
+    omega: Real
+    reference: float
 
 
-def impedance_from(columns: Mapping[str, Real], notices: list[str]) -> tuple[Complex, list[str]]:
-    """Return Z in ohm from columns in their base units, and which of them it was made from."""
-    given, omega = dict(columns), 2 * np.pi * columns["f"]
-    origins = {name: name for name in given}
-    for name, twin, convert in (
-        ("db", "z", lambda db: 10 ** (db / 20)),
-        ("rad", "deg", np.degrees),
-        ("q", "d", np.reciprocal),
-    ):
-        if name in given and twin not in given:
-            given[twin], origins[twin] = convert(given[name]), name
-    if "z" in given and (given["z"] < 0).any():
-        raise Fault("has a negative magnitude. If that is in dB, say so, as in --columns f,db,deg.")
-    for (first, second), formula in _PAIRS.items():
-        if first in given and second in given:
-            return formula(omega, given[first], given[second]), [origins[first], origins[second]]
-    if "z" in given and "r" in given:
-        notices.append("it has no phase, so the sign of the reactance follows the slope of |Z|.")
-        return _with_sign(omega, given["z"], given["r"]), [origins["z"], "r"]
-    raise Fault(
-        f"its columns ({', '.join(columns)}) make no impedance. It takes the frequency and a pair "
-        "such as r,x or z,deg or ls,r or cs,r or z,r. Name them with --columns."
-    )
+def name_of(meaning: Meaning) -> str:
+    """Return a quantity's name. Without a word to the contrary, it is an impedance's, in series."""
+    if meaning.is_part:
+        return _PART_NAMES[meaning.subject or "z"][meaning.what]
+    if meaning.what in "lc":
+        return meaning.what + (meaning.way or "s")
+    return meaning.what + "p" if meaning.what in "rx" and meaning.way == "p" else meaning.what
+
+
+def pairs_among(names: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Yield the pairs that make an impedance, the best first."""
+    return (pair for pair in _PAIRS if pair[0] in names and pair[1] in names)
+
+
+def form_of(pair: tuple[str, str], sweep: Sweep) -> str:
+    """Return what a pair is, in a few words."""
+    if "s11" in pair[0]:
+        return f"a reflection against {sweep.reference:g} ohm"
+    if pair in COMPLEX_PAIRS or pair[0] == "z":
+        return "an admittance" if pair[0] in ("g", "y") else "an impedance"
+    return "in series" if pair[0] in _IN_SERIES else "in parallel"
+
+
+def impedance_from(columns: dict[str, Real], sweep: Sweep) -> Complex:
+    """Return Z in ohm from a pair of columns in their base units, with any phase in radians."""
+    pair, (first, second) = tuple(columns), columns.values()
+    if pair == ("z", "r"):
+        return _with_sign(sweep.omega, first, second)
+    if pair in COMPLEX_PAIRS:
+        value = first * np.exp(1j * second) if pair[1].endswith("deg") else first + 1j * second
+        if "s11" in pair[0]:
+            return sweep.reference * (1 + value) / (1 - value)
+        return value if pair[0] in ("r", "z") else 1 / value
+    elements = _IN_SERIES | _IN_PARALLEL
+    (element, size), (loss, lost) = sorted(columns.items(), key=lambda x: x[0] not in elements)
+    imaginary = elements[element](sweep.omega, size)
+    lost = 1 / lost if loss in ("rp", "q") else lost
+    value = (np.abs(imaginary * lost) if loss in ("d", "q") else lost) + 1j * imaginary
+    return value if element in _IN_SERIES else 1 / value
+
+
+def disagreement(
+    meaning: Meaning, values: Real, rounding: Real, ohms: Complex, sweep: Sweep
+) -> int | None:
+    """Return a row at which a further column contradicts an impedance, if enough rows do.
+
+    `values` are NaN where the column says nothing. Vendors give an L or a C without its sign, or
+    as zero, beyond the resonance; and may mean either circuit if the heading names none.
+    """
+    name, is_element = name_of(meaning), meaning.what in ("l", "c")
+    names = [name, meaning.what + "p"] if is_element and not meaning.way else [name]
+    unsigned = np.abs if is_element or name in ("d", "q") else np.asarray
+    given = np.isfinite(values) & ((values != 0) | (not is_element))
+    moves = 1 + _AGREES * np.array([0, 1, -1, 1j, -1j])[:, None]
+    for own in names:
+        expected = _read_off(own, ohms * moves, sweep)
+        gaps = np.array([unsigned(values), *unsigned(expected[1:])]) - unsigned(expected[0])
+        room = _AGREES * np.abs(values) + rounding
+        if meaning.what == "phase":
+            gaps, room = np.angle(np.exp(1j * gaps)), rounding
+        apart = given & ~(np.abs(gaps[0]) <= np.abs(gaps[1:]).max(axis=0) + room)
+        if is_element and np.all(values[given] * expected[0, given] < 0):
+            apart = given
+        if apart.sum() <= _MOST_APART * given.sum():
+            return None
+    return int(apart.argmax())
+
+
+def _read_off(name: str, ohms: Complex, sweep: Sweep) -> Real:
+    if name in _OTHERS:
+        return _OTHERS[name](sweep.omega, ohms)
+    reflection = (ohms - sweep.reference) / (ohms + sweep.reference)
+    subjects = {"z": ohms, "y": 1 / ohms, "s": reflection}
+    [(subject, part)] = [
+        (x, part) for x, names in _PART_NAMES.items() for part, own in names.items() if own == name
+    ]
+    return np.asarray(_PARTS[part](subjects[subject]))  # type: ignore[operator]
 
 
 def _with_sign(omega: Real, size: Real, resistance: Real) -> Complex:
