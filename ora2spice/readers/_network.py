@@ -61,14 +61,12 @@ def _read_any(path: Path, columns: Columns) -> skrf.Network:
     if CITI_MARK.search(head_of(path)):
         return read_citi(path)
     may_be_table = not (TOUCHSTONE_SUFFIX.fullmatch(path.suffix) or is_touchstone(path))
-    if may_be_table and columns is not None:
+    if may_be_table and (columns is not None or path.suffix.lower() in TABLE_SUFFIXES):
         return read_impedance_table(path, columns)
     try:
         return read_touchstone(path)
     except TouchstoneError:
-        if not (
-            may_be_table and (path.suffix.lower() in TABLE_SUFFIXES or has_rows_of_numbers(path))
-        ):
+        if not (may_be_table and has_rows_of_numbers(path)):
             raise
     return read_impedance_table(path, None)
 

@@ -30,7 +30,7 @@ def read_headings(row: Row, below: Row | None = None) -> list[Heading]:
 def is_unit_row(row: Row) -> bool:
     """Tell a row such as "Hz, Ohm, deg" or ", (uF), V" from one of headings or values."""
     cells = list(filter(None, map(_unbracketed, row.cells)))
-    units = sum(bool(base_unit(cell)) for cell in cells)
+    units = sum(bool(base_unit(cell)) or cell == "%" for cell in cells)
     return 2 * units >= max(len(cells), 1) and not re.search("[0-9]", "".join(cells))
 
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ora2spice.errors import OptionError, TouchstoneError
 
@@ -63,6 +64,7 @@ def split_value(cell: str) -> tuple[str, str] | None:
     return (found[1], found[2]) if found else None
 
 
+@lru_cache
 def base_unit(unit: str) -> str | None:
     """Return "F" for "uF", "" for a bare prefix or nothing, and None for what is no unit."""
     if bases := [base for base in _BASES if _prefix(unit, base)]:
@@ -127,6 +129,7 @@ def _prefix(unit: str, base: str) -> re.Match[str] | None:
     return re.fullmatch(f"({_PREFIX}) ?(?:{_BASES[base]})", _respelled(unit)) if base else None
 
 
+@lru_cache
 def _exponent(unit: str, base: str) -> int:
     if not base and unit in _SHARES:
         return _SHARES[unit]

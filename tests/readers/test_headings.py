@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import ora2spice
@@ -52,6 +52,8 @@ def columns(draw, name_values_units):
     if change := draw(st.sampled_from([""] * 3 * len(CHANGES) + sorted(CHANGES))):
         name, values = change.format(name), CHANGES[change](values)
     form = draw(st.sampled_from(["{} ({})", "{}[{}]", "{}/{}", "{} in {}", "{}_{}", "{}{}"]))
+    assume((change, unit) != ("|{}|", "dB"))  # which is how a level is written
+    assume(not form.format(name, unit).endswith(("_pF", "_pH")))  # anyone would read those as pico
     return form.format(name, unit) if unit else name, values
 
 
@@ -115,6 +117,27 @@ def test_a_refusal_quotes_the_heading_and_gives_columns_that_settle_it(
     if "formatted" not in words:
         [stated] = shlex.split(re.search(r"--columns ('.*?')", str(refusal.value))[1])
         np.testing.assert_allclose(impedance(path, stated), Z, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("top", "values", "words"),
+    [
+        ("f,R,X", [Z.real, abs(Z.imag)], "wrong sign"),
+        ("f,Z',Z''", [Z.real, -Z.imag], "wrong sign"),
+        ("Mode: parallel\nf,C,R", [Y.imag / W, 1 / Y.real], "says more than its headings"),
+        ("Units: Hz and mOhm\nf,R,X", [1e3 * Z.real, 1e3 * Z.imag], "says more than its headings"),
+        (
+            "f,Z,S21 (dB),Phase",
+            [abs(Z), -abs(S), np.angle(S, 1)],
+            "in 'S21 .dB.' is not understood",
+        ),
+    ],
+)
+def test_plain_headings_are_not_believed_against_the_rest_of_the_table(
+    tmp_path, top, values, words
+):
+    with pytest.raises(TouchstoneError, match=words):
+        as_network(table(tmp_path, top, [F, *values]))
 
 
 def test_halves_that_name_no_subject_are_not_taken_for_an_impedance_if_they_are_a_reflection(

@@ -102,13 +102,17 @@ def columns_of(table: Layout, stated: Sequence[str] | None) -> list[Column]:
     meanings = [None if heading in _SKIPPED else meaning_of(heading) for heading in headings]
     if stated is not None:
         meanings = list(map(_with_own_unit, meanings, [*table.headings, *[""] * len(stated)]))
+    # A bare "Phase" is that of what stands before it, which has to be understood too.
+    for place, own in enumerate(meanings[1:] if stated is None else (), 1):
+        if own and own.what in ("phase", "im") and not (own.subject or meanings[place - 1]):
+            meanings[place] = None
     cells = list(zip_longest(*(row.cells for row in table.body), fillvalue=""))
     known = {k: x for k, x in enumerate(meanings[: len(cells)]) if x and any(cells[k])}
     notation = notation_of(cell for place in known for cell in cells[place])
     subjects = {place: x.subject for place, x in known.items() if x.is_part and x.subject}
     lines, columns = tuple(row.line for row in table.body), []
     for place, meaning in known.items():
-        if meaning.is_part and subjects:  # a bare "Phase" is that of what stands before it
+        if meaning.is_part and subjects:
             nearest = min(subjects, key=lambda other: (other > place, abs(other - place)))
             meaning = replace(meaning, subject=subjects[nearest])
         named = bool(subjects or stated) or not meaning.is_part

@@ -43,19 +43,20 @@ _HARMLESS = re.compile(
 # Notations of several signs, as the words that they stand for.
 _NOTATIONS = (
     (r"(?<![a-z])(trace|tr|ch|channel|plot|curve|port) ?\d+(?![\w,])", " "),
-    (r"(?<![a-z])s(11|_11|t? ?[(\[]([\w:.]+), ?\2[)\]])(?!\d)", " gamma "),
-    (r"(?<![a-z])([zy])(11|_11|t? ?[(\[]([\w:.]+), ?\3[)\]])(?!\d)", r" \1 "),
+    (r"(?<![a-z])s(11|_11|t? ?[(\[]([\w:.]+)[, ] ?\2[)\]])(?!\d)", " gamma "),
+    (r"(?<![a-z])([zy])(11|_11|t? ?[(\[]([\w:.]+)[, ] ?\3[)\]])(?!\d)", r" \1 "),
     (r"\|([^|]+)\|", r" abs \1 "),
     (r"(?<![a-z])([zy])(''|\"|\u2032\u2032)", r" \1 imag "),
     (r"(?<![a-z])([zy])['\u2032]", r" \1 real "),
     (r"tan ?(\(?(delta|d|\u03b4)\)?)(?![a-z])|loss tangent", " d "),
     (r"(?<![a-z])esr", " series r "),
     (r"(milli|micro|nano|pico|kilo|mega)[ -]", r"\1"),
-    (r"/ ?(?=[^\s/]+$)", " per "),
+    (r"log ?mag(nitude)?", " magnitude dB "),
 )
 # A simulator's ratio of a voltage to a current, whose direction is the simulator's own.
 VOLTS_PER_AMPERE = re.compile(r"(?i)^-? ?v\([^()]+\) ?/ ?-? ?i\w?\([^()]+\)")
 _MINUS = re.compile(r"^-|(?<=[ (\[:])-(?=[^\s)\]])")
+_RETURN_LOSS = re.compile(r"(?i)return ?loss(?= *\W?db)")
 _TOKEN = re.compile(r"[^\W\d_]+[?\ufffd]?|\d+|\S")
 # What a spreadsheet's code page leaves of an ohm sign.
 _LOST_OHM = re.compile(r"([mkKM]?)[O?\ufffd]")
@@ -123,15 +124,17 @@ def _senses(heading: str) -> list[tuple[str, list[list[Sense]]]]:
     )
     if len(heading) > _LONGEST_HEADING:
         return [(text, [])]
-    text, signs = _MINUS.subn(" ", VOLTS_PER_AMPERE.sub("z ", " ".join(text.split())))
+    text = VOLTS_PER_AMPERE.sub("z ", " ".join(text.split()))
+    text, signs = _MINUS.subn(" ", _RETURN_LOSS.sub(" -gamma ", text))
     for notation, words in _NOTATIONS:
         text = re.sub(notation, words, text.strip(), flags=re.IGNORECASE)
     found: list[tuple[str, list[list[Sense]]]] = [("-", [[("sign", "-")]] * (signs == 1))][:signs]
     tokens = _TOKEN.findall(text)
+    found += [("/", [])] if tokens[-1:] == ["/"] else []
     for before, token in zip(["", *tokens], tokens, strict=False):
-        if before == "per":  # as in f/Hz, and not in a ratio
+        if before == "/":  # as in f/Hz, and not in a ratio
             found.append((f"/{token}", [[("unit", x)] for x in _as_unit(token, alone=True)]))
-        elif token != "per" and not _HARMLESS.fullmatch(token):
+        elif token != "/" and not _HARMLESS.fullmatch(token):
             found.append((token, _ways(token, alone=before in ("(", "["))))
     return found
 

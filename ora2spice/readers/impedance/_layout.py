@@ -11,6 +11,8 @@ from ora2spice.tables import MOST_TITLES, Row, is_unit_row, split_value
 
 # A row of data has the frequency and two values.
 _FEWEST_CELLS = 3
+# It shows two numbers among so many cells.
+_LEADING_CELLS = 32
 # A complex value in one cell, as LTspice exports it: (-9.0dB,10.2deg) or 0.35,6.3e-02.
 _NUMBER = r"[-+]?(?:\d+\.\d*(?:[eE][-+]?\d+)?|\d+[eE][-+]?\d+)"
 _POLAR = re.compile(rf"\(({_NUMBER})(dB)?, ?({_NUMBER})(?:\W{{0,2}}|\u00c2\u00b0|deg)\)")
@@ -54,8 +56,10 @@ def _one_table(rows: Sequence[Row]) -> Layout:
     top = start = first
     headings: tuple[str, ...] = ()
     for at in (at for at in range(min(last, MOST_TITLES)) if not _is_data(rows[at])):
-        below = at + 1 + is_unit_row(rows[at + 1])
-        if _is_data(rows[below]) and _names_frequency(own := _headings(rows[at:below])):
+        below = at + 1 + (not _is_data(rows[at + 1]))
+        if not (_is_data(rows[below]) and all(map(is_unit_row, rows[at + 1 : below]))):
+            continue
+        if _names_frequency(own := _headings(rows[at:below])):
             top, start, headings = at, below, own
             break
     body = tuple(row for row in rows[start:end] if not row.comment)
@@ -64,7 +68,9 @@ def _one_table(rows: Sequence[Row]) -> Layout:
 
 def _is_data(row: Row) -> bool:
     values = (
-        x for x in row.cells if split_value(x) or _POLAR.fullmatch(x) or _CARTESIAN.fullmatch(x)
+        x
+        for x in row.cells[:_LEADING_CELLS]
+        if split_value(x) or _POLAR.fullmatch(x) or _CARTESIAN.fullmatch(x)
     )
     return not row.comment and row.cells[0][:1] != "*" and all(next(values, "") for _ in range(2))
 

@@ -12,6 +12,8 @@ from ora2spice.readers.impedance._headings import Meaning
 
 # The sign of a reactance is that of the slope of |Z| at most of so many samples.
 _SLOPE_SAMPLES = 5
+# A sign is judged on about so many rows, where the reactance is this many times the resistance.
+_ROWS_FOR_SIGN, _REACTIVE = 30, 3.0
 # A column agrees where a change of this share in Z, and in the column, would make up the
 # difference. It disagrees if it does not in over this share of the rows.
 _AGREES, _MOST_APART = 0.01, 0.05
@@ -98,6 +100,17 @@ def impedance_from(columns: dict[str, Real], sweep: Sweep) -> Complex:
     lost = 1 / lost if loss in ("rp", "q") else lost
     value = (np.abs(imaginary * lost) if loss in ("d", "q") else lost) + 1j * imaginary
     return value if element in _IN_SERIES else 1 / value
+
+
+def has_wrong_sign(ohms: Complex, sweep: Sweep) -> bool:
+    """Tell whether a reactance falls steadily, which Foster's theorem rules out."""
+    rows = np.argsort(sweep.omega)[:: max(1, len(ohms) // _ROWS_FOR_SIGN)]
+    z = ohms[rows]
+    reactive = np.abs(z.imag) > _REACTIVE * np.abs(z.real)
+    falling = (np.diff(z.imag) < 0) & reactive[1:] & reactive[:-1]
+    return bool(
+        np.convolve(np.r_[falling, 0], np.ones(_SLOPE_SAMPLES + 2)).max() > _SLOPE_SAMPLES + 1
+    )
 
 
 def disagreement(

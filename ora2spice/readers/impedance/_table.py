@@ -19,6 +19,7 @@ from ora2spice.readers.impedance._quantities import (
     Sweep,
     disagreement,
     form_of,
+    has_wrong_sign,
     impedance_from,
     pairs_among,
 )
@@ -37,6 +38,7 @@ _REFERENCE = re.compile(
     r"(?i)\b(?:z_?[0o]|ref\w*\.? imp\w*)\b[^\w.]*(?:ohms?\W*)?([1-9][0-9]*(?:\.[0-9]+)?)"
 )
 _NO_IMPEDANCE = re.compile(r"(?i)\b(s\d\d|gamma|reflection|transmission|admittance|gain)\b")
+_UNITS, _PARALLEL = re.compile(r"(?i)\bunits?\b.*(hz|ohm|\u03a9)"), re.compile(r"(?i)\bparallel\b")
 _WORDS = {"f": "frequency", "re": "real part", "im": "imaginary part", "mag": "magnitude"}
 _WORDS |= {"phase": "phase", "r": "resistance", "x": "reactance", "g": "conductance", "q": "Q"}
 _WORDS |= {"b": "susceptance", "l": "inductance", "c": "capacitance", "d": "dissipation factor"}
@@ -102,6 +104,8 @@ def _read(
     for pair in pairs:
         try:
             ohms = _impedance(pair, sweep, as_stated=stated is not None)
+            if stated is None:
+                _check_context(frequency, pair, ohms, sweep, table)
             for other in (column for column in columns if column not in (frequency, *pair)):
                 _check_agreement(other, (frequency, *pair), ohms, sweep, table)
         except Fault as fault:
@@ -128,7 +132,8 @@ def _read(
 def _impedance(pair: Pair, sweep: Sweep, *, as_stated: bool) -> Complex:
     (one, other), (first, second) = pair, (column.values() for column in pair)
     if one.meaning.what == "mag" and (first < 0).any():
-        raise Fault("has a negative magnitude. If that is in dB, say so, as in --columns f,db,deg.")
+        how = f"--columns 'f,{one.name}(dB),deg'"
+        raise Fault(f"has a negative magnitude. If that is in dB, say so, as in {how}.")
     if one.meaning.what in ("l", "c") and np.count_nonzero(first == 0) > (one.name in ("ls", "cp")):
         raise Fault(
             f"{one.title} is zero here, which says nothing of the reactance. Save it with its sign "
@@ -137,8 +142,8 @@ def _impedance(pair: Pair, sweep: Sweep, *, as_stated: bool) -> Complex:
         )
     if one.name == "s11" and np.median(first) > _LARGEST_REFLECTION:
         raise Fault(
-            f"{one.title} is too large for a reflection. If it is a return loss, give --columns "
-            "'f,-s11(dB),deg'."
+            f"{one.title} is too large for a reflection. Say what it is, as in --columns "
+            "'f,s11(dB),deg', or 'f,-s11(dB),deg' for a positive return loss."
         )
     if (
         (one.name, other.name) in COMPLEX_PAIRS
@@ -158,6 +163,28 @@ def _impedance(pair: Pair, sweep: Sweep, *, as_stated: bool) -> Complex:
             f"{other.title} could be in degrees or radians. Say which: --columns f,z,deg or rad."
         )
     return impedance_from({one.name: first, other.name: second}, sweep)
+
+
+def _check_context(
+    frequency: Column, pair: Pair, ohms: Complex, sweep: Sweep, table: Layout
+) -> None:
+    """Refuse what the headings leave open, where a title or the values say otherwise."""
+    used = (frequency, *pair)
+    ask = f"Say how it is meant, as in {columns_option(table, used)}."
+    is_open = {
+        _UNITS: any(x.meaning.base and not x.has_unit for x in used),
+        _PARALLEL: pair[0].meaning.what in ("l", "c") and not pair[0].meaning.way,
+    }
+    for form in (form for form, doubtful in is_open.items() if doubtful):
+        if title := next(filter(form.search, table.titles), None):
+            raise Fault(f"its title {quote(title)} says more than its headings do. {ask}")
+    simulated = VOLTS_PER_AMPERE.match(table.headings[pair[0].place])
+    if not simulated and has_wrong_sign(ohms, sweep):
+        raise Fault(
+            f"{pair[0].title} and {pair[1].title} give a reactance of the wrong sign: it is "
+            f"inductive where |Z| falls, or capacitive where that rises. {ask} A minus before a "
+            "name turns its sign, and z,r takes the sign from |Z|."
+        )
 
 
 def _check_agreement(
