@@ -106,8 +106,10 @@ def _with_delays_if_needed(
         lines = smallest(True)
     except OptionError:  # the lines alone are over the budget
         return plain or smallest(False)
-    ranks = [rank_model(one.candidate, target.goal) for one in (lines, plain or lines)]
-    return lines if plain is None or ranks[0].beats(ranks[1]) else plain
+    if plain is None:
+        return lines
+    new, old = (rank_model(one.candidate, target.goal) for one in (lines, plain))
+    return lines if new.beats(old) else plain
 
 
 def _as_ideal_lines(target: Target, stages: Stages) -> Outcome | None:

@@ -116,22 +116,20 @@ def companion_reference(companion: StrPath) -> str:
 
 def unshared(content: Iterable[bytes], companion: Path, netlist: Path) -> Iterable[bytes]:
     """Return a second file's content, unless it would change the model of another netlist."""
+    if not companion.is_file():
+        return content
     loads = re.compile(rf"['/]{re.escape(companion.name)}'")
-    for other in (
-        companion.parent.glob(f"{glob.escape(companion.stem)}*") if companion.is_file() else ()
-    ):
-        if (
-            other.name != netlist.name
-            and other.stem == companion.stem
-            and loads.search(head_of(other))
-        ):
-            content = [b"".join(content)]
-            if content != [companion.read_bytes()]:
-                raise OutputError(
-                    f"{companion}: is the model of {other} too, which would change with it. Give "
-                    f"{netlist} another name before its suffix."
-                )
-    return content
+    beside = companion.parent.glob(f"{glob.escape(companion.stem)}*")
+    siblings = (x for x in beside if x.stem == companion.stem and x.name != netlist.name)
+    other = next((x for x in siblings if loads.search(head_of(x))), None)
+    if other is None:
+        return content
+    if (whole := b"".join(content)) != companion.read_bytes():
+        raise OutputError(
+            f"{companion}: is the model of {other} too, which would change with it. Give "
+            f"{netlist} another name before its suffix."
+        )
+    return [whole]
 
 
 def relocated_device(netlist: str, library: StrPath) -> str:

@@ -21,7 +21,7 @@ _TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "
 _TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
 # Those that every SPICE reads alike. M is milli there, but mega in Spectre.
 _SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
-_CHECKSUM, _UNSEALED = re.compile(r"(?<=Checksum:  )[0-9a-f]{8}\b"), "0" * 8
+_CHECKSUM, _BLANK_CHECKSUM = re.compile(r"(?<=Checksum:  )[0-9a-f]{8}\b"), "0" * 8
 
 
 def part_template(dialect: str, template: StrPath | None) -> jinja2.Template:
@@ -49,14 +49,14 @@ def part_context(circuit: EquivalentCircuit, name: str, dialect: str) -> dict[st
         "name": name,
         "dialect": dialect,
         "version": __version__,
-        "header": marked_lines(PART_TITLE, [*circuit.facts, ("Checksum", _UNSEALED)]),
+        "header": marked_lines(PART_TITLE, [*circuit.facts, ("Checksum", _BLANK_CHECKSUM)]),
         "pins": circuit.pins,
         "nodes": sorted(set(ends) - set(circuit.pins), key=lambda node: (len(node), node)),
         "elements": elements,
     }
 
 
-def sealed(netlist: str) -> str:
+def with_checksum(netlist: str) -> str:
     """Fill in the checksum of the header, by which a later run knows whether it was edited."""
     return _CHECKSUM.sub(_checksum(netlist), netlist, count=1)
 
@@ -69,7 +69,7 @@ def is_edited(netlist: str) -> bool:
 
 def _checksum(netlist: str) -> str:
     words = _CHECKSUM.sub("", netlist, count=1).encode("ascii", "ignore").split()
-    return digest_of([b" ".join(words)])[-len(_UNSEALED) :]
+    return digest_of([b" ".join(words)])[-len(_BLANK_CHECKSUM) :]
 
 
 def part_box(circuit: EquivalentCircuit) -> Box:

@@ -34,7 +34,7 @@ from ora2spice.netlist._companions import (
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._header import title_of, wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
-from ora2spice.netlist._part import part_box, part_context, part_template, sealed
+from ora2spice.netlist._part import part_box, part_context, part_template, with_checksum
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched
@@ -102,7 +102,9 @@ def write_netlist(
         chosen = part_template(dialect, template)
         context = part_context(model, name or default_name(model.source, dialect), dialect)
         with ExitStack() as files:
-            files.enter_context(atomic_text(path)).write(sealed("".join(render(chosen, context))))
+            files.enter_context(atomic_text(path)).write(
+                with_checksum("".join(render(chosen, context)))
+            )
             _draw(files, drawings, path, context | {"box": part_box(model), "title": PART_TITLE})
         return
     require_model(model)

@@ -20,8 +20,8 @@ from ora2spice.tables import (
 # From here up, farads or henries with no unit anywhere are probably meant in a smaller one.
 _SUSPICIOUS = 0.01
 _RENAME = "Head it R, L or C to put it in series, or else take it out."
-_A_FILE = re.compile(r"(?i)\.(s\d+p|ts|csv|cti|txt)\b")
-_A_LOAD = re.compile(rf"(?i)^(open|short|matched)$|\b(r|l|c|esr|esl) ?=|{_A_FILE.pattern[4:]}")
+_A_FILE = re.compile(r"\.(s\d+p|ts|csv|cti|txt)\b", re.IGNORECASE)
+_A_LOAD = re.compile(rf"(?i)^(open|short|matched)$|\b(r|l|c|esr|esl) ?=|{_A_FILE.pattern}")
 _PORT_NUMBERS = re.compile(r"\d+([-, ]+\d+)*")
 # A size, as 0402 or 1206, or more digits than any ohms are written with.
 _PART_NUMBER = re.compile(r"0\d+|1(005|206|210|608|812)|2(012|220|512)|\d{8,}")
@@ -62,13 +62,16 @@ def table_rows(path: Path) -> Iterator[tuple[int, str, str]]:
     for row, cells in zip(rows, table, strict=True):
         try:
             spilled = _spilled(row, columns, sheet.separator)
-            ports = next((cell for column, cell in cells if column.kind == "ports"), "")
-            ports, load = (ports, "") if columns else (row.cells[0], ",".join(spilled))
+            named = (cell for column, cell in cells if column.kind == "ports")
+            ports = next(named, "") if columns else row.cells[0]
             if mark := _not_fitted(cells, spilled):
-                load, doubts[f"{ports} is marked {mark!r}, and so is left open."] = "open", row.line
+                load = "open"
+                doubts[f"{ports} is marked {mark!r}, and so is left open."] = row.line
             elif columns:
                 load, own = _load(cells, spilled, columns, notation)
                 doubts = dict.fromkeys(own, row.line) | doubts
+            else:
+                load = ",".join(spilled)
             if not ports:
                 raise OptionError("this row names no port. Fill that in, or take the row out.")
         except OptionError as error:

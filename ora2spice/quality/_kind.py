@@ -115,7 +115,7 @@ def part_mounting(subject: Subject, data: Baseline) -> Mounting | None:
     if part := read_part(data):
         return part.mounting
     samples = data.hertz, data.s, data.references
-    return "series" if not is_power_network(*samples) and starts_as_series_part(*samples) else None
+    return "series" if starts_as_series_part(*samples) and not is_power_network(*samples) else None
 
 
 def _supply_ports(hertz: Real, s: Complex, references: Real, named: Mask) -> Mask:

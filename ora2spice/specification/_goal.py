@@ -96,10 +96,11 @@ class Accuracy:
     @property
     def kept_limits(self) -> dict[str, float]:
         """The limits for a model that is to do no worse: the goal's own, where those are met."""
-        limits = self.goal.with_verdict(
-            wanted=VERDICT in self.goal.limits.keys() - self.missed
-        ).limits
-        return {x: LEEWAY * self.errors[x] if x in self.missed else limits[x] for x in limits}
+        missed = self.missed
+        limits = dict(self.goal.limits) | {name: LEEWAY * self.errors[name] for name in missed}
+        if VERDICT in missed:  # a verdict is whole or it is not
+            del limits[VERDICT]
+        return limits
 
 
 def judge(

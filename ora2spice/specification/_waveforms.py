@@ -162,9 +162,9 @@ def _sigma(hertz: Real, edge: Edge, least: float = 0) -> float:
 
 
 def _step(sigma: float, span: float, most_sigmas: float, edge: Edge) -> Stimulus:
-    """An edge that was chosen is kept, and then watched for no longer than a default one may be."""
+    """An edge that was chosen is kept, and then watched for no longer than a signal's may be."""
     if edge != Edge():
-        span = min(span, sigma * max(most_sigmas, SIGNAL_SIGMAS))
+        span = min(span, sigma * SIGNAL_SIGMAS)
         most_sigmas = np.inf
     return default_step(sigma, span, most_sigmas)
 

@@ -19,10 +19,10 @@ _WAVEFORMS = {"step": "a step", "pattern": "the worst bit pattern", "load_step":
 
 def trust_words(verdict: Verdict) -> str:
     """Return, for example, "can be trusted from DC to 2.5 GHz"."""
-    words = f"CANNOT be trusted in any useful part of the band {band_words(verdict.span)}"
+    words = f"CANNOT be trusted in any useful part of the band {_extent(verdict.span)}"
     if verdict.bands:
         only = "" if verdict.whole else "ONLY "
-        words = f"can be trusted {only}{listed(map(band_words, verdict.bands))}"
+        words = f"can be trusted {only}{listed(map(_extent, verdict.bands))}"
         words += f", but {listed(verdict.caveats)}" if verdict.caveats else ""
     if not (verdict.whole or verdict.caveats) and verdict.waveforms_hold:
         figures = verdict.waveforms
@@ -38,7 +38,7 @@ def verdict_sentences(verdict: Verdict) -> tuple[str, ...]:
     return (f"The model {trust_words(verdict)}.", *rows)
 
 
-def band_words(band: Band) -> str:
+def _extent(band: Band) -> str:
     """Return, for example, "from DC to 2.5 GHz". Ends that are close get more digits."""
     low, high = band
     if low == high:
@@ -56,11 +56,11 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
     rows = [(one.name, _holding(one, verbose) if one.holds else _missing(one)) for one in shown]
     if others:
         also = (
-            f"{in_sentence(one.name)} {band_words(one.off_band or verdict.span)}" for one in others
+            f"{in_sentence(one.name)} {_extent(one.off_band or verdict.span)}" for one in others
         )
         rows.append(("Also off", coded("off", "; ".join(also))))
     if verdict.gaps:
-        where = listed(map(band_words, verdict.gaps))
+        where = listed(map(_extent, verdict.gaps))
         rows.append(
             (
                 "Not shown",
@@ -124,7 +124,7 @@ def _holding(measure: Judgement, verbose: bool) -> str:
 def _missing(measure: Judgement) -> str:
     assert measure.off_band is not None
     low, high = measure.off_band
-    extent = "at that sample alone" if low == high else f"in places {band_words((low, high))}"
+    extent = "at that sample alone" if low == high else f"in places {_extent((low, high))}"
     return coded("off", f"OFF {_how_far(measure)}; {extent}")
 
 

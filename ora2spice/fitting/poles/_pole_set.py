@@ -20,6 +20,8 @@ _OVERFITTING = 3.0
 _MANY_PORTS_HEADROOM = 0.5
 # With so many impedances, this many samples give their RMS error closely enough to choose an order.
 _ENOUGH_SAMPLES = 100
+# Beyond this multiple of the size that costs nothing, a second fit takes long.
+_LARGE = 4
 # A lone sharp feature touches about this many samples.
 _LONE_SAMPLES = 2
 
@@ -66,6 +68,10 @@ class PoleSet:
     @property
     def order(self) -> int:
         return len(self.poles)
+
+    @property
+    def is_large(self) -> bool:
+        return self.order > _LARGE * self.target.size.free_order
 
 
 def fitted_values(target: Target, iterate: Iterate) -> Complex:

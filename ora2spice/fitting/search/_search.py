@@ -14,7 +14,7 @@ from ora2spice.fitting.constraints import Candidate, constrained, with_inserted_
 from ora2spice.fitting.poles import PoleSet, has_late_arrivals, is_expensive, is_white
 from ora2spice.fitting.problem import Target
 from ora2spice.fitting.search._ranking import NOTABLE, Rank, rank, rank_model
-from ora2spice.fitting.search._sweep import LARGE, STRIDE, Sweep, above
+from ora2spice.fitting.search._sweep import STRIDE, Sweep, above
 
 logger = logging.getLogger(__name__)
 
@@ -52,7 +52,7 @@ class Outcome:
 
     @property
     def is_large(self) -> bool:
-        return self.order > LARGE * self.target.size.free_order
+        return self.candidate.pole_set.is_large
 
     @property
     def history(self) -> tuple[tuple[int, float], ...]:

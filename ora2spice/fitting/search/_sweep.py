@@ -28,8 +28,6 @@ logger = logging.getLogger(__name__)
 
 # Each order has this share more poles; half as many more where fits are expensive.
 STRIDE = 0.4
-# Beyond this multiple of the size that costs nothing, a second fit takes long.
-LARGE = 4
 # Below this order a sweep from nothing takes no time.
 _LEAST_START = 30
 # Other weights need at least this share of the poles. Under so many they start from nothing.

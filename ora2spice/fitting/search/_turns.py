@@ -11,7 +11,7 @@ from ora2spice.fitting.search._lawson import GROWTH, levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
 from ora2spice.fitting.search._search import Outcome, choose_order, recovered
-from ora2spice.fitting.search._sweep import LARGE, Sweep
+from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.model import Model
 from ora2spice.specification import MOST_OFF, SLIGHT_SHARE, VERDICT, Goal, fuller_goal
 
@@ -107,11 +107,7 @@ def _at_best_order(sweep: Sweep, options: Options, best: Outcome | None = None) 
     if options.order is not None and options.is_bare:
         sweep.fits[options.order] = fresh(sweep.target, options.order)
     order, stop = choose_order(sweep) if options.order is None else (options.order, "fixed")
-    if (
-        stop == "met"
-        and options.pursues_all
-        and order > LARGE * sweep.fit(order).target.size.free_order
-    ):
+    if stop == "met" and options.pursues_all and sweep.fit(order).is_large:
         order = _with_verdict(sweep, order)
     poles = sweep.fit(order)
     if best is not None and not rank(poles, poles.expected).beats(rank_model(best.candidate)):

@@ -12,7 +12,7 @@ from ora2spice._arrays import Real
 from ora2spice.errors import OptionError
 from ora2spice.readers._faults import Fault, quote
 from ora2spice.readers.impedance._headings import Meaning, guess_at, meaning_of
-from ora2spice.readers.impedance._layout import Layout
+from ora2spice.readers.impedance._layout import TableLayout
 from ora2spice.readers.impedance._quantities import name_of
 from ora2spice.tables import Notation, TableError, base_unit, notation_of, read_value, split_value
 
@@ -96,7 +96,7 @@ def read_columns(columns: str | Sequence[str]) -> list[str]:
     return headings
 
 
-def columns_of(table: Layout, stated: Sequence[str] | None) -> list[Column]:
+def columns_of(table: TableLayout, stated: Sequence[str] | None) -> list[Column]:
     """Return those that are understood and not empty. What is `stated` replaces the headings."""
     headings = table.headings if stated is None else stated
     meanings = [None if heading in _SKIPPED else meaning_of(heading) for heading in headings]
@@ -121,7 +121,7 @@ def columns_of(table: Layout, stated: Sequence[str] | None) -> list[Column]:
     return columns
 
 
-def columns_option(table: Layout, only: Sequence[Column] = ()) -> str:
+def columns_option(table: TableLayout, only: Sequence[Column] = ()) -> str:
     """Return the --columns that reads `only` these, or else each heading as it is most likely."""
     meanings = [guess_at(heading)[0] for heading in table.headings[:_MOST_SPELLED]]
     if only:

@@ -22,7 +22,7 @@ _TRACE, _MEASURED = re.compile(r"(?i)trace: *\w+"), re.compile(r"(?i)measure par
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The rows above a table, each column's heading if it has any, and its rows of data."""
 
     titles: tuple[str, ...]
@@ -30,7 +30,7 @@ class Layout:
     body: tuple[Row, ...]
 
 
-def layout_of(rows: Sequence[Row]) -> Layout:
+def layout_of(rows: Sequence[Row]) -> TableLayout:
     """Find the table among the rows of a file, with one number in each cell."""
     starts = [at for at, row in enumerate(rows) if _TRACE.fullmatch(row.cells[0])]
     measured = (_MEASURED.fullmatch(row.cells[0]) for row in rows[: starts[0] if starts else 0])
@@ -44,7 +44,7 @@ def layout_of(rows: Sequence[Row]) -> Layout:
     return found
 
 
-def _one_table(rows: Sequence[Row]) -> Layout:
+def _one_table(rows: Sequence[Row]) -> TableLayout:
     first = next((at for at, row in enumerate(rows[: MOST_TITLES + 1]) if _is_data(row)), None)
     if first is None and len(rows) > MOST_TITLES:
         raise Fault(f"has no numbers in its first {MOST_TITLES:,} rows. Take those titles out.")
@@ -63,7 +63,7 @@ def _one_table(rows: Sequence[Row]) -> Layout:
             top, start, headings = at, below, own
             break
     body = tuple(row for row in rows[start:end] if not row.comment)
-    return Layout(tuple(map(_words, rows[:top])), headings, body)
+    return TableLayout(tuple(map(_words, rows[:top])), headings, body)
 
 
 def _is_data(row: Row) -> bool:
@@ -89,7 +89,7 @@ def _names_frequency(headings: Sequence[str]) -> bool:
     return sum(map(bool, headings)) > 1 and any(x and x.what == "f" for x in guesses)
 
 
-def _with_halves(table: Layout) -> Layout:
+def _with_halves(table: TableLayout) -> TableLayout:
     """Give each half of a complex cell a column."""
     forms = [
         next(((form, x) for form in (_POLAR, _CARTESIAN) if (x := form.fullmatch(cell))), None)
@@ -111,10 +111,10 @@ def _with_halves(table: Layout) -> Layout:
             cells += [cell] if found is None else [own[1], own[3]] if own else [cell, ""]
         return replace(row, cells=tuple(cells))
 
-    return Layout(table.titles, tuple(headings), tuple(map(split, table.body)))
+    return TableLayout(table.titles, tuple(headings), tuple(map(split, table.body)))
 
 
-def _side_by_side(traces: Sequence[Layout], parameter: str) -> Layout:
+def _side_by_side(traces: Sequence[TableLayout], parameter: str) -> TableLayout:
     """Join two traces, each a real and an imaginary part, of which a formatted one has only one."""
     first, frequency = traces[0], "Frequency (Hz)"
     if any(row.cells[2:3] and row.cells[2].strip("-+0.eE") for row in first.body):
@@ -133,7 +133,9 @@ def _side_by_side(traces: Sequence[Layout], parameter: str) -> Layout:
     clear = [way for way in ways if all(map(meaning_of, way))]
     # A word that both halves could begin with belongs to the first, as in "IMPEDANCE MAG PHASE".
     clear = [way for way in clear if (x := meaning_of(way[1])) and x.what != "mag"]
-    return Layout((), (frequency, *(clear[0] if clear else (parameter, parameter))), tuple(body))
+    return TableLayout(
+        (), (frequency, *(clear[0] if clear else (parameter, parameter))), tuple(body)
+    )
 
 
 def _words(row: Row) -> str:

@@ -54,7 +54,7 @@ _PAIRS = [
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
+class Excitation:
     """The frequencies of a table's rows in rad/s, and the ohms that a reflection is against."""
 
     omega: Real
@@ -75,36 +75,36 @@ def pairs_among(names: Collection[str]) -> Iterator[tuple[str, str]]:
     return (pair for pair in _PAIRS if pair[0] in names and pair[1] in names)
 
 
-def form_of(pair: tuple[str, str], sweep: Sweep) -> str:
+def form_of(pair: tuple[str, str], drive: Excitation) -> str:
     """Return what a pair is, in a few words."""
     if "s11" in pair[0]:
-        return f"a reflection against {sweep.reference:g} ohm"
+        return f"a reflection against {drive.reference:g} ohm"
     if pair in COMPLEX_PAIRS or pair[0] == "z":
         return "an admittance" if pair[0] in ("g", "y") else "an impedance"
     return "in series" if pair[0] in _IN_SERIES else "in parallel"
 
 
-def impedance_from(columns: dict[str, Real], sweep: Sweep) -> Complex:
+def impedance_from(columns: dict[str, Real], drive: Excitation) -> Complex:
     """Return Z in ohm from a pair of columns in their base units, with any phase in radians."""
     pair, (first, second) = tuple(columns), columns.values()
     if pair == ("z", "r"):
-        return _with_sign(sweep.omega, first, second)
+        return _with_sign(drive.omega, first, second)
     if pair in COMPLEX_PAIRS:
         value = first * np.exp(1j * second) if pair[1].endswith("deg") else first + 1j * second
         if "s11" in pair[0]:
-            return sweep.reference * (1 + value) / (1 - value)
+            return drive.reference * (1 + value) / (1 - value)
         return value if pair[0] in ("r", "z") else 1 / value
     elements = _IN_SERIES | _IN_PARALLEL
     (element, size), (loss, lost) = sorted(columns.items(), key=lambda x: x[0] not in elements)
-    imaginary = elements[element](sweep.omega, size)
+    imaginary = elements[element](drive.omega, size)
     lost = 1 / lost if loss in ("rp", "q") else lost
     value = (np.abs(imaginary * lost) if loss in ("d", "q") else lost) + 1j * imaginary
     return value if element in _IN_SERIES else 1 / value
 
 
-def has_wrong_sign(ohms: Complex, sweep: Sweep) -> bool:
+def has_wrong_sign(ohms: Complex, drive: Excitation) -> bool:
     """Tell whether a reactance falls steadily, which Foster's theorem rules out."""
-    rows = np.argsort(sweep.omega)[:: max(1, len(ohms) // _ROWS_FOR_SIGN)]
+    rows = np.argsort(drive.omega)[:: max(1, len(ohms) // _ROWS_FOR_SIGN)]
     z = ohms[rows]
     reactive = np.abs(z.imag) > _REACTIVE * np.abs(z.real)
     falling = (np.diff(z.imag) < 0) & reactive[1:] & reactive[:-1]
@@ -114,7 +114,7 @@ def has_wrong_sign(ohms: Complex, sweep: Sweep) -> bool:
 
 
 def disagreement(
-    meaning: Meaning, values: Real, rounding: Real, ohms: Complex, sweep: Sweep
+    meaning: Meaning, values: Real, rounding: Real, ohms: Complex, drive: Excitation
 ) -> int | None:
     """Return a row at which a further column contradicts an impedance, if enough rows do.
 
@@ -127,7 +127,7 @@ def disagreement(
     given = np.isfinite(values) & ((values != 0) | (not is_element))
     moves = 1 + _AGREES * np.array([0, 1, -1, 1j, -1j])[:, None]
     for own in names:
-        expected = _read_off(own, ohms * moves, sweep)
+        expected = _read_off(own, ohms * moves, drive)
         gaps = np.array([unsigned(values), *unsigned(expected[1:])]) - unsigned(expected[0])
         room = _AGREES * np.abs(values) + rounding
         if meaning.what == "phase":
@@ -140,10 +140,10 @@ def disagreement(
     return int(apart.argmax())
 
 
-def _read_off(name: str, ohms: Complex, sweep: Sweep) -> Real:
+def _read_off(name: str, ohms: Complex, drive: Excitation) -> Real:
     if name in _OTHERS:
-        return _OTHERS[name](sweep.omega, ohms)
-    reflection = (ohms - sweep.reference) / (ohms + sweep.reference)
+        return _OTHERS[name](drive.omega, ohms)
+    reflection = (ohms - drive.reference) / (ohms + drive.reference)
     subjects = {"z": ohms, "y": 1 / ohms, "s": reflection}
     [(subject, part)] = [
         (x, part) for x, names in _PART_NAMES.items() for part, own in names.items() if own == name

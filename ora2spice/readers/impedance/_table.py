@@ -13,10 +13,10 @@ from ora2spice.readers._faults import Fault, printable, quote, reporting
 from ora2spice.readers._samples import USUAL_REFERENCE, Samples, is_formatted_trace, to_network
 from ora2spice.readers.impedance._columns import Column, columns_of, columns_option, read_columns
 from ora2spice.readers.impedance._headings import VOLTS_PER_AMPERE, guess_at, meaning_of
-from ora2spice.readers.impedance._layout import Layout, layout_of
+from ora2spice.readers.impedance._layout import TableLayout, layout_of
 from ora2spice.readers.impedance._quantities import (
     COMPLEX_PAIRS,
-    Sweep,
+    Excitation,
     disagreement,
     form_of,
     has_wrong_sign,
@@ -31,6 +31,8 @@ _LOWEST_PLAUSIBLE_END = 2e4
 _LARGEST_PLAUSIBLE = 0.1
 # A measured reflection stays under this.
 _LARGEST_REFLECTION = 1.1
+# A real part of under minus this share of the size is no error of a passive impedance.
+_PLAINLY_NEGATIVE = 0.1
 _ASK = "Name the columns with --columns, as in f,r,x or f,z,deg or 'f(MHz),ls(uH),r'."
 # A loudspeaker's file has these columns, with or without headings.
 _ZMA = ("f (Hz)", "z (ohm)", "phase (deg)")
@@ -55,7 +57,7 @@ def read_impedance_table(path: Path, columns: str | Sequence[str] | None) -> skr
     with reporting(str(path)) as notices:
         table = layout_of(read_sheet(path).rows)
         if path.suffix.lower() == ".zma" and not table.headings:
-            table = Layout(table.titles, _ZMA, table.body)
+            table = TableLayout(table.titles, _ZMA, table.body)
         _check_widths(table, stated)
         hertz, ohms, words = _read(table, stated, notices)
         s = np.where(np.isinf(ohms), 1, (ohms - USUAL_REFERENCE) / (ohms + USUAL_REFERENCE))
@@ -67,7 +69,7 @@ def read_impedance_table(path: Path, columns: str | Sequence[str] | None) -> skr
     return network
 
 
-def _check_widths(table: Layout, stated: Sequence[str] | None) -> None:
+def _check_widths(table: TableLayout, stated: Sequence[str] | None) -> None:
     """More cells than headings are numbers that their own commas have split."""
     first = table.body[0]
     if not (stated or table.headings):
@@ -88,7 +90,7 @@ def _check_widths(table: Layout, stated: Sequence[str] | None) -> None:
 
 
 def _read(
-    table: Layout, stated: Sequence[str] | None, notices: list[str]
+    table: TableLayout, stated: Sequence[str] | None, notices: list[str]
 ) -> tuple[Real, Complex, str]:
     """Return the frequencies, the impedances in ohm, and in words what they were made from."""
     columns = columns_of(table, stated)
@@ -98,16 +100,16 @@ def _read(
         raise _no_impedance(table, stated)
     frequency, hertz = firsts["f"], firsts["f"].values()
     stated_ohms = next(filter(None, map(_REFERENCE.search, table.titles)), None)
-    sweep = Sweep(2 * np.pi * hertz, float(stated_ohms[1]) if stated_ohms else USUAL_REFERENCE)
+    drive = Excitation(2 * np.pi * hertz, float(stated_ohms[1]) if stated_ohms else USUAL_REFERENCE)
 
     faults = []
     for pair in pairs:
         try:
-            ohms = _impedance(pair, sweep, as_stated=stated is not None)
+            ohms = _impedance(pair, drive, as_stated=stated is not None)
             if stated is None:
-                _check_context(frequency, pair, ohms, sweep, table)
+                _check_context(frequency, pair, ohms, drive, table)
             for other in (column for column in columns if column not in (frequency, *pair)):
-                _check_agreement(other, (frequency, *pair), ohms, sweep, table)
+                _check_agreement(other, (frequency, *pair), ohms, drive, table)
         except Fault as fault:
             faults.append(fault)
             continue
@@ -125,11 +127,11 @@ def _read(
             notices.append("its resistance is negative throughout, so its current was reversed.")
             ohms = -ohms
         read = listed(_column_words(column) for column in (frequency, *pair))
-        return hertz, ohms, f"{read}: {form_of(names, sweep)}"
+        return hertz, ohms, f"{read}: {form_of(names, drive)}"
     raise faults[0]
 
 
-def _impedance(pair: Pair, sweep: Sweep, *, as_stated: bool) -> Complex:
+def _impedance(pair: Pair, drive: Excitation, *, as_stated: bool) -> Complex:
     (one, other), (first, second) = pair, (column.values() for column in pair)
     if one.meaning.what == "mag" and (first < 0).any():
         how = f"--columns 'f,{one.name}(dB),deg'"
@@ -162,11 +164,11 @@ def _impedance(pair: Pair, sweep: Sweep, *, as_stated: bool) -> Complex:
         raise Fault(
             f"{other.title} could be in degrees or radians. Say which: --columns f,z,deg or rad."
         )
-    return impedance_from({one.name: first, other.name: second}, sweep)
+    return impedance_from({one.name: first, other.name: second}, drive)
 
 
 def _check_context(
-    frequency: Column, pair: Pair, ohms: Complex, sweep: Sweep, table: Layout
+    frequency: Column, pair: Pair, ohms: Complex, drive: Excitation, table: TableLayout
 ) -> None:
     """Refuse what the headings leave open, where a title or the values say otherwise."""
     used = (frequency, *pair)
@@ -179,7 +181,7 @@ def _check_context(
         if title := next(filter(form.search, table.titles), None):
             raise Fault(f"its title {quote(title)} says more than its headings do. {ask}")
     simulated = VOLTS_PER_AMPERE.match(table.headings[pair[0].place])
-    if not simulated and has_wrong_sign(ohms, sweep):
+    if not simulated and has_wrong_sign(ohms, drive):
         raise Fault(
             f"{pair[0].title} and {pair[1].title} give a reactance of the wrong sign: it is "
             f"inductive where |Z| falls, or capacitive where that rises. {ask} A minus before a "
@@ -188,14 +190,14 @@ def _check_context(
 
 
 def _check_agreement(
-    other: Column, used: Sequence[Column], ohms: Complex, sweep: Sweep, table: Layout
+    other: Column, used: Sequence[Column], ohms: Complex, drive: Excitation, table: TableLayout
 ) -> None:
     values, rounding = other.values_and_rounding()
     if other.name == "f":
         apart = np.abs(values - used[0].values()) > rounding + used[0].values_and_rounding()[1]
         row, basis = int(apart.argmax()) if apart.any() else None, used[:1]
     else:
-        row, basis = disagreement(other.meaning, values, rounding, ohms, sweep), used[1:]
+        row, basis = disagreement(other.meaning, values, rounding, ohms, drive), used[1:]
     if row is not None:
         raise Fault(
             f"{other.title} (column {other.place + 1}) disagrees with "
@@ -216,14 +218,14 @@ def _check_unit(column: Column, notices: list[str]) -> None:
         )
 
 
-def _check_subject(pair: Pair, ohms: Complex, table: Layout, notices: list[str]) -> None:
+def _check_subject(pair: Pair, ohms: Complex, table: TableLayout, notices: list[str]) -> None:
     """Headings such as "Real" and "Imag" do not say of what. A reflection shows by its size."""
     which = f"{pair[0].title} and {pair[1].title} do not say what they are parts of"
     halves = ("re_s11", "im_s11") if pair[0].meaning.what == "re" else ("s11", "deg")
     how = f"For a reflection, give --columns f,{','.join(halves)}"
     small = np.abs(ohms).max() < _LARGEST_REFLECTION
     hinted = any(map(_NO_IMPEDANCE.search, table.titles))
-    if hinted or (small and np.any(ohms.real < -_LARGEST_PLAUSIBLE * np.abs(ohms))):
+    if hinted or (small and np.any(ohms.real < -_PLAINLY_NEGATIVE * np.abs(ohms))):
         raise Fault(
             f"{which}, and it seems to be no impedance. {how}; for an impedance, "
             f"{columns_option(table)}."
@@ -232,7 +234,7 @@ def _check_subject(pair: Pair, ohms: Complex, table: Layout, notices: list[str])
         notices.append(f"{which}, and were taken for an impedance. {how}.")
 
 
-def _no_impedance(table: Layout, stated: Sequence[str] | None) -> Fault:
+def _no_impedance(table: TableLayout, stated: Sequence[str] | None) -> Fault:
     """Name what was not understood, in the headings that come nearest to a meaning."""
     unclear = [(x, *guess_at(x)) for x in table.headings if x and not (stated or meaning_of(x))]
     if not unclear:
