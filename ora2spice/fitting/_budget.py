@@ -69,7 +69,7 @@ def _full_model(outcome: Outcome) -> FullModel:
         model=found.model,
         accuracy=found.accuracy,
         symmetric=target.layout.symmetric,
-        passive=target.passive,
+        bound=target.bound,
         holds_dc=bool(target.held.any()),
         follows_data=target.goal.coupling is None and target.may_be_met,
         widest_margin=partial(widest_margin, target),

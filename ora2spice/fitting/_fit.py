@@ -16,7 +16,7 @@ from ora2spice.fitting._measured import fit_result
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult
 from ora2spice.fitting._stages import Stages
-from ora2spice.fitting.constraints import Candidate, assessed, bounded, sparsified
+from ora2spice.fitting.constraints import Candidate, assessed, sparsified
 from ora2spice.fitting.dc import dc_point
 from ora2spice.fitting.delays import ideal_lines, with_first_arrivals
 from ora2spice.fitting.poles import FIRST_DELAYED_ORDER, fresh, implied_poles
@@ -24,6 +24,7 @@ from ora2spice.fitting.problem import Target, make_target
 from ora2spice.fitting.search import Outcome, Sweep, is_reciprocal, rank_model, searched
 from ora2spice.measures import by_transfer
 from ora2spice.networks import Subject
+from ora2spice.passivity import PASSIVITY, stability_bound
 from ora2spice.quality import amplifier_gain, baseline_of
 from ora2spice.specification import first_goal, judge, specify
 
@@ -41,9 +42,9 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
     stages = stages or Stages(None)
     _require_samples(subject, options)
 
-    with blas_threads(0), stages.during("poles") as report:
-        gain = amplifier_gain(subject.network.s) if options.passivity == "auto" else None
-        passive = options.passivity != "off" and gain is None
+    with blas_threads(0), stages.during("poles"):
+        amplifier = options.passivity == "auto" and bool(amplifier_gain(subject.network.s))
+        passive = options.passivity != "off" and not amplifier
         weight = options.weight if isinstance(options.weight, str) else np.asarray(options.weight)
         specification = specify(
             subject, options.tolerance, passive=passive, edge=options.edge,
@@ -56,15 +57,19 @@ def fit_subject(subject: Subject, options: Options, stages: Stages | None = None
         dc = dc_point(subject, best_known, options.dc)
         symmetric = is_reciprocal(best_known, dc, passive=passive, bare=options.is_bare)
         dc = dc and dc.constrained(symmetric=symmetric, passive=passive)
-        target = make_target(goal, dc, symmetric=symmetric, passive=passive)
+        bound = PASSIVITY if passive else None
+        if amplifier:
+            bound = stability_bound(data.hertz, data.s, symmetric=symmetric)
+        target = make_target(goal, dc, symmetric=symmetric, bound=bound)
         form = "passive " * passive + "symmetric " * symmetric
         logger.info("the %smodel has its DC %s", form, _DC_WORDS[dc.origin] if dc else "free")
 
         def full_rank(most_poles: int, *, delays: bool) -> Outcome:
             own = replace(options, max_order=most_poles, delays=delays)
             best = _best_outcome(target, own, stages)
-            found = best.candidate if gain is None else bounded(best.candidate, gain, report)
-            return replace(best, candidate=sparsified(found) if options.order is None else found)
+            return (
+                replace(best, candidate=sparsified(best.candidate)) if own.order is None else best
+            )
 
         def smallest(delays: bool) -> Outcome:
             search = partial(full_rank, delays=delays)

@@ -35,7 +35,8 @@ from ora2spice.measures._part import (
     read_part,
     starts_as_series_part,
 )
-from ora2spice.measures._paths import main_paths
+from ora2spice.measures._paths import forward_paths, main_paths
+from ora2spice.measures._stability import least_gain_scales, loop_gain
 from ora2spice.measures._stimulus import (
     EDGE_CUBIC,
     EDGE_LINEAR,

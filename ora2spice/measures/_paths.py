@@ -14,3 +14,10 @@ def main_paths(s: Complex, *, at_low_end: bool) -> Mask:
     own = np.eye(s.shape[1], dtype=bool)
     strongest = np.where(own, -1, np.abs(early).max(axis=0)).argmax(axis=0)
     return np.asarray((np.arange(len(own))[:, None] == strongest) & ~own)
+
+
+def forward_paths(s: Complex) -> Mask:
+    """Return (ports, ports): the entries of an amplifier that have gain, or else the strongest."""
+    peaks = np.abs(s).max(axis=0)
+    own = np.eye(len(peaks), dtype=bool) & (len(peaks) > 1)
+    return np.asarray(~own & (peaks >= min(1.0, peaks[~own].max())))

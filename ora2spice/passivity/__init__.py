@@ -1,7 +1,8 @@
-"""Passivity: assessing a model, and enforcing it during a fit."""
+"""Passivity, and an amplifier's stability: assessing a model, and enforcing them during a fit."""
 
 from ora2spice.passivity._assess import assess_passivity, certified, vouched
 from ora2spice.passivity._axis import axis_grid, pole_distance, unseen_by
+from ora2spice.passivity._bound import PASSIVITY, STABLE_FROM, GainBound, stability_bound
 from ora2spice.passivity._enforce import (
     MANY_PORTS,
     NOTABLE_SHRINK,

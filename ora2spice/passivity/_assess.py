@@ -7,10 +7,11 @@ import numpy as np
 from ora2spice._arrays import Real
 from ora2spice._threads import blas_threads
 from ora2spice.model import Model, Provenance, require_model, sealed, voided
+from ora2spice.passivity._bound import PASSIVITY
 from ora2spice.passivity._hamiltonian import crossings
 from ora2spice.passivity._intervals import frequencies_above
 from ora2spice.passivity._result import Passivity, Violation
-from ora2spice.passivity._scan import Scan, bounded_gain, scan
+from ora2spice.passivity._scan import Scan, gain_or_envelope, scan
 
 # An exactly lossless model has a gain of 1 plus rounding, and is passive.
 PASSIVE_LEVEL = 1 + 1e-9
@@ -93,6 +94,6 @@ def _edges(model: Model, inside: Real, outside: Real) -> Real:
     for _ in range(_BISECTIONS):
         nearer = np.minimum(inside, outside)
         middle = np.where(np.isinf(inside + outside), 2 * nearer, (inside + outside) / 2)
-        gains = bounded_gain(model, middle) > PASSIVE_LEVEL
+        gains = gain_or_envelope(model, middle, PASSIVITY) > PASSIVE_LEVEL
         inside, outside = np.where(gains, middle, inside), np.where(gains, outside, middle)
     return outside

@@ -1,4 +1,4 @@
-"""Make a model passive with the least added error, keeping its poles and a held DC.
+"""Bring a model under a `GainBound` with the least added error, keeping its poles and a held DC.
 
 That is: minimise |y|^2 subject to sigma_max(S(j omega; y)) <= 1 at all omega, which is convex. It
 is solved by an exchange method (Hettich and Kortanek, SIAM Review 35, 1993): each round constrains
@@ -14,8 +14,10 @@ from ora2spice._arrays import Complex, Real
 from ora2spice.model import Model
 from ora2spice.passivity import _admm, _interior
 from ora2spice.passivity._admm import Demands
+from ora2spice.passivity._bound import PASSIVITY, GainBound
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._intervals import frequencies_above
+from ora2spice.passivity._rescaled import RescaledSpace
 from ora2spice.passivity._scan import Scan, scan
 from ora2spice.passivity._space import PerturbationSpace, ResidueSpace, scaled
 
@@ -69,7 +71,7 @@ class ActiveSet:
 
 @dataclass(frozen=True)
 class Enforced:
-    """A passive model.
+    """A model that is under its bound.
 
     Attributes:
         shrunk: The share taken off all of S at the end; usually none.
@@ -88,8 +90,9 @@ def enforce(
     widest: Callable[[Real], Real],
     report: Callable[[str], None],
     most_error: float = np.inf,
+    bound: GainBound = PASSIVITY,
 ) -> Enforced:
-    """Return a passive member of the space, near the best one.
+    """Return a member of the space that is under the bound, near the best one.
 
     Args:
         space: The models to choose from.
@@ -97,22 +100,24 @@ def enforce(
         widest: The largest margin that does no harm, at frequencies in the poles' unit.
         report: Told of each round, in a few words.
         most_error: An error at which to stop trying and take the last resort.
+        bound: Passivity, or an amplifier's stability.
     """
     layout, model, total = space.layout, space.model(), error
     active = ActiveSet(
         np.zeros(0), np.zeros((0, len(layout.counts)), complex), np.zeros(0), np.zeros(0)
     )
     small = space if isinstance(space, ResidueSpace) and _interior.is_small(space) else None
+    space = space if bound.is_passivity else RescaledSpace(space, bound)
     nearest, exact, shifts = (np.inf, model), small is not None, None
     share = _EXACT_MARGIN_SHARE if exact else _MARGIN_SHARE
     patience = _PATIENT_ROUNDS * (1 + exact) if layout.ports <= MANY_PORTS else 1
     for turn in range(_MOST_ROUNDS):
-        found = scan(model)
+        found = scan(model, bound=bound)
         if found.gain.max() <= 1 + _HARMLESS_SHRINK:
-            hidden = frequencies_above(model, max(found.gain.max(), 1) * _CLEAN_LEVEL)
+            hidden = frequencies_above(model, max(found.gain.max(), 1) * _CLEAN_LEVEL, bound)
             if not len(hidden):
                 return Enforced(*_shrink(model, found.gain.max()), total, active)
-            found = scan(model, hidden)
+            found = scan(model, hidden, bound=bound)
         report(f"order {model.order}, gain 1 + {found.gain.max() - 1:.1e}")
         nearest = min(nearest, (found.gain.max(), model), key=lambda pair: pair[0])
         if turn and total > most_error:
@@ -140,7 +145,8 @@ def enforce(
         else:
             demands = Demands(margins, _DRIFT * total, penalties / points.compliance**2)
             multipliers = np.pad(active.multipliers, ((0, len(added)), (0, 0)))
-            values = layout.pack(scattering(model, omega * space.scale))
+            absolute = omega * space.scale
+            values = layout.pack(bound.applied(scattering(model, absolute), absolute))
             if points.mirrored and shifts is not None:
                 values = points.best + points.change(shifts)
             solution = _admm.solve(layout, points, demands, values, multipliers)
@@ -149,24 +155,26 @@ def enforce(
         active = ActiveSet(omega, solution.multipliers, penalties, points.compliance)
         shifts = solution.shifts
         model, total = space.model(shifts), np.sqrt(error**2 + solution.cost)
-    return Enforced(*last_resort(nearest[1]), total, active)
+    return Enforced(*last_resort(nearest[1], bound), total, active)
 
 
-def without_gain(model: Model, harmless: float = _HARMLESS_SHRINK) -> Model | None:
-    """Return the model passive, if scaling it down by a `harmless` share is all that it takes."""
-    peak = max(1.0, scan(model).gain.max())
-    if peak > 1 + harmless or len(frequencies_above(model, peak * _CLEAN_LEVEL)):
+def without_gain(
+    model: Model, harmless: float = _HARMLESS_SHRINK, bound: GainBound = PASSIVITY
+) -> Model | None:
+    """Return the model under the bound, if scaling it by a `harmless` share is all that it takes."""
+    peak = max(1.0, scan(model, bound=bound).gain.max())
+    if peak > 1 + harmless or len(frequencies_above(model, peak * _CLEAN_LEVEL, bound)):
         return None
     return _shrink(model, peak)[0]
 
 
-def last_resort(model: Model) -> tuple[Model, float]:
+def last_resort(model: Model, bound: GainBound = PASSIVITY) -> tuple[Model, float]:
     """Scale all of S down until no gain is left anywhere; also return the share taken off."""
     peak, hidden = 1.0, np.zeros(0)
     while True:
-        peak = max(peak, scan(model, hidden).gain.max())
+        peak = max(peak, scan(model, hidden, bound=bound).gain.max())
         peak += 1e-3 * (peak - 1)  # covers what the climb leaves of a peak's height
-        hidden = frequencies_above(scaled(model, 1 / peak), _CLEAN_LEVEL)
+        hidden = frequencies_above(scaled(model, 1 / peak), _CLEAN_LEVEL, bound)
         if not len(hidden):
             return _shrink(model, peak)
 

@@ -1,4 +1,7 @@
-"""A model's gain, the largest singular value of S, and a bound on it that ignores delays."""
+"""A model's gain, the largest singular value of S, and its envelope over the delays' phases.
+
+Here and in all that builds on it, gain is that of S as a `GainBound` scales it, and 1 is its limit.
+"""
 
 from collections.abc import Callable
 
@@ -7,6 +10,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real, blocks
 from ora2spice._singular import largest_singular
 from ora2spice.model import Model, part_values
+from ora2spice.passivity._bound import GainBound
 
 
 def scattering(model: Model, omega: Real) -> Complex:
@@ -14,26 +18,31 @@ def scattering(model: Model, omega: Real) -> Complex:
     return model.response(omega / (2 * np.pi))
 
 
-def gain(model: Model, omega: Real) -> Real:
+def gain(model: Model, omega: Real, bound: GainBound) -> Real:
     """Return the largest singular value at frequencies in rad/s."""
-    return _in_batches(model, omega, lambda part: largest_singular(scattering(model, part)))
+
+    def largest(part: Real) -> Real:
+        return largest_singular(bound.applied(scattering(model, part), part))
+
+    return _in_batches(model, omega, largest)
 
 
-def envelope(model: Model, omega: Real) -> Real:
-    """Bound the gain over all phases of the delays. The bound varies only as fast as the poles."""
+def envelope(model: Model, omega: Real, bound: GainBound) -> Real:
+    """Return the most gain at any phases of the delays. It varies only as fast as the poles."""
 
-    def bound(part: Real) -> Real:
+    def most(part: Real) -> Real:
         (_, _, prompt), *late = part_values(model, part)
         sizes: Real = np.zeros(prompt.shape)
         for _, entries, values in late:
             sizes[:, entries] += np.abs(values)
-        prompt, sizes = (x.reshape(-1, model.ports, model.ports) for x in (prompt, sizes))
+        square = (-1, model.ports, model.ports)
+        prompt, sizes = (bound.applied(x.reshape(square), part) for x in (prompt, sizes))
         return np.minimum(
             largest_singular(np.abs(prompt) + sizes),
             largest_singular(prompt) + largest_singular(sizes),
         )
 
-    return _in_batches(model, omega, bound)
+    return _in_batches(model, omega, most)
 
 
 def _in_batches(model: Model, omega: Real, measure: Callable[[Real], Real]) -> Real:

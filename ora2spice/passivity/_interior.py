@@ -94,12 +94,12 @@ class _Iterate(NamedTuple):
 
 def solve(space: ResidueSpace, points: Points, margins: Real, error: float) -> Solution:
     """Return the optimum, to a small share of the squared `error` that the best member has."""
-    layout, blocks = space.layout, space.blocks
-    entries = np.concatenate([block.entries for block in blocks])
+    layout, entries = space.layout, np.concatenate(points.entries)
+    counts = [len(own) for own in points.entries]
     terms = max(rows.shape[1] for rows in points.rows)
     padded = [np.pad(rows, ((0, 0), (0, terms - rows.shape[1]))) for rows in points.rows]
     root = np.sqrt(layout.counts[entries])[:, None] ** (not space.coupled)
-    rows = np.repeat(padded, [len(block.entries) for block in blocks], axis=0) / root[:, None]
+    rows = np.repeat(padded, counts, axis=0) / root[:, None]
     problem = _Problem(layout, points.best, entries, rows, space.coupled)
 
     limits = 1 + _SLACK - margins
@@ -115,8 +115,7 @@ def solve(space: ResidueSpace, points: Points, margins: Real, error: float) -> S
                 break
             at = _step(problem, at, enough / 3)
 
-    ends = np.cumsum([len(block.entries) for block in blocks])[:-1]
-    parts = zip(np.split(at.y / root, ends), points.rows, strict=True)
+    parts = zip(np.split(at.y / root, np.cumsum(counts)[:-1]), points.rows, strict=True)
     shifts = tuple(part.T[: own.shape[1]] for part, own in parts)
     return Solution(
         shifts, problem.multipliers(at.dual), float(np.sum(at.y**2)), at.lift > margins / 2

@@ -13,7 +13,8 @@ import numpy as np
 from ora2spice._arrays import Mask, Real, blocks
 from ora2spice._singular import power_matrix, top_eigenvalue
 from ora2spice.model import Model
-from ora2spice.passivity._axis import cut_axis, far_edge, subdivide
+from ora2spice.passivity._axis import cut_axis, subdivide
+from ora2spice.passivity._bound import PASSIVITY, GainBound
 from ora2spice.passivity._gain import scattering
 from ora2spice.passivity._scan import longest_delay, risky_pieces
 
@@ -36,22 +37,23 @@ _TO_CONTROL = np.linalg.inv(
 _TO_LAST_TERM = np.linalg.inv(np.polynomial.chebyshev.chebvander(2 * _NODES - 1, _DEGREE))[-1]
 
 
-def frequencies_above(model: Model, level: float) -> Real:
+def frequencies_above(model: Model, level: float, bound: GainBound = PASSIVITY) -> Real:
     """Return frequencies in rad/s with a gain above `level`; none if there is none anywhere.
 
     For a model with delays this covers the pieces that `scan` does not settle by the envelope.
     """
+    edges = np.union1d(cut_axis(model.poles, _STEP), bound.omega)  # it has a kink at each knot
     if model.delayed:
-        low, high = subdivide(*risky_pieces(model), _DELAY_STEP / longest_delay(model))
+        low, high = subdivide(*risky_pieces(model, bound), _DELAY_STEP / longest_delay(model))
     else:
-        # Negative places stand for the tail: -t is far_edge / t, for t from 0 to 1.
-        edges = cut_axis(model.poles, _STEP)
+        # Negative places stand for the tail: -t is the last edge / t, for t from 0 to 1.
         low, high = np.r_[edges[:-1], -1.0], np.r_[edges[1:], -0.0]
     found = [np.zeros(0)]
     for _ in range(_MOST_HALVINGS):
         unsettled = np.zeros(len(low), bool)
         for part in blocks(len(low), len(_NODES) * (model.ports**2 + model.order)):
-            unsettled[part], above = _test_pieces(model, low[part], high[part], level)
+            omega = _nodes(low[part], high[part], edges[-1])
+            unsettled[part], above = _test_pieces(model, omega, level, bound)
             found.append(above)
         low, high = low[unsettled], high[unsettled]
         middle = (low + high) / 2
@@ -59,14 +61,19 @@ def frequencies_above(model: Model, level: float) -> Real:
     return np.concatenate(found)
 
 
-def _test_pieces(model: Model, low: Real, high: Real, level: float) -> tuple[Mask, Real]:
-    """Return which pieces need halving, and the worst node of each piece that has gain."""
+def _nodes(low: Real, high: Real, last_edge: float) -> Real:
+    """Return (pieces, nodes) in rad/s."""
     omega = low[:, None] + (high - low)[:, None] * _NODES
     with np.errstate(divide="ignore"):
-        omega[low < 0] = far_edge(model.poles) / np.abs(omega[low < 0])
-    power = power_matrix(scattering(model, omega.ravel()))
-    square = (len(low), len(_NODES), model.ports, model.ports)
-    flat = power.reshape(len(low), len(_NODES), -1).view(float)
+        omega[low < 0] = last_edge / np.abs(omega[low < 0])
+    return omega
+
+
+def _test_pieces(model: Model, omega: Real, level: float, bound: GainBound) -> tuple[Mask, Real]:
+    """Return which pieces need halving, and the worst node of each piece that has gain."""
+    power = power_matrix(bound.applied(scattering(model, omega.ravel()), omega.ravel()))
+    square = (*omega.shape, model.ports, model.ports)
+    flat = power.reshape(*omega.shape, -1).view(float)
     controls = (_TO_CONTROL @ flat).view(complex).reshape(square)
     remainder = np.linalg.norm(_TO_LAST_TERM @ flat, axis=-1)
     doubtful = top_eigenvalue(controls).max(axis=1) + remainder > level**2

@@ -26,7 +26,7 @@ from ora2spice.measures import (
 from ora2spice.networks import Subject, named_regulators, named_supplies
 from ora2spice.quality._noise import ever_present_noise
 
-Kind = Literal["part", "windings", "rail", "board", "channel", "crosstalk", "rf"]
+Kind = Literal["part", "windings", "rail", "board", "channel", "crosstalk", "amplifier", "rf"]
 
 # A bad calibration shows up to 3 dB of gain, the same in both directions. Gain of over 0.4 dB
 # in one direction only is an amplifier's.
@@ -84,6 +84,8 @@ class Usage:
 def usage_of(subject: Subject, data: Baseline) -> Usage:
     """Decide what the subject is, from its data and its ports' names."""
     samples, ports = (data.hertz, data.s, data.references), len(data.references)
+    if amplifier_gain(data.s):
+        return Usage("amplifier", None, False, False, *np.zeros((2, ports), bool))
     mounting, power = part_mounting(subject, data), is_power_network(*samples)
     milliohms, supplies = not power and hides_milliohms(*samples), np.zeros(ports, bool)
     hertz, s = (x[data.hertz > 0] for x in samples[:2])
@@ -160,7 +162,7 @@ def _examined(hertz: Real, s: Complex) -> Complex:
 
 def _is_channel(hertz: Real, s: Complex) -> bool:
     """Tell lines, which pass from the low end and then fade, from a filter and from a coupler."""
-    if s.shape[1] % 2 or hertz[0] > _HIGHEST_START * hertz[-1] or amplifier_gain(s):
+    if s.shape[1] % 2 or hertz[0] > _HIGHEST_START * hertz[-1]:
         return False
     transfers = np.abs(s) * (1 - np.eye(s.shape[1]))
     passed, beside = (

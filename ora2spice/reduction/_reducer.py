@@ -10,7 +10,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._threads import blas_threads
 from ora2spice.model import Model, snapped
-from ora2spice.passivity import MANY_PORTS, NOTABLE_SHRINK, Enforced, enforce, scan
+from ora2spice.passivity import MANY_PORTS, NOTABLE_SHRINK, Enforced, GainBound, enforce, scan
 from ora2spice.reduction._polish import polished
 from ora2spice.reduction._samples import Samples, samples_for
 from ora2spice.reduction._space import RankOneSpace
@@ -33,7 +33,7 @@ _STEPS, _HEAVY_STEPS = (12, 4, 4, 4, 4), (8, 3)
 _FEW_STATES = 350
 # Enforcement is given up when it has multiplied the error by this much.
 _SPOILED = 2.0
-# A model that is left active may have this many times the full one's peak gain.
+# A model whose gain is left free may have this many times the full one's peak gain.
 _MORE_GAIN = 1.1
 
 
@@ -42,6 +42,7 @@ class FullModel:
     """The model to reduce, with what a smaller one has to keep.
 
     Attributes:
+        bound: What its gain is held under; None if that is left free.
         follows_data: Whether the data is to be fitted, and not this model, which is then as near
             to it as a real network can come.
         widest_margin: As for `enforce`.
@@ -50,10 +51,14 @@ class FullModel:
     model: Model
     accuracy: Accuracy
     symmetric: bool
-    passive: bool
+    bound: GainBound | None
     holds_dc: bool
     follows_data: bool
     widest_margin: Callable[[Real], Real]
+
+    @property
+    def passive(self) -> bool:
+        return self.bound is not None and self.bound.is_passivity
 
 
 class Reduced(NamedTuple):
@@ -108,14 +113,16 @@ class Reducer:
         return self.fits[states]
 
     def finished(self, states: int) -> Reduced | None:
-        """Return the passive model; None if only the last resort would make it so."""
+        """Return the model under its bound; None if only the last resort would bring it there."""
         fit = self.fit(min(states, len(self.ranking.sizes)))
         model, enforced = fit.samples.model(fit.terms), None
-        if self.full.passive:
+        if (bound := self.full.bound) is not None:
             error = max(fit.error, self.norm(LEAST_ERROR_SHARE * self.error))
             space = RankOneSpace(fit.terms, fit.samples, error)
             most_error = _SPOILED * max(error, self.norm(self.error))
-            enforced = enforce(space, error, self.full.widest_margin, self.report, most_error)
+            enforced = enforce(
+                space, error, self.full.widest_margin, self.report, most_error, bound
+            )
             if enforced.shrunk > NOTABLE_SHRINK:
                 return None
             model = enforced.model

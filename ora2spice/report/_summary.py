@@ -41,6 +41,7 @@ _KINDS = {
     "board": "a board with power rails",
     "part": "a single part",
     "windings": "a choke or a transformer",
+    "amplifier": "an amplifier",
     "rf": "a general network",
 }
 

@@ -51,6 +51,8 @@ class Goal:
             that each sample is allowed.
         values: What to find poles for, if not the data's own S.
         coupling: The weights for the residues then.
+        negligible: A weighted error, over the tolerance, that is not worth poles once the limits
+            are missed anyway.
     """
 
     specification: Specification
@@ -60,6 +62,7 @@ class Goal:
     weights: Real
     values: Complex | None = None
     coupling: Coupling | None = None
+    negligible: float = 0.0
 
     def with_verdict(self, *, wanted: bool = True) -> "Goal":
         """Return the same with the limit of a verdict on the whole band, or without."""

@@ -23,6 +23,7 @@ from ora2spice.specification._measure import Measure, with_values
 from ora2spice.specification._verdict import Verdict, judged, verdict_of
 from ora2spice.specification._waveforms import Edge, WaveformFigure, load_step, signal_figures
 from ora2spice.specification._waves import (
+    amplifier_measures,
     any_entry,
     channel_measures,
     crosstalk_measures,
@@ -102,6 +103,9 @@ class Specification:
             )
         elif usage.is_lumped:
             yield from lumped_measures(data, usage.mounting)
+        if usage.kind == "amplifier":
+            yield from amplifier_measures(data)
+            return
         if usage.kind == "board" and usage.supplies.all():  # any of its nets may be a signal
             yield from (replace(x, leading=False) for x in channel_measures(data, usage.supplies))
         elif usage.kind in ("channel", "board"):

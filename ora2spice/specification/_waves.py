@@ -8,7 +8,15 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Mask, Real
 from ora2spice._words import entry_name
-from ora2spice.measures import Baseline, Pairs, main_paths, mixed_mode, mode_mixing, mode_name
+from ora2spice.measures import (
+    Baseline,
+    Pairs,
+    forward_paths,
+    main_paths,
+    mixed_mode,
+    mode_mixing,
+    mode_name,
+)
 from ora2spice.specification._limits import AGGRESSOR, INDIRECT, LIMITS, RECEIVED, STOP_BAND
 from ora2spice.specification._measure import Measure, Quantity
 
@@ -87,6 +95,22 @@ def radio_measures(data: Baseline) -> Iterator[Measure]:
     yield single.level("Coupling", ~paths & ~own, RECEIVED)
     yield single.level("Return loss", own, INDIRECT)
     yield single.phase(paths, RECEIVED)
+
+
+def amplifier_measures(data: Baseline) -> Iterator[Measure]:
+    """Yield gain, match and isolation. Those of pairs are differential."""
+    single, own = _single_ended(data), np.eye(len(data.references), dtype=bool)
+    forward = forward_paths(data.s)
+    if data.pairs:
+        count, modes = len(data.pairs), _modes(data)
+        lanes = forward_paths(data.modes.s[:, :count, :count])
+        yield modes.level("Differential gain", _block(lanes, _SDD), RECEIVED)
+    yield single.level("Gain", forward, RECEIVED)
+    yield single.level("Match", own & ~forward, INDIRECT)
+    yield single.level("Isolation", ~own & ~forward, RECEIVED)
+    yield single.phase(forward, RECEIVED)
+    # An amplified wave is many times the incident one, so its error is no share of that.
+    yield replace(any_entry(data), chosen=~forward)
 
 
 def dissipation(data: Baseline) -> Measure:

@@ -11,7 +11,14 @@ from ora2spice._neighbours import running_max, running_mean
 from ora2spice.measures import Baseline, entry_errors
 from ora2spice.quality import noise_floor
 from ora2spice.specification._goal import VERDICT, Accuracy, Goal
-from ora2spice.specification._limits import IMPEDANCE, LEVEL, LOADED_IMPEDANCE, LOSS
+from ora2spice.specification._limits import (
+    IMPEDANCE,
+    INDIRECT,
+    LEVEL,
+    LOADED_IMPEDANCE,
+    LOSS,
+    RECEIVED,
+)
 from ora2spice.specification._readings import level_errors, loss_errors
 from ora2spice.specification._specification import Specification
 
@@ -19,6 +26,8 @@ from ora2spice.specification._specification import Specification
 _WITHIN_UNCERTAINTY = 0.4
 # Relative weights stop growing at -120 dB, or at 30 times the noise.
 _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
+# Two transistors of one type differ by more than this many tolerances, 2% by default, of each entry.
+_SPREAD = 20.0
 # Impedance is not pursued in data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9
 # Weights are raised where an error is over this share of its limit, by this factor at most a turn.
@@ -55,6 +64,8 @@ def first_goal(specification: Specification, weight: str | Real, data: Baseline)
         return goal(limits, frozenset(limits), _impedance_weights(data))
     if weight == "auto":
         usage = specification.usage
+        if usage.kind == "amplifier":
+            return goal({"s": tolerance}, on_s, _amplifier_weights(data), negligible=_SPREAD)
         if (usage.power or usage.milliohms) and data.hidden_impedances < _MOSTLY_HIDDEN:
             required = frozenset(limits) if usage.power else on_s
             return goal(limits, required, _impedance_weights(data))
@@ -154,6 +165,13 @@ def _impedance_weights(data: Baseline, *, transfers: bool = False) -> Real:
     if data.hertz[0] == 0:
         ratios[:, 0] = ratios[:, 1]
     return np.sqrt(1 + np.mean(ratios**2, axis=(0, 2)))[:, None, None]
+
+
+def _amplifier_weights(data: Baseline) -> Real:
+    """Weigh each entry against its own size, down to the verdict's floors."""
+    floors = 10 ** (np.where(np.eye(len(data.references)), INDIRECT, RECEIVED) / 20)
+    sizes = np.maximum(np.sqrt(running_mean(np.abs(data.s) ** 2, 3)), floors)
+    return 1 / np.maximum(sizes, _NOISE_MARGIN * noise_floor(data.hertz, data.s))
 
 
 def _relative_weights(data: Baseline) -> Real:

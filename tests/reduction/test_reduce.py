@@ -5,6 +5,7 @@ import pytest
 
 from ora2spice import Model
 from ora2spice.networks import Subject
+from ora2spice.passivity import PASSIVITY
 from ora2spice.realization import rank_one_size, realize
 from ora2spice.reduction import FullModel, fewest_states, within_budget
 from ora2spice.specification import first_goal, judge, specify
@@ -37,7 +38,7 @@ def full_model(model, truth, *, symmetric=True):
         model=model,
         accuracy=judge(goal, model.response(HERTZ)),
         symmetric=symmetric,
-        passive=True,
+        bound=PASSIVITY,
         holds_dc=True,
         follows_data=True,
         widest_margin=np.ones_like,

@@ -1,12 +1,12 @@
-"""From poles to a model: residues, DC, passivity or a bound on gain, and no needless terms."""
+"""From poles to a model: residues, DC, passivity or stability, and no needless terms."""
 
 from ora2spice.fitting.constraints._constrain import (
     Candidate,
     assessed,
-    bounded,
     constrained,
     coupled_enforcement,
     widest_margin,
 )
 from ora2spice.fitting.constraints._insertion import with_inserted_poles
+from ora2spice.fitting.constraints._relocation import relocated
 from ora2spice.fitting.constraints._sparsification import sparsified

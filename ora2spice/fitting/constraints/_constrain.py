@@ -13,6 +13,7 @@ from ora2spice.model import Model
 from ora2spice.passivity import (
     NOTABLE_SHRINK,
     Enforced,
+    GainBound,
     Passivity,
     assess_passivity,
     enforce,
@@ -27,9 +28,6 @@ _FREE_DAMPING = 0.01
 _LARGE_EXCESS = 0.1
 # A passivity margin may use up this share of a sample's allowance, where that is a tight one.
 _MARGIN_SHARE, _TIGHT = 0.03, 1.01
-# An amplifier's gain is bounded by the first of these multiples of the data's largest that adds
-# no more than this factor to its error. Gain out there makes it oscillate with mild loads.
-_HEADROOMS, _UNHARMED = 1.25 * 3.0 ** np.arange(5), 1.1
 
 Report = Callable[[str], None]
 
@@ -66,40 +64,25 @@ class Candidate:
         return replace(self, accuracy=judge(goal, response, known=self.accuracy))
 
 
-def constrained(pole_set: PoleSet, report: Report, limit: float | None = None) -> Candidate:
-    """Return the best model over these poles that is right at DC, and passive if it has to be.
+def constrained(pole_set: PoleSet, report: Report) -> Candidate:
+    """Return the best model over these poles that is right at DC, and under the target's bound.
 
-    It minimises the weighted error subject to S(0) = S_dc and sigma_max(S(j omega)) <= `limit`,
-    which is 1 for a passive model. The problem is convex: see Grivet-Talocia and Gustavsen,
-    "Passive Macromodeling" (Wiley, 2016).
+    It minimises the weighted error subject to S(0) = S_dc and sigma_max(S(j omega)) <= 1, for an
+    amplifier with S rescaled. The problem is convex: see Grivet-Talocia and Gustavsen, "Passive
+    Macromodeling" (Wiley, 2016).
     """
-    target, poles = pole_set.target, pole_set.poles
+    target, poles, enforced = pole_set.target, pole_set.poles, None
     if target.goal.coupling is not None:
-        enforced: Enforced | None = coupled_enforcement(target, poles, report)
-    elif target.passive or limit is not None:
-        enforced = _within(pole_set, limit or 1.0, report)
-    else:
-        enforced = None
+        enforced = coupled_enforcement(target, poles, report)
+    elif target.bound is not None:
+        enforced = _within(pole_set, target.bound, report)
     if enforced is None:
         model = least_squares(target, poles, _FREE_DAMPING * pole_set.error).model()
     else:
-        model = enforced.model if limit is None else scaled(enforced.model, limit)
+        model = enforced.model
     return Candidate(
         model, judge(target.goal, model.response(target.data.hertz)), pole_set, enforced
     )
-
-
-def bounded(free: Candidate, gain: float, report: Report) -> Candidate:
-    """Return an amplifier's model with the least gain outside the band that costs little in it."""
-    for headroom in _HEADROOMS:
-        if scan(free.model).gain.max() <= headroom * gain:
-            break
-        trial = constrained(free.pole_set, report, headroom * gain)
-        trial = trial.judged(free.accuracy.goal)
-        unharmed = trial.accuracy.overall <= _UNHARMED * free.accuracy.overall
-        if unharmed and trial.accuracy.missed <= free.accuracy.missed and not trial.shrunk:
-            return trial
-    return free
 
 
 def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
@@ -115,19 +98,16 @@ def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
     return found, assessment
 
 
-def _within(pole_set: PoleSet, limit: float, report: Report) -> Enforced:
-    """Return the best model with no gain above `limit`, divided by that limit."""
-    target = pole_set.target
-    damping = pole_set.error * (1 if target.passive else _FREE_DAMPING)
+def _within(pole_set: PoleSet, bound: GainBound, report: Report) -> Enforced:
+    target, damping = pole_set.target, pole_set.error
     space = least_squares(target, pole_set.poles, damping)
     # A fit that is far inside the tolerance can afford to be tamer where there is no data.
-    excess = scan(space.model(), zooms=0).gain.max() - 1 if target.passive else 0.0
+    excess = scan(space.model(), zooms=0, bound=bound).gain.max() - 1
     if (affordable := target.tolerance * min(1, excess / _LARGE_EXCESS)) > 2 * damping:
         space = least_squares(target, pole_set.poles, affordable)
-    least = LEAST_ERROR_SHARE * (target.tolerance if target.passive else damping)
-    error = max(pole_set.error, least) * len(target.omega) ** 0.5 * target.layout.ports / limit
-    blocks = tuple(replace(block, best=block.best / limit) for block in space.blocks)
-    return enforce(replace(space, blocks=blocks), error, partial(widest_margin, target), report)
+    error = max(pole_set.error, LEAST_ERROR_SHARE * target.tolerance)
+    error = error * len(target.omega) ** 0.5 * target.layout.ports
+    return enforce(space, error, partial(widest_margin, target), report, bound=bound)
 
 
 def coupled_enforcement(target: Target, poles: Complex, report: Report) -> Enforced:
@@ -139,7 +119,7 @@ def coupled_enforcement(target: Target, poles: Complex, report: Report) -> Enfor
 def widest_margin(target: Target, omega: Real) -> Real:
     """A margin of 1e-6 at 50 ohm adds tens of microohms, which can be much of a capacitor's."""
     weights = target.common_weights[target.measured]
-    if weights.max() < _TIGHT or "weighted" in target.goal.limits:
+    if weights.max() < _TIGHT or "weighted" in target.goal.limits or not target.passive:
         return np.ones(len(omega))
     harmless = _MARGIN_SHARE * target.tolerance / weights
     return np.interp(omega, target.omega[target.measured], harmless, right=1.0)

@@ -39,7 +39,7 @@ def sparsified(candidate: Candidate) -> Candidate:
             continue
         if after.normalised_error > max(1, before.normalised_error):
             continue
-        safe = without_gain(sparse) if target.passive else sparse
+        safe = without_gain(sparse, bound=target.bound) if target.bound else sparse
         if safe is not None:
             return replace(
                 candidate, model=safe, accuracy=judge(before.goal, safe.response(data.hertz))

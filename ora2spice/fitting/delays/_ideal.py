@@ -40,7 +40,7 @@ def ideal_lines(target: Target) -> Model | None:
     )
     if not (model.delayed and judge(target.goal, model.response(target.data.hertz)).met):
         return None
-    return without_gain(model, _rounding(target)) if target.passive else model
+    return without_gain(model, _rounding(target), target.bound) if target.bound else model
 
 
 def _rounding(target: Target) -> float:

@@ -11,4 +11,6 @@ from ora2spice.fitting.poles._sets import (
     pruned,
     refitted,
     retargeted,
+    rounded_poles,
 )
+from ora2spice.fitting.poles._widths import credible_widths

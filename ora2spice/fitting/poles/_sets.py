@@ -109,17 +109,19 @@ def _relocate(
 ) -> PoleSet:
     """Run ORA on the target's principal components, then fit and measure all of its entries.
 
-    For a passive model a regulariser, sized for the `expected` error, holds the gain out of band.
+    Under a bound, a regulariser, sized for the `expected` error, holds the gain out of band.
     """
     expected = float(_rounded(np.array(expected))) if expected else 0.0
-    regulariser = regulariser_for(target, expected) if expected and target.passive else None
+    regulariser = regulariser_for(target, expected) if expected and target.bound else None
     for _ in range(_MOST_RESIZINGS):
         regularised = target if regulariser is None else target.with_samples(*astuple(regulariser))
         problem = ora_problem(regularised, order)
         best = moved_poles(problem, rounded_poles(start), effort)
         values, outside = np.split(fitted_values(regularised, best), [len(target.omega)])
         error = error_of(target, values)
-        if regulariser is None or error >= _RESIZED * expected or is_breached(target, outside):
+        if regulariser is None or error >= _RESIZED * expected:
+            break
+        if is_breached(target, regulariser, outside):
             break
         reached = _rounded(np.array(error))
         regulariser = Regulariser(

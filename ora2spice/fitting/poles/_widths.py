@@ -42,8 +42,9 @@ def credible_widths(target: Target, poles: Complex, error: float) -> Callable[[R
         sizes /= target.scale
         doubt = 1 / (1 + (_evidence(target, centres, sizes / gaps[:, None]) / _noticed(error)) ** 2)
         tallest = np.full(len(centres), _TALLEST_PEAK)
-        if not target.passive:  # an amplifier's gain may go on rising outside its band
+        if not target.passive:  # gain that is left free may go on rising outside the band
             inside = (target.data.hertz[0] / target.data.hertz[-1] < centres) & (centres < 1)
+            inside |= target.bound is not None
             tallest *= np.where(inside, max(1, np.abs(target.values).max()), np.inf)
         allowed = np.maximum(_VISIBLE * gaps * doubt, sizes.max(axis=1) / tallest)
 

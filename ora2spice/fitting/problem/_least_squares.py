@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.linalg
 
-from ora2spice._arrays import Complex, Real, stack, triangle_of
+from ora2spice._arrays import Complex, Indices, Real, stack, triangle_of
 from ora2spice._fractions import fraction_basis
 from ora2spice._threads import blas_threads
 from ora2spice.fitting.problem._target import EntryGroup, Target
@@ -34,14 +34,18 @@ def least_squares(target: Target, poles: Complex, damping: float) -> ResidueSpac
     """Fit every entry over `poles`.
 
     Where no sample holds the model, |S| = 1 at one point costs as much as a weighted error of
-    `damping` at one sample. The fit's own RMS error is a natural choice.
+    `damping` at one sample. The fit's own RMS error is a natural choice. For an amplifier's gain
+    it is the entry's peak that costs so much.
     """
     prior = _prior_rows(target.omega, poles) * max(damping, _LEAST_PRIOR)
     with blas_threads(2 * len(target.omega) * len(poles) * (len(poles) + target.values.shape[1])):
         if _basis_serves(target, poles, damping):
             blocks = tuple(_solved_in_bases(target, poles, prior))
         else:
-            blocks = tuple(_solve(target, group, poles, prior) for group in target.groups)
+            blocks = tuple(
+                _solve(target, group, poles, prior / _gain_of(target, group.entries))
+                for group in target.groups
+            )
     return ResidueSpace(poles, target.scale, target.data.references, target.layout, blocks)
 
 
@@ -78,6 +82,10 @@ def coupled_least_squares(
     blocks = tuple(Block(np.array([k]), (0.0,), *part) for k, part in enumerate(parts))
     space = ResidueSpace(poles, target.scale, data.references, layout, blocks, coupled=True)
     return space, float(abs(triangle[-1, -1]))
+
+
+def _gain_of(target: Target, entries: Indices) -> float:
+    return max(1.0, np.abs(target.values[:, entries]).max()) if target.is_amplifier else 1.0
 
 
 def _prior_rows(omega: Real, poles: Complex) -> Real:
@@ -118,13 +126,14 @@ def _basis_serves(target: Target, poles: Complex, damping: float) -> bool:
     return bool(_TALLEST_TERM * np.finfo(float).eps < damping * np.abs(poles.real).min())
 
 
-def _solved_in_bases(target: Target, poles: Complex, prior: Real) -> Iterator[Block]:
+def _solved_in_bases(target: Target, poles: Complex, unit_prior: Real) -> Iterator[Block]:
     """Solve as `_solve` does, with an orthonormal basis in place of the samples."""
     order = len(poles)
     for column, weights in enumerate(target.weightings.T):
         groups = [x for x in target.groups if target.weighting_of[x.entries[0]] == column]
         if not groups:
             continue
+        prior = unit_prior / _gain_of(target, np.concatenate([x.entries for x in groups]))
         numerators = Numerators(lanczos_basis(target.omega, weights, poles, order), order)
         numerators.foresee([group.delays for group in groups])
         fractions = numerators.basis.fractions(poles)

@@ -1,7 +1,7 @@
 """Out-of-band regularisation: made-up samples, which keep a fit from leaning on gain there.
 
-The best poles for the band alone often buy their last digit with a response that no passive network
-has. Enforcement could take that away only at a high price, and a different one at each order.
+The best poles for the band alone often buy their last digit with a response that no passive network,
+and no stable amplifier, has. Enforcement could take that away only at a high price, and a different one at each order.
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _BREACH = 1.1
 
 @dataclass(frozen=True)
 class Regulariser:
-    """Frequencies (points,) in a target's unit, with values (points, entries) and weights."""
+    """Frequencies (points,) in a target's unit, with values and weights (points, entries)."""
 
     omega: Real
     values: Complex
@@ -50,9 +50,10 @@ def regulariser_for(target: Target, error: float) -> Regulariser:
         values[: len(below)] = target.values[0] + np.outer(below / low, jump)
         room[: len(below)] = max(length, _LEAST_ROOM)
     weight = error * np.sqrt(_SHARE * len(target.omega) * layout.ports / len(omega))
-    return Regulariser(omega, values, weight / room)
+    return Regulariser(omega, values, (weight / room)[:, None] * target.bound_factors(omega))
 
 
-def is_breached(target: Target, fitted: Complex) -> bool:
+def is_breached(target: Target, regulariser: Regulariser, fitted: Complex) -> bool:
     """Tell whether a fit's values at the points, (points, entries), have gain to speak of."""
-    return bool(largest_singular(target.layout.unpack(fitted)).max() > _BREACH)
+    rescaled = fitted * target.bound_factors(regulariser.omega)
+    return bool(largest_singular(target.layout.unpack(rescaled)).max() > _BREACH)

@@ -9,7 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice.fitting.dc import DcPoint
 from ora2spice.measures import Baseline
-from ora2spice.passivity import Layout
+from ora2spice.passivity import GainBound, Layout
 from ora2spice.realization import Size, full_rank_size
 from ora2spice.specification import LEAST_WEIGHT, Accuracy, Goal, judge
 
@@ -38,7 +38,7 @@ class Target:
     """What a model is fitted to.
 
     Attributes:
-        passive: Whether the model has to be.
+        bound: What the model's gain is held under; None if it is left free.
         layout: The order of the entries.
         dc: The DC point, which is then the first sample.
         scale: The top frequency in rad/s; frequencies, poles and delays are in this unit.
@@ -50,7 +50,7 @@ class Target:
     """
 
     goal: Goal
-    passive: bool
+    bound: GainBound | None
     layout: Layout
     dc: DcPoint | None
     scale: float
@@ -63,6 +63,15 @@ class Target:
     @property
     def data(self) -> Baseline:
         return self.goal.data
+
+    @property
+    def passive(self) -> bool:
+        return self.bound is not None and self.bound.is_passivity
+
+    @property
+    def is_amplifier(self) -> bool:
+        """Whether the model keeps its gain, and is held to its data's stability."""
+        return self.bound is not None and not self.bound.is_passivity
 
     @property
     def tolerance(self) -> float:
@@ -145,16 +154,26 @@ class Target:
             for (delays, column, is_held), entries in members.items()
         )
 
+    def bound_factors(self, omega: Real) -> Real:
+        """Return (frequencies, entries): what the bound multiplies each entry by."""
+        assert self.bound is not None
+        ones = np.ones((len(omega), *self.layout.index.shape))
+        return self.layout.pack(self.bound.applied(ones, omega * self.scale))
+
     def for_goal(self, goal: Goal, *, exact: bool = False) -> "Target":
         """Return the target of the same form for another goal."""
         other = make_target(
-            goal, self.dc, symmetric=self.layout.symmetric, passive=self.passive, exact=exact
+            goal, self.dc, symmetric=self.layout.symmetric, bound=self.bound, exact=exact
         )
         return replace(other, delays=self.delays)
 
     def with_samples(self, omega: Real, values: Complex, weights: Real) -> "Target":
-        """Return the target with made-up samples after its own, for moving poles only."""
-        weightings = np.repeat(weights[:, None], self.weightings.shape[1], axis=1)
+        """Return the target with made-up samples after its own, for moving poles only.
+
+        Of the `weights`, (points, entries), entries that share a weighting take the least.
+        """
+        columns = range(self.weightings.shape[1])
+        weightings = np.column_stack([weights[:, self.weighting_of == k].min(1) for k in columns])
         return replace(
             self,
             omega=np.r_[self.omega, omega],
@@ -164,7 +183,7 @@ class Target:
 
 
 def make_target(
-    goal: Goal, dc: DcPoint | None, *, symmetric: bool, passive: bool, exact: bool = False
+    goal: Goal, dc: DcPoint | None, *, symmetric: bool, bound: GainBound | None, exact: bool = False
 ) -> Target:
     """Prepare a goal for fitting. Many entries share their weights, unless those are `exact`."""
     data = goal.data
@@ -187,7 +206,7 @@ def make_target(
         weightings = np.vstack([np.where(kinds % 2, weightings[0], guess), weightings])
     scale = 2 * np.pi * float(hertz[-1])
     omega = hertz / hertz[-1]
-    return Target(goal, passive, layout, dc, scale, omega, values, weightings, weighting_of)
+    return Target(goal, bound, layout, dc, scale, omega, values, weightings, weighting_of)
 
 
 def _shared(weights: Real, exactly: bool) -> tuple[Real, Indices]:

@@ -5,12 +5,13 @@ the order is chosen from the first, and the second may change it only by a wide 
 """
 
 import logging
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Literal
 
-from ora2spice.fitting.constraints import Candidate, constrained, with_inserted_poles
+from ora2spice.fitting.constraints import Candidate, constrained, relocated, with_inserted_poles
 from ora2spice.fitting.poles import PoleSet, has_late_arrivals, is_expensive, is_white
 from ora2spice.fitting.problem import Target
 from ora2spice.fitting.search._ranking import NOTABLE, Rank, rank, rank_model
@@ -70,7 +71,9 @@ def choose_order(sweep: Sweep) -> tuple[int, Stop]:
 
 
 def _rank_at(sweep: Sweep, order: int) -> Rank:
-    return rank(sweep.fit(order), sweep.fit(order).expected)
+    expected = sweep.fit(order).expected
+    overall = math.hypot(expected.overall, expected.goal.negligible)
+    return rank(sweep.fit(order), replace(expected, overall=overall))
 
 
 def _swept(sweep: Sweep) -> tuple[int, int, Stop]:
@@ -112,6 +115,11 @@ def _levelled_off(before: PoleSet, latest: PoleSet, best: int) -> Stop | None:
     return None if patient else "samples" if latest.overfits else "plateau"
 
 
+def is_costly(found: Candidate) -> bool:
+    """Tell whether the constraints have raised the error of a fit over the same poles."""
+    return found.accuracy.overall > NOTABLE * found.pole_set.accuracy.overall
+
+
 def recovered(sweep: Sweep, order: int, stop: Stop, highest: int) -> Outcome:
     """Impose the constraints. While they cost accuracy that is needed, add poles and do so again.
 
@@ -120,8 +128,11 @@ def recovered(sweep: Sweep, order: int, stop: Stop, highest: int) -> Outcome:
     """
 
     def model_for(poles: PoleSet) -> Candidate:
-        with sweep.stages.during("passivity" if poles.target.passive else "poles") as report:
+        with sweep.stages.during("passivity" if poles.target.bound else "poles") as report:
             found = constrained(poles, report)
+            if poles.target.is_amplifier and is_costly(found):
+                error = found.accuracy.overall * poles.target.tolerance
+                found = min(found, constrained(relocated(poles, error), report), key=rank_model)
         error, missed = found.accuracy.errors["s"], sorted(found.accuracy.missed) or ["none"]
         logger.info(
             "model of order %d, error %.1e, misses: %s", poles.order, error, ", ".join(missed)

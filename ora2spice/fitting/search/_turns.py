@@ -3,6 +3,8 @@
 import logging
 from dataclasses import replace
 
+import numpy as np
+
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._stages import Stages
 from ora2spice.fitting.poles import PoleSet, fresh, implied_poles, refitted
@@ -10,15 +12,19 @@ from ora2spice.fitting.problem import Target, least_squares
 from ora2spice.fitting.search._lawson import GROWTH, levelled
 from ora2spice.fitting.search._noncausal import noncausal_goal
 from ora2spice.fitting.search._ranking import NOTABLE, rank, rank_model
-from ora2spice.fitting.search._search import Outcome, choose_order, recovered
+from ora2spice.fitting.search._search import Outcome, choose_order, is_costly, recovered
 from ora2spice.fitting.search._sweep import Sweep
 from ora2spice.model import Model
+from ora2spice.quality import noise_floor
 from ora2spice.specification import MOST_OFF, SLIGHT_SHARE, VERDICT, Goal, fuller_goal
 
 logger = logging.getLogger(__name__)
 
 # Beyond the size that costs nothing, the finer aims may add this share of poles.
 _CHEAP = 0.2
+# An amplifier turns stable outside its band with poles that its data does not ask for. One that
+# misses the tolerance starts from so many.
+_AMPLIFIER_POLES = 12
 
 
 def searched(target: Target, options: Options, stages: Stages) -> Outcome:
@@ -41,9 +47,37 @@ def searched(target: Target, options: Options, stages: Stages) -> Outcome:
         softer = best.target.for_goal(replace(goal, weights=goal.weights**0.5))
         rival = _at_best_order(_sweep(softer, highest, options, stages), options)
         best = _better(best, rival, goal)
+    if target.is_amplifier and options.order is None and not best.candidate.accuracy.met:
+        costly = is_costly(best.candidate)
+        best = _with_fewer_poles(best) if costly else _for_the_tolerance(best, options)
     pursuit = _pursued(best, options) if options.pursues_all else best
     # The tolerance was met, or missed, for the first search's reason.
     return replace(pursuit, stop=best.stop, pursuit="limit" if best.is_large else pursuit.pursuit)
+
+
+def _with_fewer_poles(first: Outcome) -> Outcome:
+    """An amplifier's order was chosen without the bound, for an accuracy which that takes away."""
+    sweep, enough = first.sweep, NOTABLE * first.candidate.accuracy.overall
+    for order in (x for x in sweep.orders if _AMPLIFIER_POLES <= x < first.order):
+        if sweep.fit(order).accuracy.overall < enough:
+            logger.info("search from order %d, which loses less to the bound", order)
+            return _better(recovered(sweep, order, first.stop, first.order), first)
+    return first
+
+
+def _for_the_tolerance(first: Outcome, options: Options) -> Outcome:
+    """An amplifier's gain is weighed against its size. Quiet data may meet the tolerance without."""
+    goal = first.target.goal
+    if (
+        not options.pursues_all
+        or noise_floor(goal.data.hertz, goal.data.s).max() > goal.data.tolerance
+    ):
+        return first
+    logger.info("search with even weights")
+    even = replace(goal, weights=np.ones((len(goal.weights), 1, 1)), negligible=0.0)
+    sweep = _sweep(first.target.for_goal(even), options.max_order, options, first.sweep.stages)
+    rival = _at_best_order(sweep, options)
+    return rival if rival.candidate.accuracy.met else first
 
 
 def _stopped_early(first: Outcome) -> Outcome | None:
@@ -73,7 +107,7 @@ def _stopped_early(first: Outcome) -> Outcome | None:
 def _pursued(first: Outcome, options: Options) -> Outcome:
     """Add the verdict and any finer aims to what the first model has reached."""
     reached = first.candidate.accuracy
-    goal = fuller_goal(reached, finer=not first.is_large)
+    goal = fuller_goal(reached, finer=not (first.is_large or first.target.is_amplifier))
     best = _judged(first, goal)
     if best.candidate.accuracy.missed - {VERDICT}:
         logger.info("search for the finer aims: %s", ", ".join(goal.limits))
@@ -109,6 +143,9 @@ def _at_best_order(sweep: Sweep, options: Options, best: Outcome | None = None) 
     order, stop = choose_order(sweep) if options.order is None else (options.order, "fixed")
     if stop == "met" and options.pursues_all and sweep.fit(order).is_large:
         order = _with_verdict(sweep, order)
+    if sweep.target.is_amplifier and stop not in ("met", "fixed"):
+        ample = min(_AMPLIFIER_POLES, sweep.highest)
+        order = ample if order < ample and not sweep.fit(ample).overfits else order
     poles = sweep.fit(order)
     if best is not None and not rank(poles, poles.expected).beats(rank_model(best.candidate)):
         return replace(best, stop=stop)

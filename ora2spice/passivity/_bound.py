@@ -1,0 +1,80 @@
+"""What a model's gain is held under: 1 if it is passive, and else what its data's stability allows.
+
+An amplifier is held to sigma_max(D S D^-1) <= b, with D(omega) and b(omega) from its data. That is
+passivity of S with a factor on each entry, so the same search, solvers and proof serve for both.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ora2spice._arrays import Complex, Real
+from ora2spice.measures import least_gain_scales, loop_gain
+
+# Where the data can oscillate, a model may have this many times its loop gain, as it has errors.
+_LEEWAY = 1.03
+# Above the band the bound stays up to the first multiple of the top frequency, so that a model has
+# room to turn, and is 1 from the second on.
+_HELD_UNTIL, STABLE_FROM = 1.35, 1.5
+# Below the band the knots are at these shares of the lowest frequency.
+_TOWARD_DC = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
+
+
+@dataclass(frozen=True, eq=False)
+class GainBound:
+    """D and b at knots. Their logarithms are linear between those, and constant beyond.
+
+    Attributes:
+        omega: (knots,) in rad/s, rising; none for passivity.
+        scales: (knots, ports): the diagonal of D.
+        levels: (knots,): b.
+    """
+
+    omega: Real = field(default_factory=lambda: np.zeros(0))
+    scales: Real = field(default_factory=lambda: np.zeros((0, 0)))
+    levels: Real = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def is_passivity(self) -> bool:
+        return not len(self.omega)
+
+    def level(self, omega: Real) -> Real:
+        """Return b at frequencies in rad/s."""
+        return self._between(self.levels, omega)
+
+    def applied(self, values: Complex, omega: Real) -> Complex:
+        """Return D S D^-1 / b for S, (frequencies, ports, ports), at frequencies in rad/s."""
+        if self.is_passivity:
+            return values
+        scales = np.column_stack([self._between(own, omega) for own in self.scales.T])
+        return values * scales[:, :, None] / (scales * self.level(omega)[:, None])[:, None, :]
+
+    def _between(self, values: Real, omega: Real) -> Real:
+        return np.exp(np.interp(omega, self.omega, np.log(values)))
+
+
+PASSIVITY = GainBound()
+
+
+def stability_bound(hertz: Real, s: Complex, *, symmetric: bool = False) -> GainBound:
+    """Return the bound under which a model is as stable as this data.
+
+    It is 1 at each sample that no passive terminations can make oscillate, and between two such.
+    Below the band it is no more than at the lowest sample. A `symmetric` model has no use for a D.
+    """
+    gains = loop_gain(s)
+    levels = np.where(gains > 1, _LEEWAY * gains, 1.0)
+    levels[0] = max(gains[0], 1.0)
+    if hertz[0] > 0 and gains[0] > 1:
+        # A bias network opens or shorts the ports at DC, where feedback through a capacitance has
+        # gone. A model that stayed as unstable as its lowest sample would run away from its bias.
+        below = s[0].real + 1j * _TOWARD_DC[:, None, None] * s[0].imag
+        at_dc = np.clip(loop_gain(below[:1]), 1, levels[0])
+        hertz, s = np.r_[_TOWARD_DC * hertz[0], hertz], np.concatenate([below, s])
+        levels = np.r_[at_dc, np.full(len(below) - 1, levels[0]), levels]
+    scales = np.ones(s.shape[:2]) if symmetric else least_gain_scales(s)
+    return GainBound(
+        2 * np.pi * np.r_[hertz, _HELD_UNTIL * hertz[-1], STABLE_FROM * hertz[-1]],
+        np.vstack([scales, scales[-1], scales[-1]]),
+        np.r_[levels, levels[-1], 1.0],
+    )
