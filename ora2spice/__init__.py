@@ -26,9 +26,9 @@ if TYPE_CHECKING:
     from ora2spice.equivalent import EquivalentCircuit, PartResult
     from ora2spice.fitting import FitResult
     from ora2spice.jobs import check, fit, fit_part
-    from ora2spice.model import DelayedPart, Model, Provenance
+    from ora2spice.model import DelayedPart, Model, NoiseSources, Provenance
     from ora2spice.netlist import write_netlist, write_touchstone
-    from ora2spice.passivity import Passivity, Violation, assess_passivity
+    from ora2spice.passivity import Passivity, Stability, Violation, assess_passivity
     from ora2spice.quality import Diagnosis, Finding
     from ora2spice.readers import read_touchstone
     from ora2spice.simulation import Verification, verify
@@ -43,6 +43,7 @@ __all__ = [
     "FitResult",
     "Model",
     "ModelError",
+    "NoiseSources",
     "OptionError",
     "Ora2SpiceError",
     "Ora2SpiceWarning",
@@ -51,6 +52,7 @@ __all__ = [
     "Passivity",
     "Provenance",
     "SimulationError",
+    "Stability",
     "ToleranceWarning",
     "TouchstoneError",
     "Verification",
@@ -71,9 +73,9 @@ _LAZY = {
     "equivalent": ("EquivalentCircuit", "PartResult"),
     "fitting": ("FitResult",),
     "jobs": ("check", "fit", "fit_part"),
-    "model": ("DelayedPart", "Model", "Provenance"),
+    "model": ("DelayedPart", "Model", "NoiseSources", "Provenance"),
     "netlist": ("write_netlist", "write_touchstone"),
-    "passivity": ("Passivity", "Violation", "assess_passivity"),
+    "passivity": ("Passivity", "Stability", "Violation", "assess_passivity"),
     "quality": ("Diagnosis", "Finding"),
     "readers": ("read_touchstone",),
     "simulation": ("Verification", "verify"),

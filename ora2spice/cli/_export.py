@@ -32,6 +32,7 @@ def export(
     pins: flags.Pins = "ground",
     name: flags.Name = None,
     noise: flags.Noise = False,
+    bias: flags.Bias = None,
     symbol: flags.Symbol = None,
     template: flags.Template = None,
     touchstone: Annotated[
@@ -65,7 +66,7 @@ def export(
     """Write a saved model for another simulator or pin layout, or as Touchstone data."""
     from ora2spice import netlist
     from ora2spice.device import device_words, integration_rule
-    from ora2spice.jobs.batch import plan_jobs, prepare_outputs, replacement
+    from ora2spice.jobs.batch import bias_document, plan_jobs, prepare_outputs, replacement
     from ora2spice.model import Model
     from ora2spice.passivity import vouched
 
@@ -77,12 +78,14 @@ def export(
     if touchstone is None and (spacing != "auto" or {fmin, fmax, points, step} != {None}):
         raise OptionError("--fmax, --points and their like describe a sweep. Add --touchstone OUT.")
     wants_netlist, symbols = touchstone is None or output is not None, parse_symbols(symbol)
-    if not wants_netlist and (noise or symbols):
-        raise OptionError("--noise and --symbol go with a netlist. Add -o OUT for one.")
+    if not wants_netlist and (noise or bias or symbols):
+        raise OptionError("--noise, --bias and --symbol go with a netlist. Add -o OUT for one.")
     form: dict[str, Any] = {"dialect": dialect, "pins": pins, "noise": noise}
     options = {"template": template, "symbols": symbols, "integration": integration, **form}
+    options["bias"] = bias
     netlist.check_options(name=name, **options)
     model = vouched(Model.load(model_file))
+    point = netlist.operating_point(bias, model.port_names, str(model_file))
     name = name or netlist.default_name(model.provenance.source, dialect)
     [job] = plan_jobs([model_file], output=output, name=name, dialect=dialect, symbols=symbols)
     kinds = ("netlist", *["companion"] * bool(job.companion), "symbol", "kicad", "xschem")
@@ -101,7 +104,8 @@ def export(
         replaced = replacement(job, model.provenance.digest)
         netlist.write_netlist(model, job.netlist, name=job.name, **options)
         rows.append(("subcircuit", f"{job.name} (--dialect {dialect} --pins {pins})"))
-        rows += [("noise", netlist.NOISE_WORDS)] * noise
+        added = [*netlist.noise_rows(model, written=noise), *netlist.bias_rows(point)]
+        rows += [(label.lower(), words) for label, words in added]
         if dialect == "osdi":
             form["integration"] = rule = integration_rule(model, integration)
             rows.append(("device", device_words(rule)))
@@ -116,8 +120,9 @@ def export(
     passivity = model.provenance.passivity
     if as_json:
         facts = {"ports": model.ports, "order": model.order, "passivity": passivity}
-        print_json(files | {"name": job.name} | form | facts)
+        print_json(files | {"name": job.name} | form | {"bias": bias_document(point)} | facts)
         return
     print_line(f"{model_file} -> {', '.join(str(path) for path in files.values() if path)}")
     rows += [("model", f"{model.ports}-port of order {model.order}"), ("passivity", passivity)]
+    rows += [("stability", model.provenance.stability)] if model.provenance.stability else []
     print_rows(rows + [("verdict", words) for words in model.provenance.verdict[:1]])

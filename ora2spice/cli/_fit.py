@@ -98,6 +98,7 @@ def fit(
     pins: flags.Pins = "ground",
     name: flags.Name = None,
     noise: flags.Noise = False,
+    bias: flags.Bias = None,
     symbol: flags.Symbol = None,
     template: flags.Template = None,
     limit: flags.Limit = None,
@@ -151,7 +152,7 @@ def fit(
     recipe = Recipe(
         setup, options, dialect, pins, template, replace(choices, dc=dc) if verify else None,
         parse_limits(limit), noise, parse_symbols(symbol), target_impedance, integration,
-        verbose=verbose, advise=not no_advice,
+        tuple(bias or ()), verbose=verbose, advise=not no_advice,
     )  # fmt: skip
     status = run_all(
         sources, recipe, output=output, save_model=save_model, report=report, name=name,

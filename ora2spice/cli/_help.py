@@ -6,7 +6,7 @@ from typer.core import TyperCommand
 
 _GROUPS = {
     "What to write": "--output --save-model --report --target-impedance --csv --keep",
-    "The netlist": "--dialect --integration --pins --name --noise --symbol --template",
+    "The netlist": "--dialect --integration --pins --name --noise --bias --symbol --template",
     "Which network": "--columns --mounting --fmin --fmax --ports --mirror --terminate --load "
     "--diff-pair --extend",
     "The model (no flag is needed)": "--tolerance --delays --dc --passivity --weight --order "

@@ -89,7 +89,14 @@ Name = Annotated[
 ]
 Template = Annotated[Path | None, option("--template", "FILE", "Render your own jinja2 template.")]
 Noise = Annotated[
-    bool, typer.Option("--noise", help="Give a passive model the network's thermal noise.")
+    bool,
+    typer.Option("--noise", help="Add the noise of the data's noise parameters, or thermal noise."),
+]
+Bias = Annotated[
+    list[str] | None,
+    option(
+        "--bias", "PORT=V:A", "Draw these DC currents at these voltages: 1=0.8V:0.2mA,2=3V:40mA."
+    ),
 ]
 Symbol = Annotated[
     list[str] | None,

@@ -9,13 +9,15 @@ import numpy as np
 
 from ora2spice._later import later
 from ora2spice._words import coded, error_percent, percent
+from ora2spice.fitting._noise import fitted_noise
 from ora2spice.fitting._options import Options
 from ora2spice.fitting._result import FitResult, Weight
-from ora2spice.fitting.explain import causes, notes, reasons
+from ora2spice.fitting.explain import causes, notes, reasons, stability_words
 from ora2spice.fitting.search import Outcome
 from ora2spice.measures import Part, read_part
 from ora2spice.model import Provenance, sealed
-from ora2spice.passivity import Passivity, certified
+from ora2spice.networks import noise_table
+from ora2spice.passivity import Passivity, certified, stability_of
 from ora2spice.realization import realize
 from ora2spice.specification import Goal, Verdict, judge, read_all, read_s
 
@@ -71,7 +73,10 @@ def fit_result(
         found = required.specification.verdict(response)
         return replace(found, caveats=own.caveats + found.caveats)
 
-    own = notes(outcome, required, assessment, subject, delays=options.delays)
+    bound, stability = outcome.target.bound, None
+    if bound and outcome.target.is_amplifier:
+        stability = stability_of(model, bound, data.hertz, data.s)
+    own = notes(outcome, required, assessment, stability, subject, delays=options.delays)
     remarks = (*subject.notes, own.dc, *own.cautions, *own.details)
     record = Provenance(
         source=subject.name,
@@ -82,8 +87,11 @@ def fit_result(
         impedance_error=impedance,
         notes=remarks,
         conditions=subject.file.conditions,
+        stability=stability_words(stability) if stability else "",
     )
-    model = replace(model, port_names=tuple(network.port_names or ()))
+    table = noise_table(network)
+    noise = None if table is None else fitted_noise(table)
+    model = replace(model, port_names=tuple(network.port_names or ()), noise=noise)
     circuit, dc_error = cache(partial(realize, model)), None
     if data.hertz[0] == 0:
         dc_error = float(np.abs(response[0] - data.s[0].real).max())
@@ -109,6 +117,7 @@ def fit_result(
         pairs=subject.pairs,
         loads=data.loads,
         passivity=assessment,
+        stability=stability,
         notes=remarks,
         dc_note=own.dc,
         details=subject.details + own.details,

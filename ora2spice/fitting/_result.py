@@ -9,7 +9,7 @@ from ora2spice._later import deferrable, resolved
 from ora2spice.measures import Pairs, Part
 from ora2spice.model import Model
 from ora2spice.networks import Origin
-from ora2spice.passivity import Passivity
+from ora2spice.passivity import Passivity, Stability
 from ora2spice.specification import Advice, Reading, Verdict
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ class FitResult:
         pairs: The differential pairs that were named or recognised, among the model's ports.
         loads: (frequencies, ports) in ohm, with 1e30 for an open port; None if none was given.
         passivity: The model's assessment; None with ``passivity="off"``.
+        stability: For an amplifier, where its data and its model cannot oscillate; else None.
         notes: Sentences on what was decided, such as how DC was set and what passivity cost.
         dc_note: The one of `notes` that is on DC.
         details: Those of `notes` that a short summary leaves out.
@@ -81,6 +82,7 @@ class FitResult:
     pairs: Pairs = ()
     loads: Complex | None = field(default=None, repr=False, compare=False)
     passivity: Passivity | None
+    stability: Stability | None = None
     notes: tuple[str, ...]
     dc_note: str = field(default="", repr=False)
     details: tuple[str, ...] = field(default=(), repr=False)

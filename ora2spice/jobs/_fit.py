@@ -55,8 +55,8 @@ def fit(
             meets the goal.
         tolerance: The limit on the worst entry's RMS error in S.
         max_order: Where the search for an order ends.
-        passivity: "auto" makes the model passive unless the data is an amplifier's, "enforce"
-            always does, and "off" neither enforces nor checks.
+        passivity: "auto" makes the model passive, or for an amplifier as stable as its data.
+            "enforce" always makes it passive, and "off" neither enforces nor checks.
         dc: "auto" holds the model to a 0 Hz sample, or to what the lowest samples prove; "free"
             treats 0 Hz like any other frequency. Or state it: "open", "through", or the paths that
             conduct with their ohms, as in "1:2=50m,3:0=short", where 0 is ground.

@@ -22,6 +22,7 @@ from ora2spice.measures._impedance import (
     sensitivity,
 )
 from ora2spice.measures._modes import Pairs, mixed_mode, mode_mixing, mode_name
+from ora2spice.measures._noise_figure import NoiseTable, noise_figures
 from ora2spice.measures._part import (
     OPEN_REFERENCES,
     STRAY_SHARE,

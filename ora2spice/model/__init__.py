@@ -10,4 +10,5 @@ from ora2spice.model._model import (
     sealed,
     voided,
 )
+from ora2spice.model._noise import NoiseSources
 from ora2spice.model._rank_one import rank_one_factors, snapped

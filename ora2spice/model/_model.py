@@ -1,7 +1,7 @@
 """A scattering matrix as a sum of partial fractions with common poles."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from ora2spice._arrays import Complex, Indices, Real, blocks, real_frequencies, real_product
 from ora2spice._files import StrPath, digest_of
-from ora2spice._fractions import fraction_basis, fraction_states, to_coefficients, upper_of
+from ora2spice._fractions import fraction_basis, fraction_states, to_coefficients
 from ora2spice.errors import ModelError, OptionError
+from ora2spice.model._fields import freeze, is_paired, same_fields
+from ora2spice.model._noise import NoiseSources
 from ora2spice.model._storage import read_document, write_document
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ class Provenance:
         edited: Whether those numbers were changed since, which voided the figures.
         verdict: Where it can be trusted, and then a sentence on each leading measure.
         conditions: The data's own comments on bias, temperature and part number.
+        stability: For an amplifier, a sentence on where it was certified not to oscillate.
     """
 
     source: str = ""
@@ -53,6 +56,7 @@ class Provenance:
     edited: bool = False
     verdict: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
+    stability: str = ""
 
     def __post_init__(self) -> None:
         if self.passivity not in get_args(PassivityState):
@@ -81,10 +85,10 @@ class DelayedPart:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "delay", float(self.delay))
-        _freeze(self, residues=complex, constant=float)
+        freeze(self, residues=complex, constant=float)
 
     def __eq__(self, other: object) -> bool:
-        return _same_fields(self, other)
+        return same_fields(self, other)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,6 +104,7 @@ class Model:
         port_names: One name a port, empty where there is none.
         delayed: Parts that arrive late; none in a plain model.
         provenance: Source, band, error and passivity state.
+        noise: That of the data's noise parameters; None if it had none.
     """
 
     poles: Complex
@@ -109,32 +114,35 @@ class Model:
     port_names: tuple[str, ...] = ()
     delayed: tuple[DelayedPart, ...] = ()
     provenance: Provenance = field(default_factory=Provenance)
+    noise: NoiseSources | None = None
 
     def __post_init__(self) -> None:
-        _freeze(self, poles=complex, residues=complex, constant=float, references=float)
+        freeze(self, poles=complex, residues=complex, constant=float, references=float)
         if self.references.ndim != 1 or not self.ports or (self.references <= 0).any():
             raise ModelError("references must be one positive resistance for each port")
         object.__setattr__(self, "port_names", tuple(self.port_names) or ("",) * self.ports)
         object.__setattr__(self, "delayed", tuple(self.delayed))
         if len(self.port_names) != self.ports:
             raise ModelError(f"{len(self.port_names)} port names for {self.ports} ports")
-        if self.poles.ndim != 1 or not _is_paired(self.poles, self.poles):
+        if self.poles.ndim != 1 or not is_paired(self.poles, self.poles):
             raise ModelError("each pole above the real axis must be followed by its conjugate")
         if (self.poles.real >= 0).any():
             raise ModelError("poles must lie in the left half plane")
         if not all(0 < part.delay < np.inf for part in self.delayed):
             raise ModelError("delays must be positive and finite")
+        if self.noise is not None and self.ports != 2:
+            raise ModelError("only a two-port has noise sources")
         square = (self.ports, self.ports)
         for _, residues, constant in parts_of(self):
             if residues.shape != (self.order, *square) or constant.shape != square:
                 raise ModelError(f"shapes do not fit {self.order} poles and {self.ports} ports")
-            if not _is_paired(self.poles, residues):
+            if not is_paired(self.poles, residues):
                 raise ModelError("residues must be real or conjugate, like their poles")
         if self.provenance.seal and self.provenance.seal != _seal(self, self.provenance):
             object.__setattr__(self, "provenance", voided(self.provenance))
 
     def __eq__(self, other: object) -> bool:
-        return _same_fields(self, other)
+        return same_fields(self, other)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -216,6 +224,7 @@ class Model:
             found = read_document(path)
             found["delayed"] = tuple(DelayedPart(**part) for part in found["delayed"])
             found["provenance"] = Provenance(**found["provenance"])
+            found["noise"] = found["noise"] and NoiseSources(**found["noise"])
             return cls(**found)
         except ModelError as error:
             raise ModelError(
@@ -269,35 +278,3 @@ def require_model(given: object) -> None:
     if not isinstance(given, Model):
         hint = " Pass its .model." * hasattr(given, "model")
         raise OptionError(f"a Model is needed, not a {type(given).__name__}.{hint}")
-
-
-def _freeze(instance: Any, **kinds: type) -> None:
-    """Replace the named fields by read-only copies of the given element types."""
-    for name, kind in kinds.items():
-        given = getattr(instance, name)
-        if kind is float and np.iscomplexobj(given):
-            if np.imag(given).any():
-                raise ModelError(f"{name} must be real")
-            given = np.real(given)
-        array: Any = np.array(given, dtype=kind, order="C")
-        if not np.isfinite(array).all():
-            raise ModelError(f"{name} must be finite")
-        array.flags.writeable = False
-        object.__setattr__(instance, name, array)
-
-
-def _is_paired(poles: Complex, values: Complex) -> bool:
-    """Tell whether values, one per pole, are real or conjugate as the poles should be."""
-    upper = upper_of(poles)
-    return (
-        np.array_equal(upper + 1, np.flatnonzero(poles.imag < 0))
-        and np.array_equal(values[upper + 1], values[upper].conj())
-        and not values[poles.imag == 0].imag.any()
-    )
-
-
-def _same_fields(one: Any, other: Any) -> bool:
-    if type(one) is not type(other):
-        return False
-    pairs = ((getattr(one, item.name), getattr(other, item.name)) for item in fields(one))
-    return all(np.array_equal(a, b) if isinstance(a, np.ndarray) else a == b for a, b in pairs)

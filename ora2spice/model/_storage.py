@@ -13,7 +13,8 @@ from ora2spice.errors import ModelError
 from ora2spice.model._rank_one import from_crosses, rank_one_factors
 
 FORMAT_NAME = "ora2spice model"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
+_NOISE_FACTS = ("band", "errors", "impossible")
 
 
 def write_document(path: StrPath, model: Any) -> None:
@@ -27,6 +28,7 @@ def write_document(path: StrPath, model: Any) -> None:
         "poles": _split(model.poles),
         **_part_fields(model),
         "delayed": [{"delay": part.delay, **_part_fields(part)} for part in model.delayed],
+        "noise": model.noise and _noise_fields(model.noise),
     }
     lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
     guard_outputs([path])
@@ -52,6 +54,7 @@ def read_document(path: StrPath) -> dict[str, Any]:
                 for part in document["delayed"]
             ],
             "provenance": _read_provenance(document["provenance"]),
+            "noise": None if document["noise"] is None else _read_noise(document["noise"]),
         }
     except KeyError as error:
         raise ModelError(f"the model file is damaged: {error} is missing") from error
@@ -91,7 +94,21 @@ def _migrated(document: dict[str, Any]) -> dict[str, Any]:
         document["provenance"] = {**document["provenance"], **unknown}
     if document["format_version"] < 3:
         document["provenance"] = {**document["provenance"], "verdict": [], "conditions": []}
+    if document["format_version"] < 4:
+        document |= {"provenance": {**document["provenance"], "stability": ""}, "noise": None}
     return document
+
+
+def _noise_fields(noise: Any) -> dict[str, Any]:
+    arrays = {"poles": _split(noise.poles), "residues": _split(noise.residues)}
+    facts = {key: getattr(noise, key) for key in _NOISE_FACTS}
+    return arrays | {"constant": noise.constant.tolist()} | facts
+
+
+def _read_noise(found: dict[str, Any]) -> dict[str, Any]:
+    poles = _join(found["poles"])
+    arrays = {"poles": poles, **_read_part(found, (len(poles), 2, 2))}
+    return arrays | {key: tuple(_numbers(found[key]).ravel().tolist()) for key in _NOISE_FACTS}
 
 
 def _part_fields(part: Any) -> dict[str, Any]:
@@ -129,7 +146,7 @@ def _read_part(found: dict[str, Any], shape: tuple[int, int, int]) -> dict[str, 
 
 
 def _read_provenance(found: dict[str, Any]) -> dict[str, Any]:
-    words = ("source", "passivity", "passivity_method", "digest", "seal")
+    words = ("source", "passivity", "passivity_method", "digest", "seal", "stability")
     result: dict[str, Any] = dict(zip(words, _texts([found[key] for key in words]), strict=True))
     for key in ("rms", "worst_rms", "impedance_error"):
         result[key] = None if found[key] is None else float(_numbers(found[key]))

@@ -25,6 +25,7 @@ def template_context(model: Model, circuit: Circuit, name: str, dialect: str) ->
             digest=plain_text(facts.digest),
             seal=plain_text(facts.seal),
             passivity_method=plain_text(facts.passivity_method),
+            stability=plain_text(facts.stability),
             notes=tuple(map(plain_text, facts.notes)),
             verdict=tuple(map(plain_text, facts.verdict)),
             conditions=tuple(map(plain_text, facts.conditions)),

@@ -5,16 +5,19 @@ from collections.abc import Iterable
 
 from ora2spice._choices import NOT_SPICE
 from ora2spice._version import __version__
-from ora2spice._words import error_percent
+from ora2spice._words import band_words, coded, error_percent, listed, quantity
 from ora2spice.model import Model, Provenance
 from ora2spice.netlist._text import plain_text
-from ora2spice.realization import GROUND, Circuit, Port
+from ora2spice.realization import GROUND, Circuit, OperatingPoint, Port
+from ora2spice.specification import NOISE_FIGURE_LIMITS
 
 # With a comment mark and a space before it, a line fits 80 columns.
 _TEXT_COLUMNS = 77
 _LABEL_COLUMNS = 11
 _PREFIXES = ((1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k"))
-NOISE_WORDS = "thermal, correlated between ports, at the simulator's temperature"
+_THERMAL = "thermal, correlated between ports, at the simulator's temperature"
+# A smaller error in noise figure is given as this, and so many impossible rows are named.
+_LEAST_DECIBELS, _MOST_ROWS = 0.01, 12
 _LONG_STEPS = (
     "At time steps too long to follow the band, the trapezoidal rule leaves fast poles ringing. "
     "Use Gear's method then (.option method=gear)."
@@ -26,7 +29,6 @@ def header_lines(model: Model, circuit: Circuit, dialect: str) -> tuple[str, ...
     """Return the lines, without comment marks."""
     rows = [
         ("Size", f"{circuit.states} states, {_elements(circuit, dialect)} elements"),
-        *([("Noise", NOISE_WORDS)] if circuit.noise_resistors else []),
         ("Transient", f"{_LONG_STEPS} {UIC_WORDS}"),
     ]
     return _lines(model, circuit, [line.delay for line in circuit.lines], rows)
@@ -41,7 +43,51 @@ def _lines(
     model: Model, circuit: Circuit, delays: list[float], rows: list[tuple[str, str]]
 ) -> tuple[str, ...]:
     pins = [("Pins", " ".join(circuit.pins)), *map(_port_row, circuit.ports, model.port_names)]
-    return marked_lines(title_of(model), [*fact_rows(model, _order(model, delays)), *rows, *pins])
+    point = {bias.number: (bias.volts, bias.amperes) for bias in circuit.biases}
+    added = [*noise_rows(model, written=bool(circuit.noise_resistors)), *bias_rows(point)]
+    facts = fact_rows(model, _order(model, delays))
+    return marked_lines(title_of(model), [*facts, *added, *rows, *pins])
+
+
+def noise_rows(model: Model, *, written: bool) -> list[tuple[str, str]]:
+    """Return (label, text) for the noise that a netlist has, or that it might have had."""
+    noise = model.noise
+    if noise is None:
+        return [("Noise", _THERMAL)] * written
+    low, high = noise.band
+    band = f"from {band_words(noise.band)}" if low < high else f"at {quantity(low, 'Hz')}"
+    if not written:
+        return [("Noise", f"none, though the data has noise parameters {band}. --noise adds them")]
+    holds = all(x <= limit for x, limit in zip(noise.errors, NOISE_FIGURE_LIMITS, strict=True))
+    matched, mismatched = (f"{max(error, _LEAST_DECIBELS):.2f} dB" for error in noise.errors)
+    words = (
+        f"the data's {band}, and a guess beyond: the noise figure is "
+        f"{'within' if holds else 'OFF by'} {matched} from {model.references[0]:.6g} ohm, and "
+        f"{mismatched} from mismatched sources. Simulate at 290 K (.temp 16.85)"
+    )
+    rows = [("Noise", words if holds else coded("off", words))]
+    if noise.impossible:
+        where = listed(quantity(hertz, "Hz") for hertz in noise.impossible[:_MOST_ROWS])
+        more = len(noise.impossible) - _MOST_ROWS
+        where += f" (and {more} more, up to {quantity(noise.impossible[-1], 'Hz')})" * (more > 0)
+        cause = "their sources are more than fully correlated, as where Fmin - 1 > 4 Rn Gopt"
+        fate = "The nearest possible ones were fitted."
+        rows.append(
+            ("Note", f"No real network has the noise parameters at {where}: {cause}. {fate}")
+        )
+    return rows
+
+
+def bias_rows(point: OperatingPoint) -> list[tuple[str, str]]:
+    """Return (label, text) for an operating point; none if there is none."""
+    if not point:
+        return []
+    ports = listed(
+        f"{quantity(amperes, 'A')} at {quantity(volts, 'V')} into port {port}"
+        for port, (volts, amperes) in sorted(point.items())
+    )
+    words = "The model is linear around that point: it does not compress, clip or turn off"
+    return [("Bias", f"draws {ports}. {words}")]
 
 
 def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
@@ -56,6 +102,7 @@ def fact_rows(model: Model, order: str) -> list[tuple[str, str]]:
         ("Order", order),
         ("Error", _error(facts)),
         ("Passivity", _passivity(facts)),
+        *([("Stability", facts.stability)] if facts.stability else []),
         *(("Note", note) for note in facts.notes),
     ]
 
@@ -114,6 +161,8 @@ def _passivity(facts: Provenance) -> str:
         "active": "ACTIVE, NOT PASSIVE: it has gain, and may oscillate with some loads",
         "unchecked": "NOT CHECKED: it may have gain, and oscillate with some loads",
     }[facts.passivity]
+    if facts.stability:
+        return "ACTIVE, NOT PASSIVE: it has an amplifier's gain"
     return f"{state} ({facts.passivity_method})" if facts.passivity_method else state
 
 

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -25,6 +26,7 @@ from ora2spice.device import find_compilers
 from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
+from ora2spice.netlist._bias import BiasChoice, operating_point, read_bias
 from ora2spice.netlist._companions import (
     companion_reference,
     device_companion,
@@ -59,6 +61,7 @@ def write_netlist(
     noise: bool = False,
     symbols: str | Iterable[str] = (),
     integration: str = "auto",
+    bias: BiasChoice = None,
 ) -> None:
     """Write a model as one flat subcircuit. The same model and options give the same bytes.
 
@@ -75,16 +78,20 @@ def write_netlist(
             "pairs" for p1 r1 p2 r2 and so on.
         name: The subcircuit's name; by default it follows the name of the model's data file.
         template: A jinja2 file to render in place of the dialect's own; see docs/templates.md.
-        noise: Give the netlist the thermal noise of a passive network.
+        noise: Give the netlist the noise of its data's noise parameters, or without those the
+            thermal noise of a passive network.
         symbols: Any of "kicad", "xschem" and "ltspice". Their schematic symbols go beside the
             file, with the suffixes .kicad_sym, .sym and .asy.
         integration: The device's rule, "exponential" or "trapezoidal"; "auto" follows the model.
+        bias: The operating point, as in ``{1: (0.8, 2e-4), 2: (3, 0.04)}`` or
+            "1=0.8V:0.2mA,2=3V:40mA". DC sources make these ports of the model draw those currents
+            at those voltages, and change nothing in AC.
 
     Raises:
-        OptionError: The dialect, pin layout, name or symbol cannot be used.
+        OptionError: The dialect, pin layout, name, symbol or bias cannot be used.
         OutputError: The template is faulty, there is no C compiler for a device, or a file
             cannot be written.
-        ModelError: The model's numbers are too extreme for circuit elements, or noise is
+        ModelError: The model's numbers are too extreme for circuit elements, or thermal noise is
             asked of a model with gain or delays.
 
     Warns:
@@ -99,6 +106,8 @@ def write_netlist(
     if isinstance(model, EquivalentCircuit):
         if pins != "ground":
             raise OptionError("a part has its own two or four pins. Leave out the pin layout.")
+        if read_bias(bias):
+            raise OptionError("a part's circuit takes no bias. Leave it out.")
         chosen = part_template(dialect, template)
         context = part_context(model, name or default_name(model.source, dialect), dialect)
         with ExitStack() as files:
@@ -109,9 +118,13 @@ def write_netlist(
         return
     require_model(model)
     chosen = built_in(dialect) if template is None else custom(template)
-    if noise and template is not None:
-        _check_noise(chosen, dialect, pins)
-    circuit = pins_only(model, pins) if companion else realize(model, pins, noise=noise)
+    point = operating_point(bias, model.port_names, model.provenance.source or "the model")
+    if template is not None:
+        _check_additions(chosen, dialect, pins, noise=noise, bias=bool(point))
+    if companion:
+        circuit = pins_only(model, pins, point)
+    else:
+        circuit = realize(model, pins, noise=noise, bias=point)
     model = vouched(model)
     name = name or default_name(model.provenance.source, dialect)
     context = template_context(model, circuit, name, dialect)
@@ -150,9 +163,10 @@ def check_options(
     noise: bool = False,
     symbols: Iterable[str] = (),
     integration: str = "auto",
+    bias: BiasChoice = None,
 ) -> None:
     """Raise now what `write_netlist` would raise about its options, to save a long fit."""
-    symbols = list(symbols)
+    symbols, biased = list(symbols), bool(read_bias(bias))
     _check_choices(dialect, pins, name, symbols)
     _check_form(dialect, integration, symbols, noise=noise, has_template=template is not None)
     if dialect == "osdi":
@@ -160,8 +174,7 @@ def check_options(
     if template is None:
         return
     chosen = custom(template)
-    if noise:
-        _check_noise(chosen, dialect, pins)
+    _check_additions(chosen, dialect, pins, noise=noise, bias=biased)
     try:
         _trial(chosen, dialect, pins, name or "trial")
     except OutputError as error:
@@ -220,20 +233,27 @@ def _check_form(
             )
 
 
-def _check_noise(template: jinja2.Template, dialect: str, pins: str) -> None:
-    """A template from before there was noise would leave its sources floating."""
+def _check_additions(
+    template: jinja2.Template, dialect: str, pins: str, *, noise: bool, bias: bool
+) -> None:
+    """A template from before there was noise or bias would leave their nodes floating."""
+
+    def refuse(variable: str, flag: str) -> None:
+        raise OptionError(
+            f"{template.filename}: this template does not write `{variable}`, which {flag} "
+            f"needs. Add them as docs/templates.md shows, or leave out {flag}."
+        )
+
+    text = partial(_trial, template, dialect, pins, "trial")
     with suppress(OutputError):  # it may suit only larger models, and is then taken on trust
-        if "noise_1" not in _trial(template, dialect, pins, "trial", noise=True).lower():
-            raise OptionError(
-                f"{template.filename}: this template does not write `noise_resistors`, so it "
-                "cannot make noise. Add them as docs/templates.md shows, or leave out --noise."
-            )
+        if noise and "noise_1" not in text(noise=True).lower():
+            refuse("noise_resistors", "--noise")
+        if bias and "bias_1" not in text(bias={1: (1.0, 1.0)}).lower():
+            refuse("biases", "--bias")
 
 
-def _trial(
-    template: jinja2.Template, dialect: str, pins: str, name: str, *, noise: bool = False
-) -> str:
-    """Render a small model."""
+def _trial(template: jinja2.Template, dialect: str, pins: str, name: str, **additions: Any) -> str:
+    """Render a small model, with any keywords of `realize`."""
     record = Provenance(
         band=(0.0, 1.0), digest=digest_of([]), rms=0.0, worst_rms=0.0, impedance_error=0.0
     )
@@ -244,7 +264,7 @@ def _trial(
         references=np.array([50.0]),
         provenance=record,
     )
-    circuit = realize(model, pins, noise=noise)
+    circuit = realize(model, pins, **additions)
     return "".join(render(template, template_context(model, circuit, name, dialect)))
 
 

@@ -1,16 +1,17 @@
-"""Is a model passive, and if not, where?"""
+"""Is a model passive, and if not, where? And is an amplifier's under its bound?"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ora2spice._arrays import Real
+from ora2spice._arrays import Complex, Real
 from ora2spice._threads import blas_threads
+from ora2spice.measures import loop_gain
 from ora2spice.model import Model, Provenance, require_model, sealed, voided
-from ora2spice.passivity._bound import PASSIVITY
+from ora2spice.passivity._bound import PASSIVITY, GainBound
 from ora2spice.passivity._hamiltonian import crossings
 from ora2spice.passivity._intervals import frequencies_above
-from ora2spice.passivity._result import Passivity, Violation
+from ora2spice.passivity._result import Passivity, Stability, Violation
 from ora2spice.passivity._scan import Scan, gain_or_envelope, scan
 
 # An exactly lossless model has a gain of 1 plus rounding, and is passive.
@@ -35,12 +36,9 @@ def assess_passivity(model: Model) -> Passivity:
             suspects = np.r_[suspects, between]
         found = scan(model, suspects, _ZOOMS, whole=True)
         violations = _violations(model, found)
-    if model.delayed:
-        method = "sampling fine enough for the longest delay, and a bound for the far tail"
-    elif edges is None:
-        method = "polynomial bounds on every frequency interval, cross-checked by sampling"
-    else:
-        method = "Hamiltonian eigenvalues, cross-checked by sampling"
+    method = (
+        _method(model) if edges is None else "Hamiltonian eigenvalues, cross-checked by sampling"
+    )
     top = found.gain.argmax()
     return Passivity(
         passive=not violations,
@@ -48,6 +46,28 @@ def assess_passivity(model: Model) -> Passivity:
         peak_hertz=float(found.omega[top] / (2 * np.pi)),
         violations=violations,
         method=method,
+    )
+
+
+def peak_over(model: Model, bound: GainBound) -> float:
+    """Return how many times its bound a model reaches, from DC to infinity; 1 if it stays under."""
+    with blas_threads(0):
+        suspects = frequencies_above(model, PASSIVE_LEVEL, bound)
+        peak = float(scan(model, suspects, _ZOOMS, whole=True, bound=bound).gain.max())
+    return peak if peak > PASSIVE_LEVEL else 1.0
+
+
+def stability_of(model: Model, bound: GainBound, hertz: Real, s: Complex) -> Stability:
+    """Return what holds of a model that `peak_over` has found under the bound of this data."""
+    gains = loop_gain(s)
+    runs = np.flatnonzero(np.diff(np.r_[False, gains > 1, False])).reshape(-1, 2)
+    loose = np.flatnonzero(bound.levels > 1)
+    return Stability(
+        conditional=tuple((float(hertz[start]), float(hertz[end - 1])) for start, end in runs),
+        loop_gain=float(gains.max()),
+        peak_hertz=float(hertz[gains.argmax()]),
+        stable_from=float(bound.omega[loose[-1] + 1] / (2 * np.pi)) if len(loose) else 0.0,
+        method=_method(model),
     )
 
 
@@ -66,6 +86,12 @@ def vouched(model: Model) -> Model:
     if record.passivity == "passive" and not assessment.passive:
         record = voided(record)
     return certified(model, record, assessment)
+
+
+def _method(model: Model) -> str:
+    if model.delayed:
+        return "sampling fine enough for the longest delay, and a bound for the far tail"
+    return "polynomial bounds on every frequency interval, cross-checked by sampling"
 
 
 def _violations(model: Model, found: Scan) -> tuple[Violation, ...]:

@@ -15,7 +15,7 @@ from ora2spice.measures import least_gain_scales, loop_gain
 _LEEWAY = 1.03
 # Above the band the bound stays up to the first multiple of the top frequency, so that a model has
 # room to turn, and is 1 from the second on.
-_HELD_UNTIL, STABLE_FROM = 1.35, 1.5
+_HELD_UNTIL, _STABLE_FROM = 1.35, 1.5
 # Below the band the knots are at these shares of the lowest frequency.
 _TOWARD_DC = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
 
@@ -38,15 +38,24 @@ class GainBound:
     def is_passivity(self) -> bool:
         return not len(self.omega)
 
+    @property
+    def is_unconditional(self) -> bool:
+        """Whether no passive terminations can make a model under it oscillate, at any frequency."""
+        return not np.any(self.levels > 1)
+
     def level(self, omega: Real) -> Real:
         """Return b at frequencies in rad/s."""
         return self._between(self.levels, omega)
+
+    def scaling(self, omega: Real) -> Real:
+        """Return the diagonal of D, (frequencies, ports)."""
+        return np.column_stack([self._between(own, omega) for own in self.scales.T])
 
     def applied(self, values: Complex, omega: Real) -> Complex:
         """Return D S D^-1 / b for S, (frequencies, ports, ports), at frequencies in rad/s."""
         if self.is_passivity:
             return values
-        scales = np.column_stack([self._between(own, omega) for own in self.scales.T])
+        scales = self.scaling(omega)
         return values * scales[:, :, None] / (scales * self.level(omega)[:, None])[:, None, :]
 
     def _between(self, values: Real, omega: Real) -> Real:
@@ -74,7 +83,7 @@ def stability_bound(hertz: Real, s: Complex, *, symmetric: bool = False) -> Gain
         levels = np.r_[at_dc, np.full(len(below) - 1, levels[0]), levels]
     scales = np.ones(s.shape[:2]) if symmetric else least_gain_scales(s)
     return GainBound(
-        2 * np.pi * np.r_[hertz, _HELD_UNTIL * hertz[-1], STABLE_FROM * hertz[-1]],
+        2 * np.pi * np.r_[hertz, _HELD_UNTIL * hertz[-1], _STABLE_FROM * hertz[-1]],
         np.vstack([scales, scales[-1], scales[-1]]),
         np.r_[levels, levels[-1], 1.0],
     )

@@ -161,7 +161,7 @@ def enforce(
 def without_gain(
     model: Model, harmless: float = _HARMLESS_SHRINK, bound: GainBound = PASSIVITY
 ) -> Model | None:
-    """Return the model under the bound, if scaling it by a `harmless` share is all that it takes."""
+    """Return the model under the bound, if scaling it by a `harmless` share brings it there."""
     peak = max(1.0, scan(model, bound=bound).gain.max())
     if peak > 1 + harmless or len(frequencies_above(model, peak * _CLEAN_LEVEL, bound)):
         return None

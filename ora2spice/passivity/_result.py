@@ -1,4 +1,4 @@
-"""What a passivity assessment returns."""
+"""What an assessment of passivity or of stability returns."""
 
 from dataclasses import dataclass
 
@@ -35,4 +35,23 @@ class Passivity:
     sigma_max: float
     peak_hertz: float
     violations: tuple[Violation, ...]
+    method: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stability:
+    """Where passive sources and loads can make an amplifier oscillate. Its model is held to this.
+
+    Attributes:
+        conditional: The bands of the data's samples at which some can, in Hz and rising.
+        loop_gain, peak_hertz: The data's largest structured singular value, and its frequency. Up
+            to 1, none can.
+        stable_from: From this frequency in Hz up, none can make the model oscillate; perhaps 0.
+        method: How the model was shown to be under its bound, in a few words.
+    """
+
+    conditional: tuple[tuple[float, float], ...]
+    loop_gain: float
+    peak_hertz: float
+    stable_from: float
     method: str

@@ -18,6 +18,7 @@ from ora2spice.networks import (
     Ports,
     Selection,
     Subject,
+    carry_noise,
     dropped_ports,
     find_ports,
     loading,
@@ -111,6 +112,7 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
             details += _closing_notes(endings, whole, chosen)
         else:
             chosen = Selection(np.arange(len(whole.f)), part.ports).of_network(whole)
+    notes += carry_noise(given, chosen)
     details += [f"It is judged with {what} on {ports}." for ports, what in _grouped(loads, names)]
     if loads and (bare := [port for port in kept if port not in loads]):
         notes.append(f"--load names nothing for {named(bare, names)}, so an open is assumed there.")

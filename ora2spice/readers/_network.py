@@ -21,6 +21,7 @@ from ora2spice._files import (
 from ora2spice.errors import OptionError, TouchstoneError
 from ora2spice.readers._citi import read_citi
 from ora2spice.readers._faults import Fault, check_port_count, printable, reporting
+from ora2spice.readers._noise import set_noise
 from ora2spice.readers._samples import Samples, to_network
 from ora2spice.readers.impedance import read_impedance_table
 from ora2spice.readers.touchstone import clean_name, read_touchstone
@@ -51,6 +52,8 @@ def as_network(source: StrPath | skrf.Network, columns: Columns = None) -> tuple
         check_port_count(s.shape[1])
         references = np.broadcast_to(source.z0, s.shape[:2])
         network = to_network(Samples(hertz, s, references, source.s_def), notices)
+        if source.noisy and network.nports == 2:
+            set_noise(network, np.array(source.noise_freq.f), np.array(source.noise), notices)
     network.name, network.comments = name, source.comments
     if source.port_names is not None:
         network.port_names = [clean_name(str(port)) for port in source.port_names]
@@ -74,5 +77,5 @@ def _read_any(path: Path, columns: Columns) -> skrf.Network:
 def data_digest(source: StrPath | skrf.Network, network: skrf.Network) -> str:
     """Return the digest of a file or, where there is none, of the network that was read."""
     of_file = file_digest(source) if isinstance(source, str | PathLike) else ""
-    arrays = (network.f, network.s, network.z0[0])
+    arrays = (network.f, network.s, network.z0[0], *([network.noise] if network.noisy else []))
     return of_file or digest_of(np.ascontiguousarray(x, "<c16").data for x in arrays)

@@ -47,6 +47,11 @@ class Table:
         starts = self.starts[: lines + 1]
         return Table(self.values[: starts[-1]], starts, self.lines[:lines])
 
+    def after(self, lines: int) -> "Table":
+        """Return what `head` leaves."""
+        starts = self.starts[lines:]
+        return Table(self.values[starts[0] :], starts - starts[0], self.lines[lines:])
+
 
 class TableBuilder:
     """Collects a `Table` from successive pieces of text without comments."""

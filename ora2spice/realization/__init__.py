@@ -2,5 +2,5 @@
 
 from ora2spice.realization._circuit import COMMON_PIN, GROUND, Circuit, Port
 from ora2spice.realization._factors import factors_of
-from ora2spice.realization._realize import pins_only, realize
+from ora2spice.realization._realize import OperatingPoint, pins_only, realize
 from ora2spice.realization._size import Size, full_rank_size, rank_one_size

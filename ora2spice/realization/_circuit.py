@@ -66,6 +66,20 @@ class Line(NamedTuple):
     delay: float
 
 
+class Bias(NamedTuple):
+    """A port's operating point: `volts` from `plus` to `inner`, `amperes` from `plus` to `minus`.
+
+    The model's own port is between `inner` and `minus`, and so is at rest at that point.
+    """
+
+    number: int
+    plus: str
+    minus: str
+    inner: str
+    volts: float
+    amperes: float
+
+
 NodePair = tuple[str, str]
 
 
@@ -124,10 +138,12 @@ class Circuit:
     sources: Sources
     lines: tuple[Line, ...]
     noise_resistors: tuple[Resistor, ...] = ()
+    biases: tuple[Bias, ...] = ()
 
     def __len__(self) -> int:
         resistors = len(self.resistors) + len(self.noise_resistors)
-        return resistors + len(self.capacitors) + len(self.sources) + len(self.lines)
+        sources = len(self.sources) + 2 * len(self.biases)
+        return resistors + len(self.capacitors) + sources + len(self.lines)
 
     @property
     def states(self) -> int:
@@ -149,6 +165,7 @@ class CircuitBuilder:
         self._capacitors: list[Capacitor] = []
         self._couplings: list[Coupling] = []
         self._lines: list[Line] = []
+        self._biases: list[Bias] = []
 
     def node(self, name: str, conductance: float, capacitance: float = 0.0) -> NodePair:
         """Add a node with a resistor and a capacitor to ground; return it paired with ground."""
@@ -168,6 +185,12 @@ class CircuitBuilder:
         label = f"rnoise_{len(self._noise_resistors) + 1}"
         self._noise_resistors.append(Resistor(label, name, GROUND, resistance))
         return name, GROUND
+
+    def biased(self, port: Port, volts: float, amperes: float) -> Port:
+        """Add a port's two DC sources; return the port that is left behind them."""
+        self._nodes.append(inner := f"q{port.number}")
+        self._biases.append(Bias(port.number, port.plus, port.minus, inner, volts, amperes))
+        return port._replace(plus=inner)
 
     def line(self, near: NodePair, far: NodePair, impedance: float, delay: float) -> None:
         self._lines.append(Line(f"t_{len(self._lines) + 1}", near[0], far[0], impedance, delay))
@@ -196,4 +219,5 @@ class CircuitBuilder:
             sources=Sources(tuple(self._couplings)),
             lines=tuple(self._lines),
             noise_resistors=tuple(self._noise_resistors),
+            biases=tuple(self._biases),
         )

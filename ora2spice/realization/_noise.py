@@ -31,7 +31,8 @@ def add_noise(
     incident, reflected = ([node for node, _ in nodes] for nodes in waves)
     states = [capacitor.plus for capacitor in circuit.capacitors]
     farads = np.array([capacitor.capacitance for capacitor in circuit.capacitors])
-    sums = [*reflected, *sorted(set(circuit.nodes) - {*states, *incident, *reflected})]
+    others = set(circuit.nodes) - {*states, *incident, *reflected}
+    sums = [*reflected, *sorted(others - {bias.inner for bias in circuit.biases})]
     drains = _conductances(circuit, [*states, *sums], [*states, *incident, *sums])
     count, ports = len(states), len(units)
     a, b = np.hsplit(-drains[:count, : count + ports] / farads[:, None], [count])

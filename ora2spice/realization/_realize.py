@@ -5,7 +5,7 @@ the incident and the reflected wave. Each wave, state and line end is a node wit
 ground, which sums the currents of controlled sources into a voltage.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import count
 
@@ -15,6 +15,7 @@ from ora2spice._arrays import Complex, Real
 from ora2spice.errors import ModelError
 from ora2spice.model import Model, parts_of
 from ora2spice.passivity import assess_passivity, vouched
+from ora2spice.realization._amplifier_noise import add_noise_sources
 from ora2spice.realization._cells import MOST_GAIN, add_cell, add_factor, add_mirrored_cell
 from ora2spice.realization._circuit import (
     COMMON_PIN,
@@ -31,23 +32,31 @@ from ora2spice.realization._terms import Tap, Terms, arrange
 # Poles and gains within this factor of 1 give element values that double precision can hold.
 _WIDEST_RANGE = 1e100
 
+# Volts, and amperes into the port, by port from 1.
+OperatingPoint = Mapping[int, tuple[float, float]]
 
-def realize(model: Model, pins: str = "ground", *, noise: bool = False) -> Circuit:
+
+def realize(
+    model: Model, pins: str = "ground", *, noise: bool = False, bias: OperatingPoint | None = None
+) -> Circuit:
     """Return a circuit with the model's S-parameters, in one of the pin layouts.
+
+    Its `noise` is the model's own, or else the thermal noise of a passive network.
 
     Raises:
         ModelError: The model's numbers are too extreme for any element values, or it has
-            delays or gain and `noise` is asked for.
+            delays or gain and thermal noise is asked for.
     """
     _refuse_extremes(model)
-    if noise:
+    if thermal := noise and model.noise is None:
         _refuse_noise(model)
     factors, banked = _split(model)
     terms = arrange(banked)
     builder = CircuitBuilder()
     pin_names, ports = _lay_out(model.references, pins)
+    inner = _behind_bias(builder, ports, bias or {})
     scales = np.sqrt(model.references / banked.references).tolist()
-    incident, reflected = zip(*map(partial(_add_port, builder), ports, scales), strict=True)
+    incident, reflected = zip(*map(partial(_add_port, builder), inner, scales), strict=True)
     bank_waves, tap_waves = (reflected, incident) if terms.transposed else (incident, reflected)
     taps = [
         _add_tap(builder, number, tap, tap_waves[tap.port], terms.transposed)
@@ -58,7 +67,9 @@ def realize(model: Model, pins: str = "ground", *, noise: bool = False) -> Circu
     if factors:
         _add_factors(builder, factors, model.constant - banked.constant, incident, reflected)
     units = 1 / np.sqrt(banked.references)
-    if noise and not add_noise(
+    if noise and model.noise is not None:
+        add_noise_sources(builder, model.noise, inner[0], incident[0], scales[0])
+    if thermal and not add_noise(
         builder, builder.finish(pin_names, ports), (incident, reflected), units
     ):
         raise ModelError(
@@ -68,10 +79,16 @@ def realize(model: Model, pins: str = "ground", *, noise: bool = False) -> Circu
     return builder.finish(pin_names, ports)
 
 
-def pins_only(model: Model, pins: str = "ground") -> Circuit:
-    """Return the pins and ports of `realize` with no elements, for a form that needs none."""
+def pins_only(model: Model, pins: str = "ground", bias: OperatingPoint | None = None) -> Circuit:
+    """Return the pins, ports and bias of `realize`, for a form that needs no other elements."""
     _refuse_extremes(model)
-    return CircuitBuilder().finish(*_lay_out(model.references, pins))
+    builder, (pin_names, ports) = CircuitBuilder(), _lay_out(model.references, pins)
+    _behind_bias(builder, ports, bias or {})
+    return builder.finish(pin_names, ports)
+
+
+def _behind_bias(builder: CircuitBuilder, ports: list[Port], bias: OperatingPoint) -> list[Port]:
+    return [builder.biased(x, *bias[x.number]) if x.number in bias else x for x in ports]
 
 
 def _split(model: Model) -> tuple[list[tuple[complex, Factor]], Model]:
@@ -115,8 +132,8 @@ def _refuse_noise(model: Model) -> None:
     if vouched(model).provenance.passivity != "passive" and not assess_passivity(model).passive:
         raise ModelError(
             f"{_name(model)}: the model is active, and the noise of an amplifier does not follow "
-            "from its S-parameters. Leave out --noise, or for a passive part fit with "
-            "--passivity enforce."
+            "from its S-parameters. Fit both ports of a file with noise parameters as they are, "
+            "leave out --noise, or for a passive part fit with --passivity enforce."
         )
 
 

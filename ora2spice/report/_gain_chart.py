@@ -25,7 +25,7 @@ def singular_value_chart(
     traces = _singular_traces("Data", "data", hertz, _singular_values(network.s))
     caption = "Above 1 a network gives out more power than it takes."
     if fit is not None:
-        sweep = _wide_sweep(fit)
+        sweep = wide_sweep(fit)
         # In pieces: at 128 ports the whole sweep's matrices would take half a gigabyte.
         pieces = np.array_split(sweep, 16)
         values = np.concatenate([_singular_values(fit.model.response(part)) for part in pieces])
@@ -47,7 +47,7 @@ def singular_value_chart(
     )
 
 
-def _wide_sweep(fit: FitResult) -> Real:
+def wide_sweep(fit: FitResult) -> Real:
     """Return frequencies in and around the band, with each resonance and the highest peak."""
     band = fit.network.f[fit.network.f > 0]
     poles = fit.model.poles / (2 * np.pi)

@@ -14,6 +14,7 @@ from ora2spice.fitting import FitResult
 from ora2spice.measures import Part, figure_words
 from ora2spice.networks import Subject, origin_of
 from ora2spice.quality import Diagnosis, Kind
+from ora2spice.report._amplifier_charts import noise_charts, stability_chart
 from ora2spice.report._chart import Chart
 from ora2spice.report._curves import sweep_of
 from ora2spice.report._entries import entry_curves
@@ -62,6 +63,8 @@ def write_report(
         lead = judged_charts(measurement, verification.simulated, label, part)
     else:
         lead = lead_charts(sweep, _kind(subject), power=power, target=target_impedance)
+    own = [stability_chart(subject, label)] if _kind(subject) == "amplifier" else []
+    lead[1:1] = [*own, *noise_charts(subject, label)]
     timed = time_charts(verification) if verification else []
     inner = [singular_value_chart(network, response, label, fit)]
     inner += model_charts(fit) if fit else []

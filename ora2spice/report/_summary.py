@@ -60,6 +60,7 @@ def fit_rows(result: FitResult, advice: Sequence[Advice] = (), *, verbose: bool)
         *(part_rows(result.part)[1:] if verbose else part_line(result.part)),
         ("DC", result.dc_note.removeprefix("DC is ").removesuffix(".")),
         ("Passivity", _passivity(result, verbose)),
+        *_stability_rows(result, verbose),
         tolerance_row(result, f"{result.tolerance:g}", "met", _errors(result)),
         *(_error_rows(result) if verbose else ()),
         *cause_rows(causes, verdict),
@@ -179,4 +180,11 @@ def _passivity(result: FitResult, verbose: bool) -> str:
         return f"passive at every frequency{method}"
     at = "infinite frequency" if math.isinf(found.peak_hertz) else quantity(found.peak_hertz, "Hz")
     peak = f"{20 * math.log10(found.sigma_max):.3g} dB at {at}"
-    return coded("fault", f"ACTIVE, not passive: its gain reaches {peak}{method}")
+    return f"ACTIVE, as an amplifier is: its gain reaches {peak}"
+
+
+def _stability_rows(result: FitResult, verbose: bool) -> list[Row]:
+    if result.stability is None:
+        return []
+    words = result.model.provenance.stability + f" ({result.stability.method})" * verbose
+    return [("Stability", coded("lesser", words) if result.stability.conditional else words)]

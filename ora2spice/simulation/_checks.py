@@ -8,7 +8,8 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import entry_name, quantity
 from ora2spice.fitting import DcPoint
-from ora2spice.measures import Baseline, mixed_mode, mode_name, place_of
+from ora2spice.measures import Baseline, entry_errors, mixed_mode, mode_name, place_of
+from ora2spice.passivity import GainBound
 from ora2spice.quality import largest_singular_values
 from ora2spice.simulation._comparison import WaveformError
 from ora2spice.simulation._defects import Defects
@@ -40,7 +41,15 @@ def frequency_checks(
     """Yield the checks of a netlist's S at the data's frequencies."""
     data = specification.data
     worst = read_s(data, s)
-    yield checked("s", worst.value, limits, defects.s, where(worst))
+    if defects.gain is None or "s" in limits:
+        yield checked("s", worst.value, limits, defects.s, where(worst))
+    else:  # an amplified wave's error is taken against that wave
+        sizes = np.maximum(np.abs(data.s), 1)
+        value = entry_errors(data.s / sizes, s / sizes)
+        place = (
+            f"in {entry_name(*(k + 1 for k in place_of(value)))}, over its gain where it has any"
+        )
+        yield checked("s", value.max(), limits, defects.s, place)
 
     level = read_band_level(data, s, RULES["level"].base)
     allowance = {"bad data": level.limit} if defects.serious else {}
@@ -127,7 +136,11 @@ def _worst_moment(comparison: WaveformError) -> str:
 
 
 def notes(
-    checks: Iterable[Check], outcome: Experiments, defects: Defects, settings: Settings
+    checks: Iterable[Check],
+    outcome: Experiments,
+    defects: Defects,
+    settings: Settings,
+    bound: GainBound,
 ) -> Iterator[str]:
     """Yield a sentence for each way in which the checks are not the usual ones."""
     if all(check.name != "dc" for check in checks):
@@ -151,10 +164,10 @@ def notes(
             f"The data {reason}, so it gives no reference in time for: {names}. "
             "The model's exact response, from its own AC sweep, stands in."
         )
-    if defects.gain is not None:
+    if not bound.is_unconditional:
         yield (
-            f"The data is an amplifier's, with a gain of {defects.gain:.3g}. It may oscillate "
-            "with reflecting loads, so the stress runs use a mismatch that this gain can bear."
+            "The data is an amplifier's, and only conditionally stable. So the stress runs have "
+            "the most reflecting loads that it can bear."
         )
 
 

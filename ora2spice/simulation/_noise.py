@@ -1,25 +1,31 @@
-"""A netlist's noise against the thermal noise of its own impedance.
+"""A netlist's noise: against any noise parameters, or else the thermal noise of its own impedance.
 
 With resistors on all ports, a passive network at one temperature shows 4 kT Re Z at each of them.
 Under loads that differ, that also takes the right correlation between the ports.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import scipy
+import skrf
 
 from ora2spice._arrays import Real
 from ora2spice._words import error_percent, quantity
 from ora2spice.errors import SimulationError
+from ora2spice.networks import noise_table
+from ora2spice.quality import amplifier_gain
 from ora2spice.simulation._benches import deck, resistors
 from ora2spice.simulation._engines import Simulator
 from ora2spice.simulation._limits import checked
-from ora2spice.simulation._result import Check
+from ora2spice.simulation._noise_figure import NOISE_FIGURE_BENCH, noise_figure_checks
+from ora2spice.simulation._result import Check, NoiseFigures
 from ora2spice.simulation._sweeps import decade_sweep
 
 NOISE_BENCH = "noise"
+NOISE_BENCHES = (NOISE_BENCH, NOISE_FIGURE_BENCH)
 
 _CELSIUS = 27
 # A port that is probed has this many references on it, so that the network's own noise shows.
@@ -34,17 +40,42 @@ _SPECTRUM = ("setplot noise1", "let probe = onoise_spectrum")
 # Some of our dialects have resistors of 1e12 ohm, which show a DC path and are as good as silent.
 _RESISTOR = re.compile(r"(?im)^[ \t]*r\S*[ \t]+\S+[ \t]+\S+[ \t]+(?!1e12$)")
 _OUR_SOURCES = re.compile(r"(?im)^rnoise_1 ")
+_UNJUDGED = (
+    "The data has noise parameters, but the netlist was not written with --noise, so its noise "
+    "figure is not judged. To judge it anyway, add --limit noise_figure=0.25."
+)
+_UNKNOWN = "The netlist has noise, but the data has no noise parameters to judge it by."
 
 
-def claims_noise(text: str) -> bool:
-    """Tell whether a netlist has the noise sources that `--noise` writes."""
-    return bool(_OUR_SOURCES.search(text))
+class Heard(NamedTuple):
+    """The checks of a netlist's noise, sentences on it, and any noise figure that was simulated."""
+
+    checks: Sequence[Check] = ()
+    notes: Sequence[str] = ()
+    figures: NoiseFigures | None = None
 
 
-def remark_on_noise(simulator: Simulator, hertz: Real, references: Real) -> list[str]:
-    """Return a note if another tool's netlist has resistors, whose noise need not be meant."""
-    if not _RESISTOR.search(simulator.subcircuit.text):
-        return []
+def judge_noise(
+    simulator: Simulator, network: skrf.Network, limits: Mapping[str, float], *, brief: bool
+) -> Heard:
+    """Judge noise that `--noise` wrote or a limit names, and remark on any other."""
+    text, table, references = simulator.subcircuit.text, noise_table(network), network.z0[0].real
+    claimed, may_sound = bool(_OUR_SOURCES.search(text)), bool(_RESISTOR.search(text))
+    if table is not None and "noise" not in limits:
+        if not (claimed or limits.keys() & {"noise_figure", "noise_mismatched"}):
+            return Heard(notes=[_UNJUDGED])
+        checks, figures = noise_figure_checks(simulator, table, references[1], limits)
+        return Heard(checks, figures=figures)
+    amplifier = amplifier_gain(network.s) is not None
+    if "noise" in limits or (claimed and not amplifier):
+        return Heard([noise_check(simulator, network.f, references, limits, brief=brief)])
+    if amplifier:
+        return Heard(notes=[_UNKNOWN] * claimed)
+    return Heard(notes=_remark_on_noise(simulator, network.f, references) if may_sound else ())
+
+
+def _remark_on_noise(simulator: Simulator, hertz: Real, references: Real) -> list[str]:
+    """Return a note on the noise of another tool's resistors, which need not be meant."""
     try:
         error = noise_check(simulator, hertz, references, {}, brief=True)
     except SimulationError:

@@ -54,7 +54,7 @@ def verify_part(
     wide, band = widened(hertz)
     with open_simulator(subcircuit, engine=engine, timeout=timeout, keep=keep) as simulator:
         sigma = supported_sigma(hertz[-1])
-        runs = start_stress(simulator, references, sigma=sigma, delay=0, gain=None, length=_LENGTH)
+        runs = start_stress(simulator, references, sigma=sigma, delay=0, length=_LENGTH)
         everywhere, at_dc = simulate_scattering(simulator, wide, references)
         stressed = [run.result() for run in runs]
     simulated = everywhere[band]

@@ -1,7 +1,7 @@
 """What a verification returns."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures import Pairs, Part
@@ -85,6 +85,13 @@ class Eye:
     reference: Real = field(repr=False)
 
 
+class NoiseFigures(NamedTuple):
+    """A netlist's noise figure in dB from a source of the reference, at frequencies in Hz."""
+
+    hertz: Real
+    decibels: Real
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verification:
     """How a netlist, as ngspice simulates it, compares with data.
@@ -106,6 +113,7 @@ class Verification:
         rise_time: The step's edge from 10% to 90%, in seconds; 0 for a part, which gets none.
         waveforms: The time-domain responses, then the stress runs.
         eye: None where no bit pattern was run.
+        noise_figures: None unless the noise figure was checked.
         verdict, readings, part, pairs, loads, origin: As in a `FitResult`.
     """
 
@@ -127,6 +135,7 @@ class Verification:
     rise_time: float
     waveforms: tuple[Waveform, ...] = field(repr=False)
     eye: Eye | None
+    noise_figures: NoiseFigures | None = field(default=None, repr=False)
     readings: tuple[Reading, ...] = ()
     part: Part | None = None
     pairs: Pairs = ()

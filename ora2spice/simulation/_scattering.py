@@ -40,11 +40,11 @@ def simulate_scattering(
     inside, above = np.split(positive, [np.searchsorted(positive, filled_up_to, "right")])
     shapes = _shapes(simulator, inside, references) if len(inside) else None
     if shapes is None:
-        s = _by_port(simulator, even_sweeps(positive), references)
+        s = by_port(simulator, even_sweeps(positive), references)
     else:
         runs = _telling(shapes, inside)
         given = np.concatenate(runs)
-        s = _by_port(simulator, [*(inside[run] for run in runs), *even_sweeps(above)], references)
+        s = by_port(simulator, [*(inside[run] for run in runs), *even_sweeps(above)], references)
         at_dc, some, rest = np.split(s, [1, 1 + len(given)])
         filled = shapes.filled(given, some.reshape(len(given), -1)).reshape(-1, ports, ports)
         s = np.concatenate([at_dc, filled, rest])
@@ -60,8 +60,10 @@ def widened(hertz: Real, *, brief: bool = False) -> tuple[Real, slice]:
     return wide, slice(len(below), len(below) + len(hertz))
 
 
-def _by_port(simulator: Simulator, sweeps: Sequence[Real], references: Real) -> Complex:
-    """Return S at DC, and then along each sweep."""
+def by_port(
+    simulator: Simulator, sweeps: Sequence[Real], references: Real, benches: Sequence[str] = _SHARES
+) -> Complex:
+    """Return S at DC, and then along each sweep. The ports are shared out among the `benches`."""
     ports = len(references)
     analyses = ["op", *map(analysis, sweeps)]
     sources = [f"i{port} 0 p{port} dc 0 ac 0" for port in range(1, ports + 1)]
@@ -77,9 +79,9 @@ def _by_port(simulator: Simulator, sweeps: Sequence[Real], references: Real) -> 
             for _ in driven
         ]
 
-    count = max(1, min(len(_SHARES), cores(), ports // _PORTS_A_SHARE))
+    count = max(1, min(len(benches), cores(), ports // _PORTS_A_SHARE))
     shares = np.array_split(np.arange(ports), count)
-    volts = np.dstack([x for share in simulator.pool.map(columns, _SHARES, shares) for x in share])
+    volts = np.dstack([x for share in simulator.pool.map(columns, benches, shares) for x in share])
     return 2 * volts / np.sqrt(np.outer(references, references)) - np.eye(ports)
 
 

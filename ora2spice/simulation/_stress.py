@@ -8,13 +8,15 @@ from functools import partial
 import numpy as np
 
 from ora2spice._arrays import Real
+from ora2spice._words import quantity
 from ora2spice.measures import unit_pulse
+from ora2spice.passivity import PASSIVITY, GainBound
 from ora2spice.simulation._benches import resistors, run_bench, stimulus_cards, transient
 from ora2spice.simulation._engines import Simulator
 from ora2spice.simulation._limits import checked
 from ora2spice.simulation._result import Check, Waveform
 
-STRESS_BENCHES = ("stress_open", "stress_short", "stress_reactive")
+STRESS_BENCHES = ("stress_open", "stress_short", "stress_reactive", "stress_inductive")
 
 # Resistance in references of an ideal source or a short, and of an open. Exact ones would leave
 # an ideal through or a floating port with no operating point.
@@ -25,6 +27,8 @@ _SIGMAS = 2000
 _CROSSINGS = 12
 # Samples that a waveform keeps for drawing.
 _DRAWN = 4001
+# Where the data may oscillate, loads bring its loop gain up to this.
+_BEARABLE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,17 +55,17 @@ def start_stress(
     *,
     sigma: float,
     delay: float,
-    gain: float | None,
     length: float,
+    bound: GainBound = PASSIVITY,
 ) -> list[Future[Stressed]]:
     """Start the runs, which go on beside other benches.
 
-    `sigma` is the fastest edge's standard deviation and `delay` the network's, in seconds. `gain`
-    is an amplifier's largest singular value, and None for a passive network. The runs have the
+    `sigma` is the fastest edge's standard deviation and `delay` the network's, in seconds. The
+    `bound` is the data's: where that may oscillate, the loads take some power. The runs have the
     share `length` of their usual duration.
     """
     duration = max(length * _SIGMAS * sigma, _CROSSINGS * delay)
-    cases = _lossless(references, sigma) if gain is None else _gentle(references, gain)
+    cases = _lossless(references, sigma) if bound.is_unconditional else _bearable(references, bound)
     if length < 1:  # The trapezoidal rule tells growth from decay with any step, so keep it long.
         cases = {k: replace(x, cards=(*x.cards, ".options trtol=100")) for k, x in cases.items()}
     start = partial(_run, simulator, references, sigma=sigma, duration=duration)
@@ -92,16 +96,40 @@ def _lossless(references: Real, sigma: float) -> dict[str, _Loads]:
         _Loads(source + "shorted loads", references * _SHORT),
         _Loads(source + "reactive loads", unloaded, reactances),
     )
+    return dict(zip(STRESS_BENCHES, loads, strict=False))
+
+
+def _bearable(references: Real, bound: GainBound) -> dict[str, _Loads]:
+    """Return the most reflecting loads with which no network under this bound can oscillate.
+
+    A capacitor beside the reference, or a coil before it, reflects x / sqrt(4 + x^2), with x its
+    susceptance or reactance over the reference's. So it reflects fully far above the band.
+    """
+    # Between two knots the bound is no more than the higher one's, up to the later frequency.
+    levels = np.maximum(bound.levels[:-1], bound.levels[1:])
+    most, omega = _BEARABLE / levels[levels > 1], bound.omega[1:][levels > 1]
+    ratio = (1 + most.min()) / (1 - most.min())
+    seconds, ports = np.min(2 * most / np.sqrt(1 - most**2) / omega), list(enumerate(references, 1))
+    capacitors = tuple(f"c{port} p{port} 0 {seconds / ohm:.6g}" for port, ohm in ports)
+    coils = tuple(
+        card
+        for port, ohm in ports
+        for card in (
+            f"l{port} p{port} s{port} {seconds * ohm:.6g}",
+            f"rs{port} s{port} 0 {ohm:.6g}",
+        )
+    )
+    farads, henries = (
+        quantity(seconds / references[0], "F", 2),
+        quantity(seconds * references[0], "H", 2),
+    )
+    loads = (
+        _Loads(f"Loads of {ratio:.3g} times the reference", references * ratio),
+        _Loads(f"Loads of {1 / ratio:.3g} times the reference", references / ratio),
+        _Loads(f"Matched loads with {farads} beside each", references, capacitors),
+        _Loads(f"Matched loads with {henries} before each", references * _OPEN, coils),
+    )
     return dict(zip(STRESS_BENCHES, loads, strict=True))
-
-
-def _gentle(references: Real, gain: float) -> dict[str, _Loads]:
-    """Return loads that reflect too little for this gain: a real amplifier may well oscillate."""
-    ratio = (gain + 0.5) / (gain - 0.5)
-    return {
-        "stress_open": _Loads(f"Loads of {ratio:.3g} times the reference", references * ratio),
-        "stress_short": _Loads(f"Loads of {1 / ratio:.3g} times the reference", references / ratio),
-    }
 
 
 def _run(

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ora2spice._choices import PinLayout
@@ -20,6 +20,7 @@ _PARAMETERS = re.compile(r"\s(?:params:|\S+\s*=).*", re.IGNORECASE | re.DOTALL)
 _LINE_DELAY = re.compile(
     r"^[ \t]*t(?:.|\n[ \t]*\+)*?\btd\s*=\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?[munpf]?)", BY_LINE
 )
+_BIAS_SOURCE = re.compile(r"(?im)^([vi]bias_\d+ \S+ \S+ dc) \S+$")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +90,12 @@ def read_subcircuit(path: StrPath, ports: int, name: str | None = None) -> Subci
         )
     pins = layouts[pin_counts[fitting[0]]]
     return Subcircuit(file=Path(path).name, text=text, name=fitting[0], ports=ports, pins=pins)
+
+
+def without_bias(subcircuit: Subcircuit) -> tuple[Subcircuit, bool]:
+    """Return it with the sources that `--bias` writes at zero, and whether it has any."""
+    text, count = _BIAS_SOURCE.subn(r"\1 0", subcircuit.text)
+    return replace(subcircuit, text=text), bool(count)
 
 
 def _definitions(text: str) -> tuple[dict[str, int], set[str]]:

@@ -13,6 +13,7 @@ from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
 from ora2spice.measures import entry_errors, place_of, read_part, supported_sigma
 from ora2spice.networks import Ports, Subject
+from ora2spice.passivity import PASSIVITY, stability_bound
 from ora2spice.preparation import (
     Attachments,
     Extensions,
@@ -36,18 +37,27 @@ from ora2spice.simulation._defects import find_defects
 from ora2spice.simulation._engines import Engine, kept_files, open_simulator, unclaimed_files
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, step_travel
 from ora2spice.simulation._limits import check_limits
-from ora2spice.simulation._noise import NOISE_BENCH, claims_noise, noise_check, remark_on_noise
+from ora2spice.simulation._noise import NOISE_BENCHES, judge_noise
 from ora2spice.simulation._part import is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
 from ora2spice.simulation._spice_text import netlist_files
+from ora2spice.simulation._stability import STABILITY_BENCH, stability_check
 from ora2spice.simulation._stress import STRESS_BENCHES, start_stress, stress_check
-from ora2spice.simulation._subcircuit import read_subcircuit
+from ora2spice.simulation._subcircuit import read_subcircuit, without_bias
 from ora2spice.specification import Edge, check_positive, read_all, specify
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
-BENCHES = (*AC_BENCHES, *_TIMED, *(f"{name}_ac" for name in _TIMED), *STRESS_BENCHES, NOISE_BENCH)
+BENCHES = (
+    *AC_BENCHES,
+    *_TIMED,
+    *(f"{name}_ac" for name in _TIMED),
+    *STRESS_BENCHES,
+    *NOISE_BENCHES,
+    STABILITY_BENCH,
+)
+_BIASED = "The netlist's bias sources were set to zero, so that its small signals are judged alone."
 
 
 @keeping_inputs()
@@ -147,8 +157,11 @@ def verify(
             )
         part = measure(*as_network(source, columns), mounting, fmin, fmax)
         return verify_part(netlist, part, limits, dc=dc, **running)
-    subject = prepare(*as_network(source, columns), setup)[0]
-    found = verify_subject(netlist, subject, choices, limits, **running)
+    network, source_name = as_network(source, columns)
+    subject = prepare(network, source_name, setup)[0]
+    # A netlist of the whole band may be as unstable as the data is outside the one that is judged.
+    whole = network if setup == Setup(fmin=fmin, fmax=fmax) else None
+    found = verify_subject(netlist, subject, choices, limits, whole=whole, **running)
     return replace(found, notes=(*subject.notes, *found.notes))
 
 
@@ -162,15 +175,16 @@ def verify_subject(
     name: str | None = None,
     timeout: float = 900.0,
     keep: StrPath | None = None,
+    whole: skrf.Network | None = None,
 ) -> Verification:
-    """Do the work of `verify` on data that has been set up."""
+    """Do the work of `verify` on data that has been set up, perhaps as a band of a `whole`."""
     network, source_name = subject.network, subject.name
     hertz, references, count = network.f, subject.references, network.nports
     if not hertz.any():
         raise OptionError(
             f"{source_name}: has no frequency above 0 Hz to compare with in that band."
         )
-    subcircuit = read_subcircuit(netlist, count, name)
+    subcircuit, biased = without_bias(read_subcircuit(netlist, count, name))
     specification = specify(subject, edge=Edge(choices.rise_time, choices.bit_rate))
     settings = settle(choices, specification)
     power = settings.power
@@ -181,6 +195,7 @@ def verify_subject(
     loaded = power or bool(subject.loads) or bare
     defects = find_defects(diagnosis, data, power=loaded, amplifier=amplifier)
     point = dc_point(subject, data, choices.dc)
+    bound = stability_bound(hertz, network.s) if amplifier else PASSIVITY
     brief = settings.length < 1
     wide, band = widened(hertz, brief=brief)
 
@@ -196,26 +211,28 @@ def verify_subject(
             references,
             sigma=sigma,
             delay=delay,
-            gain=defects.gain,
+            bound=bound,
             length=settings.length,
         )
         if power:
             outcome = power_experiment(trial, settings, subject.loads)
         else:
             outcome = signal_experiments(trial, settings)
-        noisy = claims_noise(subcircuit.text) or "noise" in limits
-        heard = [noise_check(simulator, hertz, references, limits, brief=brief)] if noisy else []
+        heard = judge_noise(simulator, network, limits, brief=brief)
+        gains = [] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]
+        if amplifier:
+            networks = [network] if whole is None else [network, whole]
+            gains.append(stability_check(simulator, references, networks, limits))
         stressed = [run.result() for run in runs]
-        remarks = [] if noisy else remark_on_noise(simulator, hertz, references)
 
     first, *others = frequency_checks(specification, simulated, defects, limits)
     checks = (
         first,
         *dc_checks(data, point, operating_point, defects, limits),
         *others,
-        *([] if amplifier and "gain" not in limits else [gain_check(wide, everywhere, limits)]),
+        *gains,
         *time_checks(outcome, defects, limits),
-        *heard,
+        *heard.checks,
         stress_check(stressed, limits),
     )
     errors = entry_errors(network.s, simulated)
@@ -232,8 +249,9 @@ def verify_subject(
         checks=checks,
         verdict=specification.verdict(simulated),
         notes=(
-            *notes(checks, outcome, defects, settings),
-            *remarks,
+            *notes(checks, outcome, defects, settings, bound),
+            *heard.notes,
+            *[_BIASED] * biased,
             *unused(settings, limits, checks),
         ),
         network=network,
@@ -245,6 +263,7 @@ def verify_subject(
         rise_time=outcome.rise_time,
         waveforms=tuple(filter(None, waveforms)),
         eye=outcome.eye,
+        noise_figures=heard.figures,
         readings=read_all(data, simulated, power=loaded),
         pairs=subject.pairs,
         loads=data.loads,

@@ -19,6 +19,7 @@ from ora2spice.specification._limits import (
     LEVEL,
     LOADED_IMPEDANCE,
     MOST_OFF,
+    NOISE_FIGURE_LIMITS,
     RULES,
     SLIGHT_SHARE,
 )

@@ -45,6 +45,10 @@ LOSS = Aim(3, 20, 50)  # 0.3%, 2% and 5% of the absorbed power
 IMPEDANCE = Aim(IMPEDANCE_PER_TOLERANCE, IMPEDANCE_PER_TOLERANCE, 50)  # 0.8% RMS; 5%
 LOADED_IMPEDANCE = IMPEDANCE._replace(allowed=10, aim=10)  # 1% at the worst port, under given loads
 
+# The limits on a noise figure in dB: from a source of the reference impedance, and from mismatched
+# ones. A data sheet's own figures are about as uncertain.
+NOISE_FIGURE_LIMITS = (0.25, 0.5)
+
 # A model that replaces another may let an error that misses its aim anyway grow by this factor.
 LEEWAY = 1.04
 
@@ -64,6 +68,7 @@ RULES = {
     "modes": Rule("largest error of a mixed-mode entry, in dB", 4 * LIMITS["dB"]),
     "loss": Rule("largest relative error in absorbed power", 2 * LIMITS["ratio"]),
     "gain": Rule("gain above 1", 1e-4),
+    "stability": Rule("loop gain above what the data allows", 1e-3),
     "impedance": Rule("relative error in loaded impedance", LIMITS["ratio"]),
     "z": Rule("RMS relative error in a part's impedance", 0.05),
     "step": Rule("largest step error, per volt", 0.01),
@@ -74,5 +79,9 @@ RULES = {
     "eye_width": Rule("eye width error, in bits", 0.05),
     "load_step": Rule("largest load step error, over the peak", 0.1),
     "noise": Rule("largest relative error in thermal noise power", 0.01),
+    "noise_figure": Rule("largest error in noise figure, in dB", NOISE_FIGURE_LIMITS[0]),
+    "noise_mismatched": Rule(
+        "largest error in noise figure from mismatched sources, in dB", NOISE_FIGURE_LIMITS[1]
+    ),
     "stress": Rule("growth with mismatched loads", 10.0),
 }

@@ -26,7 +26,7 @@ from ora2spice.specification._specification import Specification
 _WITHIN_UNCERTAINTY = 0.4
 # Relative weights stop growing at -120 dB, or at 30 times the noise.
 _SMALLEST_SIZE, _NOISE_MARGIN = 1e-6, 30.0
-# Two transistors of one type differ by more than this many tolerances, 2% by default, of each entry.
+# Two transistors of one type differ by more than so many tolerances of each entry: 2% by default.
 _SPREAD = 20.0
 # Impedance is not pursued in data whose noise hides this share of it.
 _MOSTLY_HIDDEN = 0.9

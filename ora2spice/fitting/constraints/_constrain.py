@@ -1,4 +1,4 @@
-"""From a set of poles to a model: residue identification, with DC and passivity as constraints."""
+"""From a set of poles to a model: residue identification, with DC and a bound as constraints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -17,6 +17,7 @@ from ora2spice.passivity import (
     Passivity,
     assess_passivity,
     enforce,
+    peak_over,
     scaled,
     scan,
 )
@@ -87,15 +88,21 @@ def constrained(pole_set: PoleSet, report: Report) -> Candidate:
 
 def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
     """Assess the model. Should that find gain that enforcement missed, scale the gain away."""
+    bound = found.target.bound
+    while bound and found.target.is_amplifier and (peak := peak_over(found.model, bound)) > 1:
+        found = _shrunk(found, peak)
     assessment = assess_passivity(found.model)
     while found.enforced and found.target.passive and not assessment.passive:
-        model = scaled(found.model, 1 / assessment.sigma_max)
-        shrunk = 1 - (1 - found.enforced.shrunk) / assessment.sigma_max
-        enforced = replace(found.enforced, shrunk=shrunk)
-        accuracy = judge(found.accuracy.goal, model.response(found.target.data.hertz))
-        found = replace(found, model=model, accuracy=accuracy, enforced=enforced)
-        assessment = assess_passivity(model)
+        found = _shrunk(found, assessment.sigma_max)
+        assessment = assess_passivity(found.model)
     return found, assessment
+
+
+def _shrunk(found: Candidate, peak: float) -> Candidate:
+    model, before = scaled(found.model, 1 / peak), found.enforced
+    enforced = before and replace(before, shrunk=1 - (1 - before.shrunk) / peak)
+    accuracy = judge(found.accuracy.goal, model.response(found.target.data.hertz))
+    return replace(found, model=model, accuracy=accuracy, enforced=enforced)
 
 
 def _within(pole_set: PoleSet, bound: GainBound, report: Report) -> Enforced:

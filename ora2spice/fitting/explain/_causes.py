@@ -13,7 +13,7 @@ from ora2spice._arrays import Complex
 from ora2spice._singular import largest_singular
 from ora2spice._words import counted, entry_name, listed, percent, quantity
 from ora2spice.fitting._options import Options
-from ora2spice.fitting.search import Outcome
+from ora2spice.fitting.search import Outcome, is_costly
 from ora2spice.measures import FAINTEST, Baseline, entry_errors
 from ora2spice.quality import (
     costly_samples,
@@ -28,6 +28,8 @@ from ora2spice.specification import MODE_MEASURES, Reading
 _NOTABLE = 0.4
 # Passivity is one if it multiplies the error by this much.
 _COSTLY = 1.2
+# A larger ratio of errors only says that the free fit was all but exact.
+_FAR_MORE = 30.0
 # Reflections are searched for an advance at this many ports at most, the worst first.
 _MOST_PORTS_PROBED = 2
 # A bound on the order is to blame only for a model that has come to this share of it. Under the
@@ -50,7 +52,7 @@ def reasons(
         return [
             f"The 0 Hz sample has an imaginary part of {imaginary:.1e}, which no circuit can have."
         ]
-    if outcome.stop == "fixed" and not outcome.target.passive:  # a bare fit stays fast
+    if outcome.stop == "fixed" and not outcome.target.bound:  # a bare fit stays fast
         return [_our_bound(outcome)]
 
     row, column = worst.entry[0] - 1, worst.entry[1] - 1
@@ -62,18 +64,24 @@ def reasons(
     findings = [f for f in diagnose(network, name).findings if f.topic in topics and f.serious]
     found += [finding.message for finding in findings]
     free = candidate.pole_set.accuracy.errors["s"]
-    if (
-        outcome.target.passive
-        and worst.value > _COSTLY * free
-        and not advances
-        and outcome.stop != "budget"
-    ):
+    costly = worst.value > _COSTLY * free and not advances and outcome.stop != "budget"
+    if outcome.target.is_amplifier and is_costly(candidate) and outcome.stop != "budget":
+        ratio = candidate.accuracy.overall / candidate.pole_set.accuracy.overall
+        more = f"{ratio:.2g} times" if ratio < _FAR_MORE else "far more than"
+        found.insert(
+            0,
+            f"Keeping it stable, in its band and beyond, makes the error {more} that of a free fit.",
+        )
+    elif outcome.target.passive and costly:
         found.append(
             f"Enforcing passivity raised the worst entry's error from {free:.1e} to "
             f"{worst.value:.1e}."
         )
     if candidate.shrunk:
-        found.append("Passivity was reached only by scaling all of S down, DC included.")
+        found.append(
+            f"{_constraint(outcome).capitalize()} was reached only by scaling all of S down, "
+            "DC included."
+        )
     # Overfitting far under the order that the samples support is no sign of too few of them.
     levelled = outcome.stop == "plateau" or (
         outcome.stop == "samples" and outcome.order < _FAR_UNDER * outcome.target.supported_order
@@ -120,7 +128,7 @@ def causes(
         larger = "Following the faintest entries and losses would take a larger netlist."
         return pursued + [larger] * (len(off) > len(pursued))
     if stop == "met":
-        return ["Enforcing passivity cost this, after the order was chosen."]
+        return [f"Enforcing {_constraint(outcome)} cost this, after the order was chosen."]
     return list(dict.fromkeys(_levelled(outcome, response, reading) for reading in off))
 
 
@@ -202,6 +210,10 @@ def _is_noncausal(outcome: Outcome, row: int, column: int, error: Complex) -> bo
     least = noncausal_error(data.hertz, data.s[:, row, column, None, None], weights, poles)
     left = float(np.sqrt(np.mean(np.abs(weights * error) ** 2)))
     return least > _NOTABLE * left
+
+
+def _constraint(outcome: Outcome) -> str:
+    return "stability" if outcome.target.is_amplifier else "passivity"
 
 
 def _our_bound(outcome: Outcome) -> str:

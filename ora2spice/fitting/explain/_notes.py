@@ -5,18 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ora2spice._singular import largest_singular
-from ora2spice._words import entry_name, listed, quantity
+from ora2spice._words import band_words, entry_name, listed, quantity
 from ora2spice.fitting.explain._dc import dc_note
 from ora2spice.fitting.search import Outcome
 from ora2spice.measures import FAINTEST, Baseline
 from ora2spice.model import Model
 from ora2spice.networks import Subject
-from ora2spice.passivity import Passivity
+from ora2spice.passivity import Passivity, Stability
 from ora2spice.quality import FEWEST_TO_MODEL, OddSamples, odd_samples, undersampling
 from ora2spice.specification import Goal
 
 # Hidden impedances are mentioned from this share on.
 _NOTABLE_SHARE = 0.005
+# So many bands of conditional stability are named one by one.
+_MOST_BANDS = 3
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ def notes(
     outcome: Outcome,
     required: Goal,
     assessment: Passivity | None,
+    stability: Stability | None,
     subject: Subject,
     *,
     delays: bool | str,
@@ -46,15 +49,14 @@ def notes(
     cautions, details, caveats = [], [], []
     if assessment is None:
         caveats.append("its passivity is NOT CHECKED")
-    elif not assessment.passive:
-        caveats.append("it is ACTIVE")
-    if assessment is not None and not target.passive:
-        gain, peak = 20 * np.log10([largest_singular(data.s).max(), assessment.sigma_max])
+    elif stability and stability.conditional:
+        caveats.append("like its data it is only conditionally stable")
+    if stability:
         cautions.append(
-            f"The data has {gain:.1f} dB of gain, so the model is left active: stable, with at "
-            f"most {peak:.1f} dB at any frequency. Use --passivity enforce if the part is passive."
+            f"The data has {20 * np.log10(largest_singular(data.s).max()):.1f} dB of gain, so the "
+            "model is left active. Use --passivity enforce if the part is passive."
         )
-    is_bare = outcome.stop == "fixed" and not target.passive  # and so is to stay fast
+    is_bare = outcome.stop == "fixed" and not target.bound  # and so is to stay fast
     if sparse := _sparse_samples(outcome) or ("" if is_bare else _coarse_sweep(data, model)):
         cautions.append(sparse)
         caveats.append("it may be off between the samples")
@@ -62,8 +64,8 @@ def notes(
         cautions.append(_odd_words(odd, data, model))
     if candidate.shrunk:
         cautions.append(
-            f"To make it passive, all of S, DC included, had to be scaled down by "
-            f"{candidate.shrunk:.1e}. The errors given include that."
+            f"To make it {'stable' if stability else 'passive'}, all of S, DC included, had to be "
+            f"scaled down by {candidate.shrunk:.1e}. The errors given include that."
         )
     if delays == "auto" and model.delayed:
         cautions.append(
@@ -86,6 +88,24 @@ def notes(
     at_dc, sampled = model.response([0.0])[0].real, subject.file.band[0] == 0
     dc = dc_note(target.dc, at_dc, data, sampled=sampled)
     return Notes(dc, tuple(cautions), tuple(details), tuple(caveats))
+
+
+def stability_words(found: Stability) -> str:
+    """Return where an amplifier can oscillate, for its summary and its header."""
+    if not found.conditional:
+        return "unconditionally stable at every frequency, as the data is in its band"
+    bands = found.conditional
+    where = listed(
+        f"from {band_words(band)}" if band[0] < band[1] else f"at {quantity(band[0], 'Hz')}"
+        for band in bands
+    )
+    if len(bands) > _MOST_BANDS:
+        where = f"in places from {band_words((bands[0][0], bands[-1][1]))}"
+    return (
+        f"as stable as the data, which some passive sources and loads can make oscillate {where}, "
+        f"most easily at {quantity(found.peak_hertz, 'Hz')}; unconditionally stable from "
+        f"{quantity(found.stable_from, 'Hz')} up"
+    )
 
 
 def _sparse_samples(outcome: Outcome) -> str:

@@ -1,7 +1,8 @@
 """Out-of-band regularisation: made-up samples, which keep a fit from leaning on gain there.
 
-The best poles for the band alone often buy their last digit with a response that no passive network,
-and no stable amplifier, has. Enforcement could take that away only at a high price, and a different one at each order.
+The best poles for the band alone often buy their last digit with a response that no passive network
+or stable amplifier has. Enforcement could take that away only at a high price, and a different one
+at each order.
 """
 
 from dataclasses import dataclass

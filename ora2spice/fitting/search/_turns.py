@@ -66,12 +66,9 @@ def _with_fewer_poles(first: Outcome) -> Outcome:
 
 
 def _for_the_tolerance(first: Outcome, options: Options) -> Outcome:
-    """An amplifier's gain is weighed against its size. Quiet data may meet the tolerance without."""
-    goal = first.target.goal
-    if (
-        not options.pursues_all
-        or noise_floor(goal.data.hertz, goal.data.s).max() > goal.data.tolerance
-    ):
+    """Gain is weighed against its size. With even weights, quiet data may meet the tolerance."""
+    goal, data = first.target.goal, first.target.data
+    if not options.pursues_all or noise_floor(data.hertz, data.s).max() > data.tolerance:
         return first
     logger.info("search with even weights")
     even = replace(goal, weights=np.ones((len(goal.weights), 1, 1)), negligible=0.0)

@@ -17,14 +17,22 @@ from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs.batch._documents import (
     advice_document,
+    bias_document,
     fit_document,
     part_document,
     verification_document,
 )
 from ora2spice.jobs.batch._plan import Job
 from ora2spice.model import Model
-from ora2spice.netlist import NOISE_WORDS, check_options, part_template, write_netlist
-from ora2spice.networks import Subject
+from ora2spice.netlist import (
+    bias_rows,
+    check_options,
+    noise_rows,
+    operating_point,
+    part_template,
+    write_netlist,
+)
+from ora2spice.networks import Subject, port_names
 from ora2spice.preparation import Setup
 from ora2spice.readers import read_columns
 from ora2spice.report import (
@@ -77,6 +85,7 @@ class Recipe:
     symbols: tuple[str, ...] = ()
     target_impedance: float | None = None
     integration: str = "auto"
+    bias: tuple[str, ...] = ()
     verbose: bool = False
     advise: bool = True
     logged: Callable[[str], AbstractContextManager[object]] = nullcontext
@@ -84,7 +93,7 @@ class Recipe:
     @property
     def netlist_options(self) -> dict[str, Any]:
         """The keywords of `write_netlist`."""
-        names = ("dialect", "pins", "template", "noise", "symbols", "integration")
+        names = ("dialect", "pins", "template", "noise", "symbols", "integration", "bias")
         return {name: getattr(self, name) for name in names}
 
 
@@ -139,10 +148,6 @@ def check_recipe(recipe: Recipe, name: str | None, *, here: bool) -> None:
     else:
         check_options(name=name, **recipe.netlist_options)
     delays = isinstance(recipe.options, Options) and recipe.options.delays is True
-    if recipe.noise and delays:
-        raise OptionError(
-            "a model with delays cannot be given thermal noise. Leave out --delays or --noise."
-        )
     if recipe.dialect == "hspice-rfm" and delays:
         raise OptionError(
             "the hspice-rfm dialect cannot hold delays. Leave out --delays, or use hspice."
@@ -204,11 +209,18 @@ def _finished(fitted: _Fitted, job: Job, recipe: Recipe, progress: Progress) -> 
 
 def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progress) -> _Fitted:
     def check_choices(subject: Subject) -> object:
+        operating_point(recipe.bias, port_names(subject.network), subject.name)
+        if recipe.noise and options.delays is True and not subject.network.noisy:
+            raise OptionError(
+                f"{subject.name}: a model with delays cannot be given thermal noise. Leave out "
+                "--delays or --noise."
+            )
         return recipe.verify and settle(recipe.verify, specify(subject))
 
     result, subject = jobs.fit_source(job.source, recipe.setup, options, progress, check_choices)
-    figures = fit_document(result) | {"noise": recipe.noise}
-    more = [("Noise", NOISE_WORDS)] * recipe.noise
+    point = operating_point(recipe.bias, result.model.port_names, subject.name)
+    figures = fit_document(result) | {"noise": recipe.noise, "bias": bias_document(point)}
+    more = [*noise_rows(result.model, written=recipe.noise), *bias_rows(point)]
     if options.edge != Edge() and not (result.verdict.waveforms or recipe.verify):
         more.append(("Note", _NO_WAVEFORMS))
     long = result.states >= _LONG_CHANNEL * result.model.ports and not result.model.delayed

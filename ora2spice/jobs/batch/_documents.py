@@ -6,6 +6,7 @@ from typing import Any
 
 from ora2spice.equivalent import PartResult
 from ora2spice.fitting import FitResult
+from ora2spice.realization import OperatingPoint
 from ora2spice.simulation import Verification
 from ora2spice.specification import Advice, Verdict, trust_words
 
@@ -27,8 +28,15 @@ def fit_document(result: FitResult) -> dict[str, Any]:
         **_measures(result.readings, result.part),
         **_fields(result, "pairs", "shortcomings"),
         "passivity": {"state": model.provenance.passivity, **assessment},
+        "stability": result.stability and asdict(result.stability),
+        "noise_data": model.noise and _fields(model.noise, "band", "errors", "impossible"),
         "seconds": dict(result.seconds),
     }
+
+
+def bias_document(point: OperatingPoint) -> list[dict[str, float]]:
+    """Return each biased port's operating point."""
+    return [{"port": port, "volts": x[0], "amperes": x[1]} for port, x in sorted(point.items())]
 
 
 def part_document(result: PartResult, seconds: float) -> dict[str, Any]:

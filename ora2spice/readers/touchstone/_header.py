@@ -126,6 +126,11 @@ class Header:
             notices.append(f"[Reference] has one value, {ohms[0]:g} ohm; all ports were given it.")
         return ohms * (ports // len(ohms))
 
+    def noise_units(self, decimal_comma: bool | None) -> tuple[float, float, float]:
+        """Return the units of `add_noise_rows`. [Reference] has no say in noise parameters."""
+        ohms = Header(self.options, {}).references(2, decimal_comma, [])[0]
+        return self.options.unit, ohms, ohms if self.version == 1 else 1.0
+
 
 def read_version(stated: Line) -> int:
     """Return the major number of the argument of [Version]."""

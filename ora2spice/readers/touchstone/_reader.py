@@ -9,6 +9,7 @@ import skrf
 from ora2spice._arrays import Complex, Real
 from ora2spice._files import StrPath
 from ora2spice.readers._faults import MOST_NUMBERS, printable, reporting
+from ora2spice.readers._noise import add_noise_rows
 from ora2spice.readers._samples import Samples, to_network
 from ora2spice.readers._text import CHUNK_CHARACTERS, read_chunks
 from ora2spice.readers.touchstone import _comments
@@ -29,7 +30,8 @@ def read_touchstone(
     Returns:
         Single-ended S-parameters at rising frequencies, with one real reference per port,
         whatever the file holds. `name` is the file's stem, `comments` are those above the data,
-        and `port_names` is None if they name no port. Noise parameters are left out.
+        and `port_names` is None if they name no port. Noise parameters are in `noise` and
+        `noise_freq`.
 
     Raises:
         TouchstoneError: With the file, the line and the cause.
@@ -56,6 +58,8 @@ def read_touchstone(
         network.name = printable(file.stem)
         network.comments = "\n".join(printable(comment.text) for comment in preamble)
         network.port_names = _comments.port_names(preamble, records.ports)
+        if len(records.noise.lines):
+            add_noise_rows(network, records.noise, header.noise_units(parts.decimal_comma), notices)
 
         hint = _comments.mixed_mode_hint(preamble)
         if hint and "mixedmodeorder" not in header.keywords:

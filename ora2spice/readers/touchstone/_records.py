@@ -13,11 +13,10 @@ import numpy as np
 
 from ora2spice._arrays import Indices, Real
 from ora2spice.readers._faults import Fault, check_port_count
+from ora2spice.readers._noise import NOISE_NUMBERS
 from ora2spice.readers._numbers import Table
 from ora2spice.readers.touchstone._scan import Scan
 
-# Frequency, minimum noise figure, best source reflection (two numbers), noise resistance.
-_NOISE_NUMBERS = 5
 # So many numbers written alike show that a program wrote them in one fixed format.
 _ALIKE_NUMBERS = 8
 
@@ -29,11 +28,13 @@ class Records:
     Attributes:
         rows: (frequencies, numbers in a record), a view of the table's values.
         lines: (frequencies,) the line on which each record starts.
+        noise: The lines of noise parameters, if any.
     """
 
     ports: int
     rows: Real
     lines: Indices
+    noise: Table
 
 
 def ports_in_name(suffix: str) -> int | None:
@@ -56,15 +57,15 @@ def split_records(scan: Scan, named_ports: int | None, notices: list[str]) -> Re
     full = header.choice("matrixformat", "full", "lower", "upper") == "full"
     ports = header.ports or named_ports or _ports_from_layout(table, full)
     size = _record_size(ports, full)
-    noise_lines = len(scan.noise.lines)
-    if ports == 2 and not noise_lines:
-        noise_lines = _count_noise_lines(table, size)
-        table = table.head(len(table.lines) - noise_lines)
+    noise = scan.noise
+    if ports == 2 and not len(noise.lines):
+        before = len(table.lines) - _count_noise_lines(table, size)
+        table, noise = table.head(before), table.after(before)
     origin = "[Number of Ports]" if header.ports else "the extension"
     first_lines = _check_layout(table, ports, full, origin)
-    _check_counts(scan, len(first_lines), noise_lines)
+    _check_counts(scan, len(first_lines), len(noise.lines))
     _check_last_number(scan, notices)
-    return Records(ports, table.values.reshape(-1, size), table.lines[first_lines])
+    return Records(ports, table.values.reshape(-1, size), table.lines[first_lines], noise)
 
 
 def _record_size(ports: int, full: bool) -> int:
@@ -100,10 +101,10 @@ def _count_noise_lines(table: Table, size: int) -> int:
     sweeps. The length of the lines tells them apart.
     """
     counts = table.counts
-    if len(counts) > 2 and counts[0] == size and counts[-2] == _NOISE_NUMBERS > counts[-1]:
+    if len(counts) > 2 and counts[0] == size and counts[-2] == NOISE_NUMBERS > counts[-1]:
         # Otherwise a line of five and a line of four would pass for one more record.
         raise Fault("the file is cut off in its noise parameters.", int(table.lines[-1]))
-    others = np.flatnonzero(counts != _NOISE_NUMBERS)
+    others = np.flatnonzero(counts != NOISE_NUMBERS)
     if not len(others):
         return 0
     lines, start = len(table.lines) - 1 - int(others[-1]), table.starts[others[-1] + 1]
