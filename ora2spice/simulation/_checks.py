@@ -46,9 +46,8 @@ def frequency_checks(
     else:  # an amplified wave's error is taken against that wave
         sizes = np.maximum(np.abs(data.s), 1)
         value = entry_errors(data.s / sizes, s / sizes)
-        place = (
-            f"in {entry_name(*(k + 1 for k in place_of(value)))}, over its gain where it has any"
-        )
+        row, column = place_of(value)
+        place = f"in {entry_name(row + 1, column + 1)}, over its gain where it has any"
         yield checked("s", value.max(), limits, defects.s, place)
 
     level = read_band_level(data, s, RULES["level"].base)

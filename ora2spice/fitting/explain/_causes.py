@@ -70,7 +70,7 @@ def reasons(
         more = f"{ratio:.2g} times" if ratio < _FAR_MORE else "far more than"
         found.insert(
             0,
-            f"Keeping it stable, in its band and beyond, makes the error {more} that of a free fit.",
+            f"Keeping it stable, in its band and beyond, makes the error {more} a free fit's.",
         )
     elif outcome.target.passive and costly:
         found.append(

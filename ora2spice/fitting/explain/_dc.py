@@ -9,6 +9,7 @@ from ora2spice._neighbours import group_labels
 from ora2spice._words import entry_name, quantity
 from ora2spice.fitting.dc import COVERAGE, DcPoint, cayley, find_dc
 from ora2spice.measures import Baseline
+from ora2spice.quality import amplifier_gain
 
 # A transfer or a leak under this, in S, is called open: a path of 1e7 references.
 _OPEN = 2e-7
@@ -21,6 +22,7 @@ _PLAIN = 0.1
 # A path of over this many references is a leak, and joins nothing.
 _LEAK = 100.0
 _STATE_IT = "If the bias matters, add a 0 Hz sample or state it: --dc open, or --dc 1:2=50m."
+_BIAS_IT = "The operating point is not in S-parameters, and only --bias gives a netlist one."
 
 
 def dc_note(point: DcPoint | None, s: Real, data: Baseline, *, sampled: bool) -> str:
@@ -29,7 +31,8 @@ def dc_note(point: DcPoint | None, s: Real, data: Baseline, *, sampled: bool) ->
     Unless the user's file is `sampled` at 0 Hz, such a sample was made when ports were terminated.
     """
     if point is None:
-        return f"DC is not constrained, and is whatever the fit gives: {_transfer(s)}. {_STATE_IT}"
+        remedy = _BIAS_IT if amplifier_gain(data.s) else _STATE_IT
+        return f"DC is not constrained, and is whatever the fit gives: {_transfer(s)}. {remedy}"
     if point.origin == "sample" and sampled and not point.errors.any():
         return "DC is that of the 0 Hz sample."
     if not point.held.all():
