@@ -16,8 +16,9 @@ _LEEWAY = 1.03
 # Above the band the bound stays up to the first multiple of the top frequency, so that a model has
 # room to turn, and is 1 from the second on.
 _HELD_UNTIL, _STABLE_FROM = 1.35, 1.5
-# Below the band the knots are at these shares of the lowest frequency.
-_TOWARD_DC = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1 / 2])
+# Below the band the knots are at these shares of the lowest frequency. DC takes the first one's D,
+# since its own may be too far from the next to interpolate.
+_TOWARD_DC = 0.5 ** np.array([10, 8, 6, 4, 2, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +79,8 @@ def stability_bound(hertz: Real, s: Complex, *, symmetric: bool = False) -> Gain
         # A bias network opens or shorts the ports at DC, where feedback through a capacitance has
         # gone. A model that stayed as unstable as its lowest sample would run away from its bias.
         below = s[0].real + 1j * _TOWARD_DC[:, None, None] * s[0].imag
-        at_dc = np.clip(loop_gain(below[:1]), 1, levels[0])
-        hertz, s = np.r_[_TOWARD_DC * hertz[0], hertz], np.concatenate([below, s])
+        at_dc = np.clip(loop_gain(s[:1].real), 1, levels[0])
+        hertz, s = np.r_[0, _TOWARD_DC[1:] * hertz[0], hertz], np.concatenate([below, s])
         levels = np.r_[at_dc, np.full(len(below) - 1, levels[0]), levels]
     scales = np.ones(s.shape[:2]) if symmetric else least_gain_scales(s)
     return GainBound(

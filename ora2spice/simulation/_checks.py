@@ -111,17 +111,20 @@ def time_checks(
         if comparison.waveform.origin == "data" and name == "load_step":
             allowances |= defects.impedance
         elif comparison.waveform.origin == "data":
-            allowances |= {cause: size / comparison.scale for cause, size in defects.time.items()}
+            # An amplifier's defects count against its gain already, as in the check of S.
+            scale = comparison.scale if defects.gain is None else min(comparison.scale, 1)
+            allowances |= {cause: size / scale for cause, size in defects.time.items()}
         yield checked(name, comparison.error, limits, allowances, place)
         if name == "prbs" and eye is not None:
             # Both rails of the eye may be off.
             allowances = {cause: 2 * size for cause, size in allowances.items()}
             place = f"{comparison.waveform.title}, at {quantity(eye.bit_rate, 'b/s')}"
-            error = abs(eye.height - eye.reference_height)
+            opening = eye.reference_height / comparison.scale
+            error = abs(eye.height / comparison.scale - opening)
             yield checked("eye_height", error, limits, allowances, place)
             steady = _LOWEST_STEADY_EYE * (RULES["eye_height"].base + sum(allowances.values()))
-            if eye.reference_height > steady or "eye_width" in limits:
-                height = max(eye.reference_height, steady)
+            if opening > steady or "eye_width" in limits:
+                height = max(opening, steady)
                 allowances = {cause: size / height for cause, size in allowances.items()}
                 error = abs(eye.width - eye.reference_width) * eye.bit_rate
                 yield checked("eye_width", error, limits, allowances, place)

@@ -24,6 +24,7 @@ from ora2spice.measures import (
     unit_step,
 )
 from ora2spice.networks import Load
+from ora2spice.quality import amplifier_gain
 from ora2spice.simulation._benches import Bench
 from ora2spice.simulation._comparison import Probe, Trial, WaveformError
 from ora2spice.simulation._eye import measure_eye
@@ -146,7 +147,10 @@ def _crosstalk(drive: Terminal, victim: Terminal) -> Probe:
 
 def _through(trial: Trial, settings: Settings, name: str, what: str) -> tuple[Bench, Probe]:
     observe = settings.observe or far_end(trial.network.s, settings.drive)
-    probe = Probe(name, f"{what} from {settings.drive} to {observe}", observe.signs)
+    title = f"{what} from {settings.drive} to {observe}"
+    # An amplified volt's errors count from what it has become.
+    least_peak = 1.0 if amplifier_gain(trial.network.s) else None
+    probe = Probe(name, title, observe.signs, least_peak=least_peak)
     return matched_bench(trial.references, settings.drive), probe
 
 

@@ -29,6 +29,8 @@ _RECIPROCAL = 0.05
 # One pole turns an entry by at most 39 degrees an octave; a line turns it more. The phase of an
 # entry under the second figure is not looked at.
 _MOST_TURN, _FAINT = np.radians(45), 0.1
+# With this share of itself in quadrature, an entry that has one pole is within 3% of its DC value.
+_LEVEL = 0.25
 # Data that starts above this share of its top frequency points nowhere in particular.
 _HIGHEST_START = 0.1
 # One draw of noise is all but never under this share of its RMS.
@@ -95,8 +97,6 @@ def find_dc(data: Baseline, mounting: Mounting | None, caution: float = 1.0) -> 
 
 def _inferred(data: Baseline, caution: float) -> DcPoint | None:
     hertz = data.hertz
-    if amplifier_gain(data.s) is not None:
-        return None  # Its gain may go on rising below the band, or be cut off there.
 
     def within(ratio: float) -> int:
         return int(np.count_nonzero(hertz <= ratio * hertz[0]))
@@ -105,6 +105,12 @@ def _inferred(data: Baseline, caution: float) -> DcPoint | None:
     count = int(_NARROW_SHARE * len(hertz)) if narrow else within(2)
     count = min(max(count, _TREND_SAMPLES), within(_FARTHEST))
     s, estimates = data.s[:count], []
+    leans = bool(hertz[0] <= _HIGHEST_START * hertz[-1])
+    if amplifier_gain(data.s) is not None:
+        # Its gain may go on rising below the band, or be cut off there, so nothing is held.
+        level = leans and _is_level(s[0])
+        guess = wave_limit(hertz[:count] / hertz[0], s)
+        return DcPoint(guess, np.zeros(guess.shape, bool), True, "inferred") if level else None
     if np.abs((s - s.mT).mean(axis=0)).max() < _RECIPROCAL:
         if narrow:
             estimates.append(lone_part(low_end(data, count, caution)))
@@ -115,7 +121,7 @@ def _inferred(data: Baseline, caution: float) -> DcPoint | None:
             estimates.append(modal_limit(low_end(data, count, caution)))
     if points := [_wired(trials, data, "inferred") for trials in estimates if trials is not None]:
         return points[-1] if _refines(points[-1], points[0]) else points[0]
-    blocked, leans = blocked_entries(data, count), bool(hertz[0] <= _HIGHEST_START * hertz[-1])
+    blocked = blocked_entries(data, count)
     if not (leans or blocked.any()):
         return None
     limit = wave_limit(hertz[:count] / hertz[0], s)
@@ -147,6 +153,11 @@ def _refines(point: DcPoint, other: DcPoint) -> bool:
     own, wider = point.uncertainty, other.uncertainty
     near = np.abs(point.s - other.s) <= wider + _SLACK
     return bool(point.wiring == other.wiring and near.all() and own.sum() < wider.sum())
+
+
+def _is_level(lowest: Real) -> bool:
+    """Tell whether S, (ports, ports), has levelled off toward DC: its large entries are real."""
+    return bool(np.all(np.abs(lowest.imag) < np.maximum(_LEVEL * np.abs(lowest.real), _FAINT)))
 
 
 def _is_lumped(hertz: Real, s: Real) -> bool:

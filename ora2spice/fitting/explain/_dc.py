@@ -30,15 +30,15 @@ def dc_note(point: DcPoint | None, s: Real, data: Baseline, *, sampled: bool) ->
 
     Unless the user's file is `sampled` at 0 Hz, such a sample was made when ports were terminated.
     """
+    remedy = _BIAS_IT if amplifier_gain(data.s) else _STATE_IT
     if point is None:
-        remedy = _BIAS_IT if amplifier_gain(data.s) else _STATE_IT
         return f"DC is not constrained, and is whatever the fit gives: {_transfer(s)}. {remedy}"
     if point.origin == "sample" and sampled and not point.errors.any():
         return "DC is that of the 0 Hz sample."
     if not point.held.all():
         return (
             "DC is partly a guess, as there is no 0 Hz sample and the lowest ones do not determine "
-            f"it: in the model, {_transfer(s)}. {_STATE_IT}"
+            f"it: in the model, {_transfer(s)}. {remedy}"
         )
     paths, bounded = _paths(s + point.errors, data.references)
     note = {
