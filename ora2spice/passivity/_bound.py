@@ -10,6 +10,8 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures import least_gain_scales, loop_gain
+from ora2spice.model import Model
+from ora2spice.passivity._axis import axis_grid
 
 # Where the data can oscillate, a model may have this many times its loop gain, as it has errors.
 _LEEWAY = 1.03
@@ -19,6 +21,8 @@ _HELD_UNTIL, _STABLE_FROM = 1.35, 1.5
 # Below the band the knots are at these shares of the lowest frequency. DC takes the first one's D,
 # since its own may be too far from the next to interpolate.
 _TOWARD_DC = 0.5 ** np.array([10, 8, 6, 4, 2, 1])
+# A model's own D is taken at this share of the distance to its nearest pole.
+_STEP = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,16 @@ class GainBound:
             return values
         scales = self.scaling(omega)
         return values * scales[:, :, None] / (scales * self.level(omega)[:, None])[:, None, :]
+
+    def suited_to(self, model: Model, band: tuple[float, float]) -> "GainBound":
+        """Return the same b, with the D that suits this model outside a band in rad/s."""
+        grid = axis_grid(model.poles, _STEP)[1:-1]
+        grid = np.r_[grid[0] * _TOWARD_DC, grid]
+        omega = np.union1d(np.r_[0, self.omega], grid[(grid < band[0]) | (grid > band[1])])
+        scales, outside = self.scaling(omega), (omega < band[0]) | (omega > band[1])
+        seen = np.maximum(omega[outside], omega[1])
+        scales[outside] = least_gain_scales(model.response(seen / (2 * np.pi)))
+        return GainBound(omega, scales, self.level(omega))
 
     def _between(self, values: Real, omega: Real) -> Real:
         return np.exp(np.interp(omega, self.omega, np.log(values)))

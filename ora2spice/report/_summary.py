@@ -180,7 +180,7 @@ def _passivity(result: FitResult, verbose: bool) -> str:
         return f"passive at every frequency{method}"
     at = "infinite frequency" if math.isinf(found.peak_hertz) else quantity(found.peak_hertz, "Hz")
     peak = f"{20 * math.log10(found.sigma_max):.3g} dB at {at}"
-    return f"ACTIVE, as an amplifier is: its gain reaches {peak}"
+    return f"ACTIVE, not passive: its gain reaches {peak}{method}"
 
 
 def _stability_rows(result: FitResult, verbose: bool) -> list[Row]:

@@ -36,7 +36,9 @@ def stability_check(
     hertz = np.concatenate([[0], *sweeps])
     s = by_port(simulator, sweeps, references, [STABILITY_BENCH])
     omega, bounds = 2 * np.pi * hertz, [stability_bound(x.f, x.s) for x in networks]
-    allowed = np.max([bound.level(omega) for bound in bounds], axis=0)
+    # Above its band the real part may well stay as it is at the top, and so may a true circuit.
+    within = [np.minimum(omega, 2 * np.pi * x.f[-1]) for x in networks]
+    allowed = np.max([bound.level(x) for bound, x in zip(bounds, within, strict=True)], axis=0)
     gains = np.min([loop_gain(s), *(_under(bound, s, omega) for bound in bounds)], axis=0)
     at = int(np.argmax(gains / allowed))
     place = (

@@ -5,6 +5,7 @@ from ora2spice.fitting.constraints._constrain import (
     assessed,
     constrained,
     coupled_enforcement,
+    rescaled,
     widest_margin,
 )
 from ora2spice.fitting.constraints._insertion import with_inserted_poles

@@ -86,6 +86,22 @@ def constrained(pole_set: PoleSet, report: Report) -> Candidate:
     )
 
 
+def rescaled(pole_set: PoleSet, guide: Model | None = None) -> PoleSet:
+    """Return the same under a bound that is scaled, outside the band, for a model or the free fit.
+
+    Any scaling proves stability. The data's stays as it is at the ends of the band, and so holds a
+    gain to about what it is there. To alternate between model and scaling is Doyle's D-K iteration.
+    """
+    target = pole_set.target
+    if target.bound is None or target.layout.symmetric:
+        return pole_set
+    guide = guide or least_squares(target, pole_set.poles, pole_set.error).model()
+    low, high = 2 * np.pi * target.data.hertz[[0, -1]]
+    return replace(
+        pole_set, target=replace(target, bound=target.bound.suited_to(guide, (low, high)))
+    )
+
+
 def assessed(found: Candidate) -> tuple[Candidate, Passivity]:
     """Assess the model. Should that find gain that enforcement missed, scale the gain away."""
     bound = found.target.bound

@@ -49,8 +49,9 @@ def notes(
     cautions, details, caveats = [], [], []
     if assessment is None:
         caveats.append("its passivity is NOT CHECKED")
-    elif stability and stability.conditional:
-        caveats.append("like its data it is only conditionally stable")
+    elif stability:
+        how = "like its data only conditionally" if stability.conditional else "unconditionally"
+        caveats.append(f"it is ACTIVE, and {how} stable")
     if stability:
         cautions.append(
             f"The data has {20 * np.log10(largest_singular(data.s).max()):.1f} dB of gain, so the "

@@ -6,12 +6,19 @@ the order is chosen from the first, and the second may change it only by a wide 
 
 import logging
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Literal
 
-from ora2spice.fitting.constraints import Candidate, constrained, relocated, with_inserted_poles
+from ora2spice.fitting.constraints import (
+    Candidate,
+    constrained,
+    relocated,
+    rescaled,
+    with_inserted_poles,
+)
 from ora2spice.fitting.poles import PoleSet, has_late_arrivals, is_expensive, is_white
 from ora2spice.fitting.problem import Target
 from ora2spice.fitting.search._ranking import NOTABLE, Rank, rank, rank_model
@@ -120,6 +127,21 @@ def is_costly(found: Candidate) -> bool:
     return found.accuracy.overall > NOTABLE * found.pole_set.accuracy.overall
 
 
+def _cheapened(found: Candidate, report: Callable[[str], None]) -> Candidate:
+    """Lower what an amplifier's bound costs: by another scaling, and by moving the poles.
+
+    Only a fit that meets its goal is credible enough outside the band to choose the scaling there.
+    """
+    if is_costly(found) and found.pole_set.accuracy.met:
+        found = min(found, constrained(rescaled(found.pole_set), report), key=rank_model)
+    if is_costly(found) and not found.accuracy.met:
+        moved = relocated(
+            rescaled(found.pole_set, found.model), found.accuracy.overall * found.target.tolerance
+        )
+        found = min(found, constrained(moved, report), key=rank_model)
+    return found
+
+
 def recovered(sweep: Sweep, order: int, stop: Stop, highest: int) -> Outcome:
     """Impose the constraints. While they cost accuracy that is needed, add poles and do so again.
 
@@ -130,9 +152,8 @@ def recovered(sweep: Sweep, order: int, stop: Stop, highest: int) -> Outcome:
     def model_for(poles: PoleSet) -> Candidate:
         with sweep.stages.during("passivity" if poles.target.bound else "poles") as report:
             found = constrained(poles, report)
-            if poles.target.is_amplifier and is_costly(found):
-                error = found.accuracy.overall * poles.target.tolerance
-                found = min(found, constrained(relocated(poles, error), report), key=rank_model)
+            if poles.target.is_amplifier:
+                found = _cheapened(found, report)
         error, missed = found.accuracy.errors["s"], sorted(found.accuracy.missed) or ["none"]
         logger.info(
             "model of order %d, error %.1e, misses: %s", poles.order, error, ", ".join(missed)
