@@ -12,6 +12,7 @@ from ora2spice._singular import power_matrix
 from ora2spice._words import entry_name
 from ora2spice.measures import (
     DEFAULT_TOLERANCE,
+    FAINTEST,
     LOADS,
     Baseline,
     decibels_apart,
@@ -162,8 +163,9 @@ def read_loss(baseline: Baseline, response: Complex) -> Reading:
     if one != other:  # each alone may lose the right amount: drive both, in the telling phase
         overlaps = np.sum(waves.conj() * both[:, :, other], axis=1)
         turn = np.exp(-1j * np.angle(overlaps[1] - overlaps[0]))
-        turn *= 1 if (overlaps[0] * turn).real > 0 else -1
-        waves = (waves + turn * both[:, :, other]) / np.sqrt(2)
+        drives = np.array([waves + x * both[:, :, other] for x in (turn, -turn)]) / np.sqrt(2)
+        data, model = 1 - np.sum(np.abs(drives) ** 2, axis=2).T
+        waves = drives[np.argmax(np.abs(model - data) / np.maximum(np.abs(data), FAINTEST))]
     lost, limit = 1 - np.sum(np.abs(waves) ** 2, axis=1), _off(LOSS, baseline)
     return reading_at("loss", errors.max(), limit, baseline.hertz, (at, one, other), lost)
 

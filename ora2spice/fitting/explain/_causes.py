@@ -209,7 +209,9 @@ def _is_noncausal(outcome: Outcome, row: int, column: int, error: Complex) -> bo
     weights = np.broadcast_to(outcome.target.goal.weights, data.s.shape)[:, row, column]
     least = noncausal_error(data.hertz, data.s[:, row, column, None, None], weights, poles)
     left = float(np.sqrt(np.mean(np.abs(weights * error) ** 2)))
-    return least > _NOTABLE * left
+    # What the constraints have added to the error says nothing of causality.
+    free = outcome.candidate.pole_set.accuracy.errors["weighted"]
+    return least > _NOTABLE * min(left, free)
 
 
 def _constraint(outcome: Outcome) -> str:
