@@ -2,8 +2,9 @@
 
     python examples/make_data.py [FOLDER]
 
-Each function returns a passive, reciprocal `skrf.Network` and takes its number of samples.
-All losses are analytic functions of s = j omega, so no response comes before its cause.
+Each function returns a `skrf.Network` and takes its number of samples. All but the transistor are
+passive and reciprocal. All losses are analytic functions of s = j omega, so no response comes
+before its cause.
 """
 
 import sys
@@ -12,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import skrf
 from numpy.typing import NDArray
-from scipy.constants import epsilon_0, speed_of_light
+from scipy.constants import Boltzmann, elementary_charge, epsilon_0, speed_of_light
 
 Array = NDArray[np.inexact]
 
@@ -87,6 +88,32 @@ def coil(samples: int = 201) -> skrf.Network:
     return _network("coil", hertz, _scattering(_series(impedance)), 50, ["start", "finish"])
 
 
+def transistor(samples: int = 120) -> skrf.Network:
+    """Return a packaged bipolar transistor at 3 V and 10 mA, with its noise, from 0.1 to 12 GHz.
+
+    It is the hybrid-pi circuit at 290 K, with the shot noise of both currents and the thermal noise
+    of the resistance in each lead.
+    """
+    hertz, kelvin, amperes, beta = np.linspace(0.1e9, 12e9, samples), 290, 10e-3, 125
+    s = 2j * np.pi * hertz
+    gm, feedback = amperes * elementary_charge / (Boltzmann * kelvin), s * 0.08e-12
+    inside = np.linalg.inv(
+        _chain(gm / beta + s * 1.5e-12 + feedback, -feedback, gm - feedback, s * 0.1e-12 + feedback)
+    )
+    emitter = 1 + s * 0.05e-9
+    leads = _chain(8 + s * 0.3e-9 + emitter, emitter, emitter, 15 + s * 0.3e-9 + emitter)
+    z = inside + leads
+    network = _network("transistor", hertz, skrf.network.z2s(z, 50), 50, ["base", "collector"])
+
+    shot = 2 * elementary_charge * amperes * np.diag([1 / beta, 1])
+    volts = inside @ shot @ inside.conj().mT + 4 * Boltzmann * kelvin * leads.real
+    to_input = _chain(-1, z[:, 0, 0] / z[:, 1, 0], 0, 1 / z[:, 1, 0])
+    rows = slice(samples // 30, samples * 2 // 3, max(1, samples // 24))
+    network.noise = (to_input @ volts @ to_input.conj().mT)[rows]
+    network.noise_freq = network.frequency[rows]
+    return network
+
+
 def _permittivity(s: Array) -> Array:
     """Return a laminate's relative permittivity: about 3.7, with a loss tangent near 0.01.
 
@@ -134,7 +161,7 @@ def _network(name: str, hertz: Array, s: Array, ohm: float, ports: list[str]) ->
 
 
 def main(folder: Path) -> None:
-    for make in (stripline, common_mode_filter, cavity, coil):
+    for make in (stripline, common_mode_filter, cavity, coil, transistor):
         network = make()
         network.comments = f" Computed by {make.__name__}() in make_data.py; not a measurement."
         path = folder / f"{network.name}.s{network.nports}p"

@@ -114,6 +114,8 @@ def time_checks(
             # An amplifier's defects count against its gain already, as in the check of S.
             scale = comparison.scale if defects.gain is None else min(comparison.scale, 1)
             allowances |= {cause: size / scale for cause, size in defects.time.items()}
+            if defects.gain is not None:  # `check` looks for it in S, and not against the gain
+                allowances["its response before the edge"] = comparison.precursor
         yield checked(name, comparison.error, limits, allowances, place)
         if name == "prbs" and eye is not None:
             # Both rails of the eye may be off.

@@ -25,6 +25,8 @@ _HASTY_DENSITIES, _HASTY_EXACT = (2, 4, 16, 64), 0.1
 _INTEGRATION_ERROR, _HASTY_INTEGRATION_ERROR = 1e-3, 5e-3
 # Time steps in an edge's standard deviation: enough to interpolate, few enough to wait for.
 _STEPS_PER_SIGMA = (8, 100)
+# So many standard deviations before its middle, an edge is at 3e-5 of its height.
+_EDGE_SIGMAS = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +58,7 @@ class WaveformError:
     Attributes:
         error: The largest difference from the reference.
         doubt: How far the reference itself may be off.
+        precursor: How far it has moved before the first edge begins, which no circuit can follow.
         scale: That step or peak, in volts.
         note: Why the data gave no reference; empty when it did.
     """
@@ -63,6 +66,7 @@ class WaveformError:
     waveform: Waveform
     error: float
     doubt: float
+    precursor: float
     scale: float
     note: str
 
@@ -180,7 +184,9 @@ def _compared(
         origin="model" if note else "data",
     )
     error = float(abs(waveform.simulated - reference.volts).max() / reference.scale)
+    early = reference.volts[stimulus.time < stimulus.starts[0] - _EDGE_SIGMAS * stimulus.sigma]
     return WaveformError(
+        precursor=float(abs(early).max(initial=0) / reference.scale),
         waveform=waveform,
         error=np.inf if np.isnan(error) else error,
         doubt=min(reference.doubt, _MOST_UNCERTAINTY) * probe.leeway,

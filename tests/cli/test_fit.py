@@ -227,3 +227,16 @@ def test_verbose_shows_the_search_on_stderr_and_only_then(data):
     assert told.json["status"] == "ok"
     assert re.search(r"^filter.s2p: order \d+ is chosen", told.err, re.MULTILINE)
     assert run("fit", data).err == ""
+
+
+def test_an_amplifier_s_summary_has_its_stability_noise_and_bias():
+    source = Path(__file__).parents[2] / "examples" / "transistor.s2p"
+    plain = run("fit", source, "--save-model", "t.json").out
+    assert "oscillate from 100 MHz to 3.7 GHz" in plain
+    assert "the data has noise parameters from 500 MHz to 8 GHz. --noise adds them" in plain
+    flags = ["--noise", "--bias", "1=0.8V:80uA", "--bias", "2=3V:10mA"]
+    found = run("fit", source, "--json", *flags).json
+    assert found["bias"][1] == {"port": 2, "volts": 3, "amperes": 0.01}
+    assert found["noise_data"]["band"] == [5e8, 8e9] and found["stability"]["loop_gain"] > 1
+    assert "10 mA at 3 V" in run("export", "t.json", *flags).out
+    assert Path("t.subckt").read_text() == Path("transistor.subckt").read_text()

@@ -30,12 +30,14 @@ def run_example(name, folder):
 def test_the_files_are_what_the_script_makes(tmp_path):
     make_data.main(tmp_path)
     made = sorted(tmp_path.iterdir())
-    assert len(made) == 4
+    assert len(made) == 5
     for path in made:
         new, kept = read_touchstone(path), read_touchstone(EXAMPLES / path.name)
         np.testing.assert_allclose(new.s, kept.s, atol=1e-7)
         np.testing.assert_allclose(new.f, kept.f)
-        assert new.port_names == kept.port_names
+        assert new.port_names == kept.port_names and new.noisy == kept.noisy
+        if new.noisy:
+            np.testing.assert_allclose(new.noise, kept.noise, rtol=1e-6)
 
 
 @pytest.mark.parametrize(

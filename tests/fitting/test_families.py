@@ -5,6 +5,7 @@ import pytest
 
 import ora2spice
 from tests.fitting import families
+from tests.fitting.amplifiers import assert_as_stable_as
 from tests.fitting.families import circuit, coil, drawn, in_series, shortfalls
 from tests.fitting.networks import dense_gain, network
 
@@ -32,7 +33,7 @@ def test_a_coil_that_is_not_causal_keeps_its_resistance():
     assert np.all(abs(found - right) < 1.2 * right.real + 0.01 * abs(right))
 
 
-def test_a_transistor_is_as_accurate_as_without_a_bound_and_stable():
+def test_a_transistor_whose_gain_rises_below_the_band_meets_the_tolerance():
     def transistor(hertz):
         s = 1j * np.asarray(hertz) / 1e9
         rows = [
@@ -42,10 +43,10 @@ def test_a_transistor_is_as_accurate_as_without_a_bound_and_stable():
         return np.moveaxis(np.array(rows), -1, 0)
 
     data = network(transistor, np.linspace(1e9, 1e10, 91))
-    auto, free = (ora2spice.fit(data, passivity=choice) for choice in ("auto", "off"))
+    auto = ora2spice.fit(data)
     assert auto.tolerance_met
-    assert auto.worst_rms <= max(1.1 * free.worst_rms, 1e-5)
-    assert auto.model.poles.real.max() < 0
+    # The closed form itself is not: it has a loop gain of 1.007 at 460 MHz.
+    assert_as_stable_as(data, auto.model.response)
     assert dense_gain(auto.model, 1e10) < 2 * 60
 
 

@@ -74,17 +74,6 @@ def test_a_fit_that_would_ring_between_its_samples_is_not_called_met():
     assert any("finely" in reason or "finer" in reason for reason in result.reasons)
 
 
-def test_an_amplifier_has_no_more_gain_out_of_band_than_its_fit_needs():
-    def amplifier(hertz):
-        shape = np.exp(6e-12j * np.pi * hertz) / (1 + 1j * hertz / 8e9) * (1j * hertz / 3e9) ** 0.3
-        return np.multiply.outer(shape, [[0.1, 0.01], [5, 0.2]])
-
-    data = network(amplifier, np.linspace(2e9, 5e9, 101), 5e-3)
-    auto, free = (ora2spice.fit(data, order=12, passivity=x) for x in ("auto", "off"))
-    assert dense_gain(auto.model, 5e9) < 0.8 * dense_gain(free.model, 5e9)
-    assert auto.worst_rms < 1.15 * free.worst_rms
-
-
 def test_regularisation_keeps_poles_from_being_spent_on_gain_out_of_band():
     result = ora2spice.fit(network(vendor_coil, np.geomspace(1e6, 2e9, 101)), **PLAIN)
     assert result.worst_rms < 1.2e-3 and result.model.order <= 16

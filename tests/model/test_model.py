@@ -113,6 +113,18 @@ def test_a_model_without_poles_comes_back(tmp_path):
     assert Model.load(tmp_path / "m.json") == model
 
 
+def test_format_version_4_opens_whole_and_comes_back_exactly(tmp_path):
+    model, third = (Model.load(SAVED / f"version-{version}.json") for version in (4, 3))
+    record = dataclasses.replace(third.provenance, stability="unconditionally stable")
+    assert dataclasses.replace(model, noise=None) == dataclasses.replace(third, provenance=record)
+    noise, at_dc = model.noise, np.array([[4, 0], [0.01, 0.07]])
+    assert (noise.band, noise.errors, noise.impossible) == ((1e8, 1e9), (0.1, 0.2), (1e8,))
+    assert noise.correlation([0])[0] == pytest.approx(at_dc @ at_dc.T)
+    model.save(tmp_path / "m.json")
+    assert Model.load(tmp_path / "m.json") == model
+    assert not dataclasses.replace(model, constant=2 * model.constant).provenance.stability
+
+
 def test_format_version_3_opens_whole_and_an_edit_voids_its_verdict():
     model, second = (Model.load(SAVED / f"version-{version}.json") for version in (3, 2))
     added = {"verdict": ("The model can be trusted from DC to 1 GHz.",), "conditions": ("Temp=25",)}
@@ -172,7 +184,7 @@ def test_format_version_1_opens_whole():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"format_version": 4}, "newer"),
+        ({"format_version": 5}, "newer"),
         ({"format_version": "1"}, "format_version"),
         ({"format": "other"}, "not an ora2spice model"),
         ({"poles": None}, "damaged"),

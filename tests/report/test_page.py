@@ -9,10 +9,12 @@ from selenium.webdriver import ActionChains
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
+from examples.make_data import transistor
 from ora2spice import (
     DelayedPart,
     Model,
     Provenance,
+    fit,
     verify,
     write_netlist,
 )
@@ -206,3 +208,17 @@ def test_an_error_strip_marks_the_peak_that_it_cuts_off(browser, tmp_path):
     [(hertz, _)] = curves(browser, "#loss .plot", "Off scale", "y2")
     assert hertz.tolist() == [2e9]
     assert text(browser, "#loss .textpoint").strip() == "6"  # the data is half of the model there
+
+
+def test_an_amplifier_s_page_draws_its_stability_and_noise_figure(browser, tmp_path):
+    data = transistor()
+    write_report(tmp_path / "r.html", fit=fit(data))
+    open_page(browser, tmp_path / "r.html")
+    ((_, gains),) = curves(browser, "#stability .plot", "Data")
+    assert np.array_equal(np.array(gains) > 1, data.stability < 1)
+    ((hertz, gains),) = curves(browser, "#stability .plot", "Model")
+    assert max(hertz) > 1e11 and np.array(gains)[np.array(hertz) > 4e9].max() <= 1 + 1e-6
+    sides = (curves(browser, "#noise-figure .plot", name)[0] for name in ("Data", "Model"))
+    (rows, wanted), model = sides
+    assert np.interp(rows, *model) == pytest.approx(wanted, abs=0.25)
+    assert wanted[0] == pytest.approx(10 * np.log10(data[4].nf(50)[0]), abs=1e-3)

@@ -31,6 +31,8 @@ _RECIPROCAL = 0.05
 _MOST_TURN, _FAINT = np.radians(45), 0.1
 # With this share of itself in quadrature, an entry that has one pole is within 3% of its DC value.
 _LEVEL = 0.25
+# Data that is printed with three decimals has more noise than this, and one with four has less.
+_NOISY = 1e-4
 # Data that starts above this share of its top frequency points nowhere in particular.
 _HIGHEST_START = 0.1
 # One draw of noise is all but never under this share of its RMS.
@@ -107,8 +109,9 @@ def _inferred(data: Baseline, caution: float) -> DcPoint | None:
     s, estimates = data.s[:count], []
     leans = bool(hertz[0] <= _HIGHEST_START * hertz[-1])
     if amplifier_gain(data.s) is not None:
-        # Its gain may go on rising below the band, or be cut off there, so nothing is held.
-        level = leans and _is_level(s[0])
+        # Its gain may go on rising below the band, or be cut off there, so nothing is held. A
+        # guess steadies a fit to noisy data; an exact fit would spend poles on its error.
+        level = leans and _is_level(s[0]) and data.noise.max() > _NOISY
         guess = wave_limit(hertz[:count] / hertz[0], s)
         return DcPoint(guess, np.zeros(guess.shape, bool), True, "inferred") if level else None
     if np.abs((s - s.mT).mean(axis=0)).max() < _RECIPROCAL:
