@@ -19,10 +19,13 @@ def integration_rule(model: Model, asked: str = "auto") -> str:
 
     Both err by (omega h)^2 / 12. The trapezoidal rule does so in frequency, which a long path
     turns into as many times that in S as it has radians. The exponential one does so as a loss
-    in S, which swamps the milliohms of a rail or a coil.
+    in S, which swamps the milliohms of a rail or a coil. It also mixes frequencies, which keeps
+    a model passive but need not keep an amplifier stable.
     """
     if asked != "auto":
         return asked
+    if model.provenance.stability:
+        return "trapezoidal"
     hertz = _band(model)
     s = model.response(hertz)
     if is_power_network(hertz, s, model.references) or hides_milliohms(hertz, s, model.references):

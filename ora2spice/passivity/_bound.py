@@ -18,9 +18,9 @@ _LEEWAY = 1.03
 # Above the band the bound stays up to the first multiple of the top frequency, so that a model has
 # room to turn, and is 1 from the second on.
 _HELD_UNTIL, _STABLE_FROM = 1.35, 1.5
-# Below the band the knots are at these shares of the lowest frequency. DC takes the first one's D,
-# since its own may be too far from the next to interpolate.
-_TOWARD_DC = 0.5 ** np.array([10, 8, 6, 4, 2, 1])
+# Toward DC, D changes with the root of the frequency. So a gap of over an octave gets knots at these
+# shares of its top.
+_OCTAVES = 0.5 ** np.r_[24:0:-2, 1]
 # A model's own D is taken at this share of the distance to its nearest pole.
 _STEP = 0.4
 
@@ -66,7 +66,7 @@ class GainBound:
     def suited_to(self, model: Model, band: tuple[float, float]) -> "GainBound":
         """Return the same b, with the D that suits this model outside a band in rad/s."""
         grid = axis_grid(model.poles, _STEP)[1:-1]
-        grid = np.r_[grid[0] * _TOWARD_DC, grid]
+        grid = np.r_[grid[0] * _OCTAVES, grid]
         omega = np.union1d(np.r_[0, self.omega], grid[(grid < band[0]) | (grid > band[1])])
         scales, outside = self.scaling(omega), (omega < band[0]) | (omega > band[1])
         seen = np.maximum(omega[outside], omega[1])
@@ -92,13 +92,24 @@ def stability_bound(hertz: Real, s: Complex, *, symmetric: bool = False) -> Gain
     if hertz[0] > 0 and gains[0] > 1:
         # A bias network opens or shorts the ports at DC, where feedback through a capacitance has
         # gone. A model that stayed as unstable as its lowest sample would run away from its bias.
-        below = s[0].real + 1j * _TOWARD_DC[:, None, None] * s[0].imag
         at_dc = np.clip(loop_gain(s[:1].real), 1, levels[0])
-        hertz, s = np.r_[0, _TOWARD_DC[1:] * hertz[0], hertz], np.concatenate([below, s])
-        levels = np.r_[at_dc, np.full(len(below) - 1, levels[0]), levels]
+        hertz, s, levels = np.r_[0, hertz], np.r_[s[:1].real, s], np.r_[at_dc, levels]
+    hertz, s, levels = _filled(hertz, s, levels)
     scales = np.ones(s.shape[:2]) if symmetric else least_gain_scales(s)
     return GainBound(
         2 * np.pi * np.r_[hertz, _HELD_UNTIL * hertz[-1], _STABLE_FROM * hertz[-1]],
         np.vstack([scales, scales[-1], scales[-1]]),
         np.r_[levels, levels[-1], 1.0],
+    )
+
+
+def _filled(hertz: Real, s: Complex, levels: Real) -> tuple[Real, Complex, Real]:
+    """Add knots in the wide gaps, with S on a straight line and the higher of the ends' levels."""
+    gap, octave = np.nonzero(hertz[1:, None] * _OCTAVES > hertz[:-1, None])
+    added = hertz[gap + 1] * _OCTAVES[octave]
+    shares = ((added - hertz[gap]) / np.diff(hertz)[gap])[:, None, None]
+    return (
+        np.insert(hertz, gap + 1, added),
+        np.insert(s, gap + 1, s[gap] + shares * (s[gap + 1] - s[gap]), axis=0),
+        np.insert(levels, gap + 1, np.maximum(levels[gap], levels[gap + 1])),
     )

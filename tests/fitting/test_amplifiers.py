@@ -65,6 +65,14 @@ def test_a_vendor_s_transistor_is_stable_with_few_poles(top):
     assert two_port_loop_gain(result.model.response([0]))[0] <= 1 + 1e-8  # or its bias runs away
 
 
+@pytest.mark.parametrize("lowest", [0, 1e5])
+def test_a_sweep_that_starts_far_below_its_step_is_followed(lowest):
+    hertz = np.linspace(lowest, 6e9, 61)
+    data = ora2spice.fit(transistor()).model.to_network(hertz)
+    result = ora2spice.fit(data)
+    assert relative_error(result) < 0.005 and (result.dc_error or 0) < 1e-6
+
+
 def test_the_cost_of_turning_stable_above_the_band_is_named():
     result = ora2spice.fit(transistor(), fmax=1e9, order=4)
     assert not result.tolerance_met and result.reasons[0].startswith("Keeping it stable")

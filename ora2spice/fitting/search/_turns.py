@@ -72,7 +72,9 @@ def _for_the_tolerance(first: Outcome, options: Options) -> Outcome:
         return first
     logger.info("search with even weights")
     even = replace(goal, weights=np.ones((len(goal.weights), 1, 1)), negligible=0.0)
-    sweep = _sweep(first.target.for_goal(even), options.max_order, options, first.sweep.stages)
+    sweep = _sweep(
+        first.target.for_goal(even), round(GROWTH * first.order), options, first.sweep.stages
+    )
     rival = _at_best_order(sweep, options)
     return rival if rival.candidate.accuracy.met else first
 
