@@ -47,36 +47,37 @@ def searched(target: Target, options: Options, stages: Stages) -> Outcome:
         softer = best.target.for_goal(replace(goal, weights=goal.weights**0.5))
         rival = _at_best_order(_sweep(softer, highest, options, stages), options)
         best = _better(best, rival, goal)
-    if target.is_amplifier and options.order is None and not best.candidate.accuracy.met:
-        costly = is_costly(best.candidate)
-        best = _with_fewer_poles(best) if costly else _for_the_tolerance(best, options)
+    if target.is_amplifier and options.order is None:
+        best = _with_fewer_poles(_evenly_weighted(best, options))
     pursuit = _pursued(best, options) if options.pursues_all else best
     # The tolerance was met, or missed, for the first search's reason.
     return replace(pursuit, stop=best.stop, pursuit="limit" if best.is_large else pursuit.pursuit)
 
 
-def _with_fewer_poles(first: Outcome) -> Outcome:
-    """An amplifier's order was chosen without the bound, for an accuracy which that takes away."""
-    sweep, enough = first.sweep, NOTABLE * first.candidate.accuracy.overall
-    for order in (x for x in sweep.orders if _AMPLIFIER_POLES <= x < first.order):
-        if sweep.fit(order).accuracy.overall < enough:
-            logger.info("search from order %d, which loses less to the bound", order)
-            return _better(recovered(sweep, order, first.stop, first.order), first)
-    return first
-
-
-def _for_the_tolerance(first: Outcome, options: Options) -> Outcome:
-    """Gain is weighed against its size. With even weights, quiet data may meet the tolerance."""
-    goal, data = first.target.goal, first.target.data
-    if not options.pursues_all or noise_floor(data.hertz, data.s).max() > data.tolerance:
+def _evenly_weighted(first: Outcome, options: Options) -> Outcome:
+    """Gain is weighed against its size. Without that, quiet data meets the tolerance sooner."""
+    goal, data, met = first.target.goal, first.target.data, first.candidate.accuracy.met
+    noisy = noise_floor(data.hertz, data.s).max() > data.tolerance
+    small = met and first.order <= _AMPLIFIER_POLES
+    if noisy or small or is_costly(first.candidate) or not options.pursues_all:
         return first
     logger.info("search with even weights")
     even = replace(goal, weights=np.ones((len(goal.weights), 1, 1)), negligible=0.0)
-    sweep = _sweep(
-        first.target.for_goal(even), round(GROWTH * first.order), options, first.sweep.stages
-    )
+    highest = first.order // 2 if met else round(GROWTH * first.order)
+    sweep = _sweep(first.target.for_goal(even), highest, options, first.sweep.stages)
     rival = _at_best_order(sweep, options)
     return rival if rival.candidate.accuracy.met else first
+
+
+def _with_fewer_poles(first: Outcome) -> Outcome:
+    """An amplifier's order was chosen without the bound, for an accuracy which that takes away."""
+    sweep, reached = first.sweep, first.candidate.accuracy
+    enough = max(NOTABLE * reached.overall, reached.goal.negligible)
+    for order in (x for x in sweep.orders if _AMPLIFIER_POLES <= x < first.order):
+        if not reached.met and sweep.fit(order).accuracy.overall < enough:
+            logger.info("search from order %d, which loses less to the bound", order)
+            return _better(recovered(sweep, order, first.stop, first.order), first)
+    return first
 
 
 def _stopped_early(first: Outcome) -> Outcome | None:
