@@ -20,7 +20,7 @@ import numpy as np
 from common import print_heading, print_row
 
 import ora2spice
-from ora2spice.equivalent import measure
+from ora2spice.preparation import measure
 from ora2spice.readers import as_network
 from tests.equivalent import parts
 

@@ -1,6 +1,6 @@
-"""Running means and maxima, and groups of joined ports.
+"""Running means, medians and maxima, and groups of joined ports.
 
-SciPy has all three, in packages that take longer to load than a small file takes to fit.
+SciPy has them all, in packages that take longer to load than a small file takes to fit.
 """
 
 from typing import Literal
@@ -18,6 +18,12 @@ def running_max(values: Real, width: int) -> Real:
 def running_mean(values: Complex, width: int, ends: Literal["edge", "wrap"] = "edge") -> Complex:
     """Return their mean. Beyond the ends the values stay as they are, or wrap round."""
     return _running(np.add, values, width, ends) / width
+
+
+def running_median(values: Real, width: int) -> Real:
+    """Return the median of an odd `width` of them."""
+    padded = np.pad(values, [(width // 2, width // 2)] + [(0, 0)] * (values.ndim - 1), "edge")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded, width, axis=0), axis=-1)
 
 
 def group_labels(linked: Mask) -> Indices:

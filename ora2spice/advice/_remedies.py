@@ -19,6 +19,8 @@ from ora2spice.specification import MOST_OFF, Verdict
 _MOST_PORTS, _MOST_ELEMENTS = 16, 3000
 # An error at the top of a band spreads over all of it. These shares of the samples are then kept.
 _CUTS = (0.85, 2 / 3)
+# A linear sweep may have most of its samples where a part has become a line.
+_DEEP_CUT = 0.2
 # A lower tolerance is tried at this share of the given one: 10 dB down.
 _TIGHTER = 0.3
 # So many samples are an end of the sweep.
@@ -94,7 +96,7 @@ def part_remedies(result: PartResult, options: PartOptions) -> Iterator[Remedy]:
 
 def narrower_bands(hertz: Real) -> Iterator[Remedy]:
     """Yield lower tops for data that gave no model at all."""
-    return _tops([hertz[int(share * len(hertz))] for share in _CUTS])
+    return _tops([hertz[int(share * len(hertz))] for share in (*_CUTS, _DEEP_CUT) if len(hertz)])
 
 
 def _without_ends(hertz: Real, odd: set[int]) -> Iterator[Remedy]:

@@ -1,19 +1,12 @@
-"""A part's data to a small circuit of positive R, L and C, and K.
+"""A part's measurement to a small circuit of positive R, L and C, and K.
 
-Read `_fit` first. `_mounting` finds the part in the data, `_frames` wires its branches, and `_tree`
-is one branch. `_search` grows them by `_moves` and `_least_squares`, and `_assembly` names the
+Read `_fit` first. `_frames` wires a part's branches, and `_tree` is one branch. `_search` grows them
+by `_moves` and `_least_squares`, `_resonances` looks between the samples, and `_assembly` names the
 elements.
 """
 
 from ora2spice.equivalent._dc import dc_fault
 from ora2spice.equivalent._elements import Element, EquivalentCircuit, Wiring
-from ora2spice.equivalent._figures import part_figures
-from ora2spice.equivalent._fit import (
-    PartOptions,
-    PartResult,
-    error_words,
-    fit_measurement,
-    part_words,
-)
-from ora2spice.equivalent._measurement import Measurement, PartMounting
-from ora2spice.equivalent._mounting import measure
+from ora2spice.equivalent._fit import fit_measurement
+from ora2spice.equivalent._result import PartOptions, PartResult
+from ora2spice.equivalent._words import error_words, part_words

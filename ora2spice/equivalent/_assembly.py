@@ -11,8 +11,8 @@ from ora2spice._arrays import Real
 from ora2spice.equivalent._dc import NEAR_DC
 from ora2spice.equivalent._elements import Element, EquivalentCircuit, Wiring
 from ora2spice.equivalent._least_squares import Groups, Objective, linearised
-from ora2spice.equivalent._measurement import Measurement
 from ora2spice.equivalent._tree import Group, Term, at_dc
+from ora2spice.preparation import Measurement
 
 # A value has the fewest digits, from three, that add under this share of the error allowed.
 _FEWEST_DIGITS, _ROUNDING = 3, 0.05
@@ -28,12 +28,16 @@ _ROLES = {
     "inductor": {"Lmain": "low", "Rdc": "dc", "Cpar": "band", "Rpar": "peak"},
     "resistor": {"Rmain": "low", "Lesl": "band", "Cpar": "band"},
 }
+# Which elements make the part's value, if not its inductors.
+_SCALED = {"capacitor": "C", "resonator": "C", "resistor": "R"}
 # By the data's number of ports: the pins, and each port's pair of them.
 _PINS: dict[int, tuple[tuple[str, ...], tuple[tuple[str, str], ...]]] = {
     1: (("p1", "p2"), (("p1", "p2"),)),
     2: (("p1", "r1", "p2", "r2"), (("p1", "r1"), ("p2", "r2"))),
     4: (("p1", "p2", "p3", "p4"), (("p1", "0"), ("p2", "0"), ("p3", "0"), ("p4", "0"))),
 }
+_TAPPED = ("p1", "tap", "p2")
+_TO_GROUND = {"Cox": "low", "Rsub": "band", "Csub": "band"}
 _CORE = {"Lmain": "dc", "Rcore": "peak", "Ccore": "band"}
 _WINDING, _ACROSS, _BETWEEN = {"Rdc": "dc", "Lleak": "band"}, {"Cpar": "low"}, {"Cww": "low"}
 
@@ -46,7 +50,7 @@ def assembled(
     weights = np.linalg.norm(linearised(objective, circuit, circuit.logarithms).jacobian, axis=1)
     slack = _ROUNDING * max(circuit.cost, 1) / np.maximum(weights, np.finfo(float).eps)
     if not measurement.windings:
-        roles = [_ROLES[kind]]
+        roles = [_ROLES[kind], *[_TO_GROUND] * (len(frame.branches) - 1)]
     else:
         copies = 2 // frame.branches[1].copies
         roles = [_CORE, *[_WINDING] * copies, *[_ACROSS] * copies, _BETWEEN]
@@ -58,6 +62,12 @@ def assembled(
     pins, ports = _PINS[len(references)]
     ends = [(pins[x[0]], pins[x[1]]) for x in measurement.windings if x[1:]] or ports
     drawings, couplings = [("p1", "p2", branches[0])], []
+    if measurement.form == "substrate":
+        pins, ports = ("p1", "p2"), (("p1", "0"), ("p2", "0"))
+        if frame.alike:
+            drawings = [(*x, _numbered(branches[0], k)) for k, x in enumerate(pairwise(_TAPPED), 1)]
+        paths = enumerate(zip(("p1", "p2", "tap"), branches[1:], strict=False), 1)
+        drawings += [(node, "0", _numbered(x, k)) for k, (node, x) in paths if x.members]
     if measurement.windings:
         windings, coupling = _windings(objective, circuit, branches, float(slack[:-1].min()))
         couplings = [Element("Kmain", "Lmain1", "Lmain2", coupling)]
@@ -78,9 +88,10 @@ def assembled(
         role = element.name.rstrip("0123456789")
         return order.index(role) if role in order else len(order)
 
-    return EquivalentCircuit(
-        pins, tuple(sorted(elements, key=place)), ports, references, tuple(drawings)
-    )
+    own = (x for _, end, wiring in drawings if end != "0" for x in wiring.elements())
+    scaled = tuple(x.name for x in own if x.kind == _SCALED.get(kind, "L"))
+    ordered = tuple(sorted(elements, key=place))
+    return EquivalentCircuit(pins, ordered, ports, references, tuple(drawings), scaled=scaled)
 
 
 def _leaves(
@@ -92,7 +103,7 @@ def _leaves(
     values, slopes = layout.evaluate(np.exp(logarithms), grid.monomials)
     owners = layout.owners[layout.leaves]
     shares = np.abs(slopes[layout.parents] * values[layout.leaves] / values[owners])
-    leaves, across = [], []
+    leaves, around = [], []
     for node, power, logarithm, allowed in zip(
         layout.leaves, layout.powers, logarithms, slack, strict=False
     ):
@@ -100,17 +111,24 @@ def _leaves(
         series_branch = objective.frame.branches[owner].in_series
         in_series = series_branch == (len(path) % 2 == 1)
         letter = "CRL"[1 + (power if in_series else -power)]
-        across.append(not in_series and (series_branch or len(path) == 1))
+        around.append(() if in_series else (owner, *path[:-1]))
         inverse = power < 0 or (power == 0 and not in_series)
         value = np.exp(-logarithm if inverse else logarithm)
         leaves.append(Element(letter, "", "", _rounded(value, allowed)))
     for owner, (branch, own) in enumerate(zip(objective.frame.branches, roles, strict=False)):
+        if not circuit.groups[owner]:
+            continue
         sizes = np.abs(values[owner, 1:]) * (1 if branch.in_series else -1)
         places = {"dc": [0], "low": [1], "dip": [1 + sizes.argmin()], "peak": [1 + sizes.argmax()]}
         for name, where in own.items():
             scores = shares[:, places.get(where, slice(1, None))].mean(axis=1)
+            if owner == 0 and objective.main and name[1:] == "main" and where == "low":
+                wanted = objective.main.coefficient**objective.main.power
+                scores = np.array([min(x.value / wanted, wanted / x.value) for x in leaves])
             eligible = (owners == owner) & [leaf.name == name[0] for leaf in leaves]
-            eligible &= np.array(across) | (where != "peak")
+            if where == "peak":  # It has to lie across the main element.
+                mains = [layout.paths[k] for k, x in zip(layout.leaves, leaves, strict=True) if "main" in x.name]
+                eligible &= [bool(x) and any(y[: len(x)] == x for y in mains) for x in around]
             best = int(np.argmax(scores * eligible))
             if eligible[best] and (where != "dc" or scores[best] > _LEADING):
                 leaves[best] = leaves[best]._replace(name=name)
@@ -166,8 +184,8 @@ def _windings(
 
 
 def _numbered(wiring: Wiring, winding: int) -> Wiring:
-    """Add the winding's number to the names that both windings have."""
-    both = ("Lmain", *_WINDING, *_ACROSS)
+    """Add the number of a winding or a pin to the names that both of them have."""
+    both = (*_ROLES["inductor"], *_WINDING, *_TO_GROUND)
     members = (
         _numbered(x, winding)
         if isinstance(x, Wiring)

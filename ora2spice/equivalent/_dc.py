@@ -10,9 +10,9 @@ import skrf
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import quantity, read_quantity
 from ora2spice.equivalent._frames import DcState
-from ora2spice.equivalent._measurement import Measurement
 from ora2spice.errors import OptionError
 from ora2spice.fitting import settled_dc
+from ora2spice.preparation import Measurement
 
 Origin = Literal["known", "inferred", "assumed"]
 
@@ -78,7 +78,7 @@ def find_dc(measurement: Measurement, stated: Dc | None) -> Dc:
             return Dc(stated.state, (stated.ohms * count)[:count])
     if not measurement.windings:
         own = [measurement.matrix(network.s)[:, 0, 0]]
-    elif measurement.frame.alike:  # Like windings show it in the differential mode.
+    elif measurement.form == "choke":  # Like windings show it in the differential mode.
         own = [measurement.judged(network.s)[1] / 2] * 2
     else:
         own = list(np.einsum("kii->ik", measurement.matrix(network.s)))

@@ -42,13 +42,14 @@ class EquivalentCircuit:
     """A part as positive R, L and C, and K. `write_netlist` takes one.
 
     Attributes:
-        pins: Two, or four for windings.
+        pins: Two, or four for windings. A substrate is node "0".
         elements: The main ones first.
         ports: The (plus, minus) pins of each port of `response`; "0" is ground.
         references: Those ports', in ohm.
         drawings: (first pin, second pin, what is between them), for a schematic.
         source: The data's name.
         facts: (label, text) for the netlist's header.
+        scaled: The names of the elements that together make its capacitance or its inductance.
     """
 
     pins: tuple[str, ...]
@@ -58,11 +59,12 @@ class EquivalentCircuit:
     drawings: tuple[tuple[str, str, Wiring], ...]
     source: str = ""
     facts: tuple[tuple[str, str], ...] = ()
+    scaled: tuple[str, ...] = ()
 
     def response(self, hertz: ArrayLike) -> Complex:
         """Return S, (frequencies, ports, ports), with each port's minus pin on ground.
 
-        Two terminals are one port. It is found from the elements as they are written, with a
+        Two terminals are one port, or on a substrate two. It is found from the elements as they are written, with a
         current for each of them, which keeps milliohms beside megohms exact.
         """
         hertz = real_frequencies(hertz).ravel()

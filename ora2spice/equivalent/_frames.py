@@ -14,10 +14,9 @@ import numpy as np
 from ora2spice._arrays import Complex
 from ora2spice.equivalent._tree import Group, Term, depths, is_regular, sum_at_dc, terms
 from ora2spice.measures import (
-    CHOKE_MEASURES,
-    TRANSFORMER_MEASURES,
     choke_impedances,
     transformer_impedances,
+    used_impedances,
 )
 
 # The impedances (judged, frequencies); their derivatives by each branch's sum (branches, judged,
@@ -27,6 +26,7 @@ DcState = Literal["conducts", "blocks", "free"]
 
 # Foster's forms, which vendors use, nest no deeper: series cells, in parallel, in a chain.
 _DEEPEST = 3
+_IN_USE = np.array([[1], [1], [1], [0]])
 
 
 class Branch(NamedTuple):
@@ -64,18 +64,16 @@ class Frame:
 
     Attributes:
         respond: From the branches' sums, (branches, frequencies), and the turns ratio.
-        judged: From an impedance matrix, (frequencies, n, n), to the same impedances.
-        names: What those are called.
+        judged: From the matrix of its terminals or windings alone, (frequencies, n, n), to the same.
     """
 
     branches: tuple[Branch, ...]
     respond: Callable[[Complex, float], Response]
     judged: Callable[[Complex], Complex]
-    names: tuple[str, ...]
 
     @property
     def alike(self) -> bool:
-        """Whether it is two like windings, whose branches stand in the netlist twice."""
+        """Whether it is two like windings or halves, whose branches stand in the netlist twice."""
         return any(branch.copies > 1 for branch in self.branches)
 
     def size(self, groups: tuple[Group, ...]) -> int:
@@ -89,7 +87,7 @@ class Frame:
 
         The first winding's can only where nothing lies across the core, and like ones stay alike.
         """
-        if len(groups) == 1:
+        if self.branches[0].rule != "core":
             return []
         bare, alike = len(groups[0]) == 1, self.alike
         pairs = ((groups[1], bare), (groups[1 if alike else 2], bare or not alike))
@@ -101,27 +99,53 @@ class Frame:
 
 def two_terminal(rule: DcState) -> Frame:
     """Return the frame of a single impedance."""
-    return Frame((Branch(rule),), _single, _only_entry, ("Z",))
+    return Frame((Branch(rule),), _single, lambda z: z[:, 0].T)
+
+
+def substrate(rule: DcState, sections: int) -> Frame:
+    """Return a branch between the pins, one from each to ground, and any from between two halves.
+
+    Beside the impedances in use, it follows that of both pins together, which tells the paths.
+    """
+    branches = (Branch(rule, sections), *[Branch("stray")] * (1 + sections))
+    return Frame(branches, _pi if sections == 1 else _two_sections, lambda z: z[:, 0].T * _IN_USE)
 
 
 def choke() -> Frame:
     """Return two like windings: a core, a branch in series with each, and one across each."""
     branches = (Branch("core"), Branch("conducts", 2), Branch("stray", 2))
-    return Frame(branches, _choke, choke_impedances, CHOKE_MEASURES)
+    return Frame(branches, _choke, choke_impedances)
 
 
 def transformer(*, between: bool) -> Frame:
     """Return a core, a branch in series with each winding, one across each, and one `between`."""
     branches = (Branch("core"), *[Branch("conducts")] * 2, *[Branch("stray")] * (2 + between))
-    return Frame(branches, _transformer, transformer_impedances, TRANSFORMER_MEASURES)
+    return Frame(branches, _transformer, transformer_impedances)
 
 
 def _single(sums: Complex, ratio: float) -> Response:
     return sums, np.ones((1, *sums.shape)), None
 
 
-def _only_entry(z: Complex) -> Complex:
-    return z[:, 0].T
+def _pi(sums: Complex, ratio: float) -> Response:
+    branch, first, second = sums
+    paths = first + second
+    ohms = np.vstack([used_impedances(1 / branch, first, second), 1 / paths])
+    # The voltage across each branch, as a share of that at the terminals.
+    one, share = np.ones(len(branch)), second / paths
+    shares = [[one, one, one, 0 * one], [one, 0 * one, share, one], [0 * one, one, 1 - share, one]]
+    squares = (ohms * np.array(shares)) ** 2
+    return ohms, np.array([squares[0] / branch**2, *-squares[1:]]), None
+
+
+def _two_sections(sums: Complex, ratio: float) -> Response:
+    """The two halves and the path between them are a star, which becomes a delta."""
+    half, middle = sums[0], sums[3]
+    total = 2 + half * middle
+    ohms, (by_branch, *by_paths), _ = _pi(np.array([half * total, *(sums[1:3] + middle / total)]), ratio)
+    by_both = sum(by_paths) / total**2
+    by_half = by_branch * (2 * total - 2) - by_both * middle**2
+    return ohms, np.array([by_half, *by_paths, by_branch * half**2 + 2 * by_both]), None
 
 
 def _choke(sums: Complex, ratio: float) -> Response:

@@ -11,6 +11,7 @@ from ora2spice.equivalent._frames import Frame
 from ora2spice.equivalent._tree import (
     Group,
     Layout,
+    Term,
     depths,
     lay_out,
     sharers,
@@ -43,6 +44,8 @@ class Objective:
             phase. With them, a Euclidean norm of 1 is the error that is allowed.
         room: (judged, below): The first samples may lie below the data's band, and be bounds. A
             magnitude's logarithm may exceed theirs by this much at no cost.
+        main: The element in series that the part's data sheet would give, if any.
+        noisy: The share of the allowed squared error that is the data's own.
     """
 
     frame: Frame
@@ -50,6 +53,8 @@ class Objective:
     ohms: Complex
     weights: Real
     room: Real
+    main: Term | None
+    noisy: float
 
     @property
     def below(self) -> int:

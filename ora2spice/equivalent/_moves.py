@@ -36,7 +36,8 @@ def grown(objective: Objective, circuit: Groups, at: Linearisation, each: int) -
     sites = slopes[:, None] * at.by_branch[np.r_[layout.owners, whole].astype(int)]
     cells = _cells(objective, at.residual)
     shapes = np.array([_shape(cell, objective.monomials) for cell in cells])
-    amounts, gains, adjustments = _projected(objective, at, sites, shapes)
+    amounts, curvatures, adjustments = _projected(objective, at, sites, shapes)
+    gains = np.where(amounts > 0, amounts**2 * curvatures, 0)
 
     def candidates(chosen: list[int]) -> Iterator[Groups]:
         """One for each site, so that they differ."""
@@ -61,6 +62,22 @@ def grown(objective: Objective, circuit: Groups, at: Linearisation, each: int) -
         families.setdefault(tuple(x.power for x in terms((cell,))), []).append(index)
     for family, chosen in families.items():
         yield from islice(candidates(chosen), each if len(family) > 1 else 1 + each // 2)
+
+
+def lossier(
+    objective: Objective, circuit: Groups, at: Linearisation, slack: float
+) -> Iterator[Groups]:
+    """Yield the circuit with as much more loss at each node as adds `slack` to its squared cost."""
+    layout = circuit.layout
+    sites = at.slopes[:, None] * at.by_branch[layout.owners]
+    amounts, curvatures, adjustments = _projected(objective, at, sites, objective.monomials[1:2])
+    for site, (owner, *path) in enumerate(layout.paths):
+        if curvatures[site, 0] > 0:
+            amount = max(amounts[site, 0], 0) + np.sqrt(slack / curvatures[site, 0])
+            base = _moved(circuit, amount * adjustments[site, :, 0])
+            group = inserted(base.groups[owner], tuple(path), Term(0, float(amount)))
+            if objective.frame.branches[owner].allows(group):
+                yield _with_group(base, owner, group)
 
 
 def pruned(
@@ -119,8 +136,8 @@ def _projected(
     A cell changes log Z by its amount times its shape times the site's (judged, frequencies).
 
     Returns:
-        (sites, shapes) amounts; the same for the falls in the squared cost, zero where the amount
-        would be negative; and (sites, logarithms, shapes) changes of the others for a unit amount.
+        (sites, shapes) amounts; the same for the squared cost of missing those by a unit; and
+        (sites, logarithms, shapes) changes of the others for a unit amount.
     """
     on_size, on_phase = np.moveaxis(objective.weights, -1, 0)
     rows = np.vstack([at.jacobian, at.residual]) * objective.weights.ravel()
@@ -136,7 +153,7 @@ def _projected(
     squares += (products[:, :-1] * adjustments).sum(axis=1)
     descents = -products[:, -1] - (at.jacobian @ at.residual) @ adjustments
     amounts = np.where(squares > 0, descents / squares, 0)
-    return amounts, np.where(amounts > 0, amounts * descents, 0), adjustments
+    return amounts, squares, adjustments
 
 
 def _inverse_normal(at: Linearisation) -> Real:

@@ -1,6 +1,7 @@
 """The best circuit of each size, by growing and pruning, and the choice among them."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,7 @@ from ora2spice.equivalent._least_squares import (
     reaches_dc,
 )
 from ora2spice.equivalent._moves import grown, pruned
+from ora2spice.equivalent._tree import alike_terms
 
 # The search sees this many samples, and only its results see them all.
 _SAMPLES = 160
@@ -31,6 +33,12 @@ _MOST_WORK = 9000
 # An element has to divide the cost by the first factor, or within the tolerance by the second,
 # which only one that is truly there does.
 _WORTH, _WORTH_WITHIN = 1.03, 3.0
+# Put at the best of many places, it also has to gain what so many samples' noise would by chance.
+_CHANCE = 10.0
+# A main value may be this share from the part's. Each further such share counts as an element.
+_PLATEAU = 0.04
+# An element that resonates with the main one below the band counts as so many.
+_UNSEEN = 10
 # Meeting the tolerance is worth so many elements. One that lies a group deeper, and so is harder
 # to read, counts this much more.
 _MEETING, _INTRICACY = 2.0, 0.3
@@ -44,7 +52,8 @@ _SAME = 0.01
 def best_circuit(objective: Objective, starts: Iterable[Groups], most: int) -> Groups:
     """Return the circuit of at most `most` elements whose every element is worth its place."""
     coarse = objective.sampled(_telling_samples(objective))
-    table, expanded = _Table(coarse, max(most, _LEAST_REACH)), set[Groups]()
+    by_chance = np.exp(_CHANCE * objective.noisy / (2 * np.count_nonzero(coarse.weights)))
+    table, expanded = _Table(coarse, max(most, _LEAST_REACH), max(_WORTH, by_chance)), set[Groups]()
     with np.errstate(all="ignore"):
         table.offer(starts)
         first, before = True, -1
@@ -66,7 +75,17 @@ def best_circuit(objective: Objective, starts: Iterable[Groups], most: int) -> G
             first = False
         allowed = [x for x in table.leaders() if objective.frame.size(x.groups) <= most]
         finals = [polished(objective, x, _MORE_STEPS)[0] for x in allowed[:_LOOK_AHEAD]]
-    return min(finals, key=table.price)
+        return _without_spares(objective, min(finals, key=table.price), table.price)
+
+
+def _without_spares(
+    objective: Objective, circuit: Groups, price: Callable[[Groups], float]
+) -> Groups:
+    """Prune for as long as that pays: the search may have ended before it came to that."""
+    fewer = pruned(objective, circuit, linearised(objective, circuit, circuit.logarithms), _PRUNINGS)
+    trials = (polished(objective, x, _MORE_STEPS)[0] for x in fewer)
+    best = min([circuit, *(x for x in trials if reaches_dc(objective, x))], key=price)
+    return best if best is circuit else _without_spares(objective, best, price)
 
 
 @dataclass
@@ -75,14 +94,32 @@ class _Table:
 
     objective: Objective
     most: int
+    worth: float
     kept: dict[int, list[Groups]] = field(default_factory=dict)
     work: int = 0
 
     def price(self, circuit: Groups) -> float:
         """Return its size and its cost together, in elements."""
         level = np.log(max(circuit.cost, EXACT))
-        error = _MEETING + level / np.log(_WORTH) if level > 0 else level / np.log(_WORTH_WITHIN)
-        return self.objective.frame.size(circuit.groups) + _INTRICACY * circuit.intricacy + error
+        error = (
+            _MEETING + level / np.log(self.worth) if level > 0 else level / np.log(_WORTH_WITHIN)
+        )
+        return self.objective.frame.size(circuit.groups) + self._oddity(circuit) + error
+
+    def _oddity(self, circuit: Groups) -> float:
+        """Return in elements how hard it is to read, and how far from what the part is made of."""
+        main, oddity = self.objective.main, _INTRICACY * circuit.intricacy
+        if main is None:
+            return oddity
+        own, lowest = list(alike_terms(circuit.groups[0])), self.objective.hertz[self.objective.below]
+        ratios = (x.coefficient / main.coefficient for x in own if x.power == main.power)
+        apart = min([1, *(abs(math.log(ratio)) for ratio in ratios)])
+        square = (2 * np.pi * lowest) ** (2 * main.power) * main.coefficient
+        unseen = sum(x.power == -main.power and (square / x.coefficient) ** main.power > 1 for x in own)
+        return oddity + max(apart / _PLATEAU - 1, 0) + _UNSEEN * unseen
+
+    def _rank(self, circuit: Groups) -> float:
+        return max(circuit.cost, EXACT) * self.worth ** self._oddity(circuit)
 
     def leaders(self) -> list[Groups]:
         return sorted((rivals[0] for rivals in self.kept.values()), key=self.price)
@@ -94,25 +131,22 @@ class _Table:
                 continue
             rivals, room = self.kept.get(size, []), _breadth(size)
             smaller = [own[0] for count, own in self.kept.items() if count < size]
-            bar = min(map(_rank, [*smaller, *rivals[room - 1 :]]), default=np.inf)
+            bar = min(map(self._rank, [*smaller, *rivals[room - 1 :]]), default=np.inf)
             circuit, steps = polished(self.objective, start, _TRIAL_STEPS)
-            if steps > _TRIAL_STEPS and _rank(circuit) < _PROMISING * bar:
+            if steps > _TRIAL_STEPS and self._rank(circuit) < _PROMISING * bar:
                 circuit, more = polished(self.objective, circuit, _MORE_STEPS)
                 steps += more
             self.work += steps * len(self.objective.ohms)
             twins = [x for x in rivals if abs(circuit.cost - x.cost) <= _SAME * x.cost + EXACT]
-            better = _rank(circuit) < bar and all(circuit.intricacy < x.intricacy for x in twins)
+            plainest = all(self._oddity(circuit) < self._oddity(x) - _SAME for x in twins)
+            better = self._rank(circuit) < bar and plainest
             if better and reaches_dc(self.objective, circuit):
                 others = [x for x in rivals if x not in twins]
-                self.kept[size] = sorted([*others, circuit], key=_rank)[:room]
+                self.kept[size] = sorted([*others, circuit], key=self._rank)[:room]
 
 
 def _breadth(size: int) -> int:
     return _SMALL_BREADTH if size <= _SMALL else _BREADTH
-
-
-def _rank(circuit: Groups) -> float:
-    return max(circuit.cost, EXACT) * _WORTH ** (_INTRICACY * circuit.intricacy)
 
 
 def _telling_samples(objective: Objective) -> Indices:
@@ -120,11 +154,12 @@ def _telling_samples(objective: Objective) -> Indices:
     count = len(objective.hertz)
     if count <= _SAMPLES:
         return np.arange(count)
-    trust = objective.weights[:, :, 0] / np.median(objective.weights[:, :, 0])
+    trust = objective.weights[:, :, 0]
+    trust = trust / np.median(trust[trust > 0])
     trust = np.minimum(trust[:, 1:], trust[:, :-1]).clip(0, 1)
     lengths = (
         np.abs(np.log(objective.ohms[:, 1:] / objective.ohms[:, :-1])).clip(0, 1) * trust
     ).sum(axis=0)
-    along = np.r_[0, np.cumsum(lengths + lengths.mean() + np.finfo(float).eps)]
+    along = np.r_[0, np.cumsum(lengths + lengths.mean() * trust.any(axis=0) + np.finfo(float).eps)]
     places = np.searchsorted(along, np.linspace(0, along[-1], _SAMPLES)).clip(0, count - 1)
     return np.union1d(places, np.arange(objective.below + 1))

@@ -83,6 +83,12 @@ def _leading(group: Group) -> tuple[Term, list[float]]:
     return Term(power, total), [x * term.coefficient / total for term, own in parts for x in own]
 
 
+def alike_terms(group: Group) -> Iterator[Term]:
+    """Yield the elements as members of the group's own kind: for a series one, as impedances."""
+    for member in group:
+        yield from [member] if isinstance(member, Term) else (x.dual() for x in alike_terms(member))
+
+
 def is_regular(group: Group) -> bool:
     """Tell that there is no loop of inductors and no node between capacitors.
 

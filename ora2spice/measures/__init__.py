@@ -9,6 +9,7 @@ from ora2spice.measures._baseline import (
     Baseline,
     null_depths,
 )
+from ora2spice.measures._data_sheet import substrate_sheet, terminal_sheet, winding_sheet
 from ora2spice.measures._errors import decibels_apart, entry_errors, place_of
 from ora2spice.measures._impedance import (
     LOADS,
@@ -52,6 +53,14 @@ from ora2spice.measures._stimulus import (
     supported_sigma,
     unit_pulse,
     unit_step,
+)
+from ora2spice.measures._substrate import (
+    SUBSTRATE_MEASURES,
+    before_resonance,
+    ground_paths,
+    peak_quality,
+    substrate_impedances,
+    used_impedances,
 )
 from ora2spice.measures._through import by_transfer
 from ora2spice.measures._transform import (

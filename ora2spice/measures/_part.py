@@ -15,8 +15,12 @@ Mounting = Literal["series", "shunt", "one-port"]
 STRAY_SHARE = 0.1
 # Pads and leads may take over in the rest of the band.
 _LUMPED_SHARE = 1 / 3
-# L and C are read this far under the resonance, which changes them by 1% there.
+# Q is read this far under the resonance, which changes L and C by 1% there.
 _BELOW_RESONANCE = 0.1
+# Those are read at the lowest sample with this Q, whose next two are within this share of it.
+_CLEAR, _STEADY = 5.0, 0.02
+# A bead is sold by its impedance at this frequency, where over this share of that is resistance.
+_BEAD_HERTZ, _BEAD_LOSS = 1e8, 0.3
 # Well under its resonance, the branch of such a part outweighs its strays by this factor.
 _OUTWEIGHS = 3.0
 # Probes that add this share to an impedance would be noticed.
@@ -57,8 +61,13 @@ def mounting_shares(s: Complex, uncertainty: float) -> Real:
     )
 
 
-def starts_as_series_part(hertz: Real, s: Complex, references: Real) -> bool:
-    """Recognise a coil or a capacitor that is swept so far that strays fill most of the band."""
+def starts_as_series_part(
+    hertz: Real, s: Complex, references: Real, *, on_substrate: bool = False
+) -> bool:
+    """Recognise a coil or a capacitor that is swept so far that strays fill most of the band.
+
+    It has to be unlike a line, unless its paths to ground show it to be `on_substrate`.
+    """
     low = s[(hertz > 0) & (hertz <= _BELOW_RESONANCE * hertz[-1])]
     if len(references) != 2 or not len(low):
         return False
@@ -66,7 +75,7 @@ def starts_as_series_part(hertz: Real, s: Complex, references: Real) -> bool:
     # A line's series reactance and shunt susceptance are alike, in units of its reference.
     with np.errstate(invalid="ignore"):  # a wire has none of either
         unlike = np.abs(along.imag * across) > _OUTWEIGHS * references.prod()
-    return bool(np.all(unlike & (np.abs(across) > _OUTWEIGHS * np.abs(along))))
+    return bool(np.all((unlike | on_substrate) & (np.abs(across) > _OUTWEIGHS * np.abs(along))))
 
 
 def is_reactance(reflection: Complex) -> bool:
@@ -100,7 +109,7 @@ def read_part(
     model = None if response is None else connected(response[above])
     if not np.isfinite(data).all() or np.all(np.abs(data.imag) < STRAY_SHARE * data.real):
         return None
-    resonance, capacitive = _resonance(hertz, data), bool(data[:3].imag.sum() < 0)
+    resonance, capacitive = first_resonance(hertz, data), bool(data[:3].imag.sum() < 0)
 
     def figure(name: str, unit: str, near: float, values: Real, others: Real | None) -> Figure:
         at = np.abs(hertz - near).argmin()
@@ -115,21 +124,25 @@ def read_part(
     if (data.imag[np.abs(hertz - low).argmin()] < 0) != capacitive:  # a coarse sweep may hide it
         low = hertz[0]
     narrow = resonance is not None and hertz[-1] < _NARROW * hertz[0]
-    figures = []
+    figures, level = [], _plateau(hertz, data, low)
     if capacitive and not narrow:
-        figures.append(figure("C", "F", low, *both(lambda z: -1 / (omega * z.imag))))
+        figures.append(figure("C", "F", level, *both(lambda z: -1 / (omega * z.imag))))
     if capacitive or narrow:
         figures.append(figure("ESR", "ohm", resonance or low, *both(np.real)))
     else:
-        figures.append(figure("L", "H", low, *both(lambda z: z.imag / omega)))
+        figures.append(figure("L", "H", level, *both(lambda z: z.imag / omega)))
         figures.append(figure("Q", "", low, *both(lambda z: z.imag / z.real)))
+        at = np.abs(hertz - _BEAD_HERTZ).argmin()
+        if hertz[0] <= _BEAD_HERTZ <= hertz[-1] and data[at].real > _BEAD_LOSS * abs(data[at]):
+            sizes = (_size_at(_BEAD_HERTZ, hertz, z) for z in (data, model))
+            figures.append(Figure("|Z|", "ohm", _BEAD_HERTZ, *sizes))
     if resonance is not None:
-        other = None if model is None else _resonance(hertz, model)
+        other = None if model is None else first_resonance(hertz, model)
         figures.append(Figure("Resonance", "Hz", None, resonance, other))
     if probed and capacitive:
         own = alone(baseline.s[above])
         others = None if response is None else alone(response[above]).real
-        near = _resonance(hertz, own) or low
+        near = first_resonance(hertz, own) or low
         figures.append(figure("ESR without probes", "ohm", near, own.real, others))
     ends = (None if above[0] else baseline.s[0].real, at_dc)
     ohms = [None if s is None else _resistance(connected(s[None]), references) for s in ends]
@@ -162,6 +175,22 @@ def part_impedance(s: Complex, references: Real, mounting: Mounting) -> Complex:
         return ohms * passed / np.linalg.det(np.eye(2) - s)
 
 
+def _plateau(hertz: Real, z: Complex, highest: float) -> float:
+    """Return the lowest frequency, up to the `highest`, at which L or C stands clear and steady."""
+    with np.errstate(all="ignore"):
+        values = np.log(np.abs(z.imag)) - np.sign(z.imag) * np.log(hertz)
+        clear = np.minimum(np.abs(z.imag / z.real), _CLEAR)
+    steps = np.abs(np.diff(values)) < _STEADY
+    steady = np.r_[steps[:-1] & steps[1:], False, False] & (hertz <= highest)
+    return float(hertz[np.argmax(np.where(steady, clear, -1))]) if steady.any() else highest
+
+
+def _size_at(wanted: float, hertz: Real, z: Complex | None) -> float | None:
+    if z is None:
+        return None
+    return float(np.exp(np.interp(np.log(wanted), np.log(hertz), np.log(np.abs(z)))))
+
+
 def _at_first_port(s: Complex, references: Real) -> Complex:
     """Return the impedance of a two-port's first port, with its second left open."""
     with np.errstate(all="ignore"):
@@ -184,7 +213,7 @@ def _resistance(impedance: Complex, references: Real) -> float:
     return ohms if ohms < OPEN_REFERENCES * references.min() else np.inf
 
 
-def _resonance(hertz: Real, z: Complex) -> float | None:
+def first_resonance(hertz: Real, z: Complex) -> float | None:
     """Return where the reactance first changes its sign for good: noise alone does not."""
     sine = np.sin(np.angle(z)) * np.sign(z[:3].imag.sum())
     beyond = np.flatnonzero(np.convolve(sine < 0, np.ones(3), "valid") == 3)

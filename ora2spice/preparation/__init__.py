@@ -1,5 +1,7 @@
-"""From a file to the network that its user has: ports closed, loaded, paired and extended."""
+"""From a file to what its user has: a network with its ports closed and loaded, or one part."""
 
 from ora2spice.preparation._attachments import Attachments, read_attachments
+from ora2spice.preparation._measurement import Measurement, PartMounting
+from ora2spice.preparation._mounting import measure, not_a_part
 from ora2spice.preparation._planes import Extensions, read_extensions
 from ora2spice.preparation._prepare import PairChoice, Setup, prepare

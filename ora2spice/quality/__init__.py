@@ -11,6 +11,11 @@ from ora2spice.quality._baseline import (
 from ora2spice.quality._causality import noncausal_error, precursors
 from ora2spice.quality._check import diagnose, diagnose_subject, undersampling
 from ora2spice.quality._findings import FEWEST_TO_MODEL
+from ora2spice.quality._impedance_errors import (
+    ImpedanceErrors,
+    faulty_resistances,
+    impedance_errors,
+)
 from ora2spice.quality._kind import (
     Kind,
     Usage,

@@ -1,13 +1,13 @@
 """A few samples that stand apart from the rest: glitches, or a solver's poor lowest points."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ora2spice._arrays import Complex, Indices, Real
-from ora2spice._neighbours import running_max
+from ora2spice._neighbours import running_max, running_median
 
 # More samples in a row than this are a feature, and more such places a coarse sweep.
 _MOST = 3
@@ -67,15 +67,10 @@ def _steps(hertz: Real, values: Complex) -> list[Real]:
 def _without_slope(hertz: Real, values: Complex) -> Real:
     """Return each step less the local slope, but no less than what the curvature there leaves."""
     steps, widths = np.diff(values, axis=0), np.diff(hertz)[:, None]
-    slopes = _running_median(steps.real / widths) + 1j * _running_median(steps.imag / widths)
+    median = partial(running_median, width=2 * _MOST + 3)  # odd samples spoil under half of those
+    slopes = median(steps.real / widths) + 1j * median(steps.imag / widths)
     bends = np.abs(np.diff(steps / widths, axis=0, prepend=slopes[:1])) * widths
-    return np.maximum(np.abs(steps - slopes * widths), _running_median(bends))
-
-
-def _running_median(values: Real) -> Real:
-    reach = _MOST + 1  # odd samples spoil fewer steps than that
-    padded = np.pad(values, [(reach, reach), (0, 0)], "edge")
-    return np.median(sliding_window_view(padded, 2 * reach + 1, axis=0), axis=2)
+    return np.maximum(np.abs(steps - slopes * widths), median(bends))
 
 
 def _jumps(steps: Real, length: int) -> Real:

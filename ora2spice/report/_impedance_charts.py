@@ -8,8 +8,8 @@ import numpy as np
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import quantity
-from ora2spice.equivalent import Measurement
 from ora2spice.measures import LOADS, OPEN, Part, impedance_matrix, part_impedance, port_impedances
+from ora2spice.preparation import Measurement
 from ora2spice.report._chart import OHM, Axis, Chart
 from ora2spice.report._curves import MOST_VIEWS, Curves, Traces, percentage
 
@@ -63,7 +63,7 @@ def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) 
     frequency, error = sweep.axis(log=part.kind != "resonator"), sweep.error_axis("Error", "%")
     charts = []
     for key, title, caption, y, curves in contents:
-        shown = zip(measurement.frame.names, np.where(curves > 0, curves, np.nan), strict=True)
+        shown = zip(measurement.names, np.where(curves > 0, curves, np.nan), strict=True)
         views = {name: sweep.compared(list(pair), percentage) for name, pair in shown}
         charts.append(Chart(key, title, caption, frequency, y, views, error=error))
     return charts

@@ -9,10 +9,10 @@ import jinja2
 from ora2spice._files import StrPath, atomic_text
 from ora2spice._templates import template_folder
 from ora2spice._version import __version__
-from ora2spice.equivalent import measure
 from ora2spice.fitting import FitResult
 from ora2spice.measures import Part, figure_words
 from ora2spice.networks import Subject, origin_of
+from ora2spice.preparation import measure
 from ora2spice.quality import Diagnosis, Kind
 from ora2spice.report._amplifier_charts import noise_charts, stability_chart
 from ora2spice.report._chart import Chart
@@ -59,7 +59,10 @@ def write_report(
     sweep = sweep_of(subject, response, label, power=power)
     part = sweep.part
     if verification and verification.kind == "part" and part:
-        measurement = measure(network, title, "windings" if network.nports > 1 else "reflect")
+        wound = verification.verdict.kind == "windings"
+        on_substrate = network.nports > 1 and not wound
+        mounting = "windings" if wound else None if on_substrate else "reflect"
+        measurement = measure(network, title, mounting, substrate=on_substrate)  # type: ignore[arg-type]
         lead = judged_charts(measurement, verification.simulated, label, part)
     else:
         lead = lead_charts(sweep, _kind(subject), power=power, target=target_impedance)

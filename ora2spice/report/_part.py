@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ora2spice._files import StrPath
 from ora2spice._words import counted, error_percent, percent
-from ora2spice.equivalent import Measurement, PartResult, error_words, part_words
+from ora2spice.equivalent import PartResult, error_words, part_words
 from ora2spice.measures import part_line, part_rows
+from ora2spice.preparation import Measurement
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._page import render_page

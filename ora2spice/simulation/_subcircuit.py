@@ -38,6 +38,12 @@ class Subcircuit:
     ports: int
     pins: PinLayout
 
+    @property
+    def body(self) -> str:
+        """Its own lines, without those of the file's other subcircuits."""
+        own = re.search(rf"(?ims)^\s*\.subckt\s+{re.escape(self.name)}\s.*?^\s*\.ends", self.text)
+        return own[0] if own else self.text
+
     def shortest_delay(self) -> float:
         """Return the least delay that a T line gives as a number, in seconds; else infinity."""
         delays = (read_quantity(text.lower(), "s") for text in _LINE_DELAY.findall(self.text))

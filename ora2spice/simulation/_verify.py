@@ -8,7 +8,6 @@ import numpy as np
 import skrf
 
 from ora2spice._files import StrPath, guard_outputs, keeping_inputs
-from ora2spice.equivalent import PartMounting, measure
 from ora2spice.errors import OptionError
 from ora2spice.fitting import dc_point
 from ora2spice.measures import entry_errors, place_of, read_part, supported_sigma
@@ -18,7 +17,9 @@ from ora2spice.preparation import (
     Attachments,
     Extensions,
     PairChoice,
+    PartMounting,
     Setup,
+    measure,
     prepare,
     read_attachments,
 )
@@ -38,7 +39,7 @@ from ora2spice.simulation._engines import Engine, kept_files, open_simulator, un
 from ora2spice.simulation._experiments import power_experiment, signal_experiments, step_travel
 from ora2spice.simulation._limits import check_limits
 from ora2spice.simulation._noise import NOISE_BENCHES, judge_noise
-from ora2spice.simulation._part import is_part_netlist, verify_part
+from ora2spice.simulation._part import has_substrate, is_part_netlist, verify_part
 from ora2spice.simulation._result import Verification
 from ora2spice.simulation._scattering import AC_BENCHES, simulate_scattering, widened
 from ora2spice.simulation._settings import Choices, settle
@@ -155,7 +156,8 @@ def verify(
                 f"{netlist}: is a part, which takes no --ports, --load, --drive or their like. "
                 "Give only the --mounting, --columns, --dc, --fmin and --fmax that `part` had."
             )
-        part = measure(*as_network(source, columns), mounting, fmin, fmax)
+        data = as_network(source, columns)
+        part = measure(*data, mounting, fmin, fmax, substrate=has_substrate(netlist, name))
         return verify_part(netlist, part, limits, dc=dc, **running)
     network, source_name = as_network(source, columns)
     subject = prepare(network, source_name, setup)[0]

@@ -12,7 +12,7 @@ from ora2spice.specification._goal import (
     Goal,
     judge,
 )
-from ora2spice.specification._impedances import Impedances
+from ora2spice.specification._impedances import Impedances, part_impedances
 from ora2spice.specification._limits import (
     IMPEDANCE,
     LEEWAY,

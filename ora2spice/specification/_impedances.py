@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ora2spice.measures import (
     CALIBRATION_ERROR,
     FAINTEST,
     LOADS,
+    TRANSFORMER_MEASURES,
     Baseline,
     Mounting,
     impedance_matrix,
@@ -25,7 +26,7 @@ from ora2spice.measures import (
     windings_of,
 )
 from ora2spice.networks import Load
-from ora2spice.quality import NOISE_PEAK, local_noise
+from ora2spice.quality import NOISE_PEAK, ImpedanceErrors, faulty_resistances, local_noise
 from ora2spice.specification._limits import LIMITS
 from ora2spice.specification._measure import Measure, Quantity
 
@@ -36,6 +37,10 @@ DECOUPLING = Load("1 uF, 10 mohm and 0.5 nH", ohms=10e-3, henries=0.5e-9, farads
 _BARE = 10.0
 # An error of calibration excuses a model where one shows, but no more than a usable one has.
 _WORST_CALIBRATION = 2 * CALIBRATION_ERROR
+# Such an error all but stays within this many times its RMS.
+_REACH = 2.0
+# A resistance that is wrong at one sample is in doubt at this share of them on either side.
+_BESIDE_A_FAULT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +60,39 @@ class Impedances:
     noise: Real
     calibration: Real
     sensitivity: Real | float = 1.0
+
+    @cached_property
+    def resistance_noise(self) -> Real:
+        """(frequencies, names) in ohm: how far noise may move the real parts.
+
+        Noise may lie in the reactance alone, as it does where a file rounds its frequencies. It is
+        read as a share of |Z| and by sample, as both |Z| and the step may change by decades.
+        """
+        data = self.data.T
+        shares, steps = np.nan_to_num(data.real / np.abs(data)), np.arange(len(data), dtype=float)
+        own = NOISE_PEAK * local_noise(steps, shares[:, :, None])[:, :, 0]
+        return np.minimum(self.noise.T, own) * np.abs(data)
+
+    @cached_property
+    def faults(self) -> tuple[Mask, Mask]:
+        """(frequencies, names) each: where the resistance is negative, and where it has a glitch."""
+        least = self.resistance_noise + FAINTEST * np.abs(self.data.T)
+        driving = np.array([name != TRANSFORMER_MEASURES[-1] for name in self.names])
+        negative, glitches = faulty_resistances(np.nan_to_num(self.data.T), np.nan_to_num(least))
+        return negative & driving, glitches & driving
+
+
+def part_impedances(
+    data: Baseline,
+    names: Sequence[str],
+    read: Callable[[Complex], Complex],
+    errors: ImpedanceErrors,
+) -> Impedances:
+    """Return those that are `read` off the data, with how far its `errors` may move them."""
+    step = np.array(FAINTEST**2)
+    change = propagated(read, data.s, step) / step
+    smooth = np.minimum(errors.calibration, change * _WORST_CALIBRATION)
+    return Impedances(names, read, read(data.s), NOISE_PEAK * errors.noise, _REACH * smooth, change)
 
 
 def loads_in_use(hertz: Real, regulators: Mask) -> Complex:
@@ -134,14 +172,12 @@ def part_measures(ohms: Impedances) -> Iterator[Measure]:
     )
     smooth, resistance = smooth + FAINTEST * np.abs(data), np.nan_to_num(data.real)
     whole = Quantity(lambda s: ohms.read(s).T, names.__getitem__, data, noise + smooth, change)
-    # Noise may lie in the reactance alone, as it does where a file rounds its frequencies. It is
-    # read as a share of |Z| and by sample, as both |Z| and the step may change by decades.
-    shares, steps = (
-        np.nan_to_num(data.real / np.abs(data))[:, :, None],
-        np.arange(len(data), dtype=float),
-    )
-    own = np.minimum(noise, NOISE_PEAK * local_noise(steps, shares)[:, :, 0] * np.abs(data))
-    real = replace(whole, read=lambda s: whole.read(s).real, data=data.real, noise=own + smooth)
+    own, (negative, glitches) = ohms.resistance_noise, ohms.faults
+    # A resistance that falls through zero is wrong on its way there, by as much as it is beyond.
+    beside = 2 * max(1, round(_BESIDE_A_FAULT * len(data))) + 1
+    wrong = running_max(np.where(negative, -_REACH * resistance, 0), beside)
+    doubt = np.where(glitches, np.inf, own + smooth + wrong)
+    real = replace(whole, read=lambda s: whole.read(s).real, data=data.real, noise=doubt)
     gaps, every = _hidden_resonances(data, noise, own), np.ones(len(names), bool)
     # The branch between two ports has a resistance that may pass through zero.
     least = null_depths(resistance)

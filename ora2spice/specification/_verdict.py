@@ -1,7 +1,7 @@
 """From measures to the bands in which they all hold."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -107,11 +107,13 @@ class Verdict:
         return bool(self.waveforms) and all(figure.holds for figure in self.waveforms)
 
 
-def judge_part(hertz: Real, ohms: Impedances, response: Complex) -> Verdict:
-    """Judge an equivalent circuit's S."""
-    kind: Kind = "windings" if len(ohms.names) > 1 else "part"
+def judge_part(
+    hertz: Real, ohms: Impedances, response: Complex, gaps: Mask | bool = False, *, wound: bool
+) -> Verdict:
+    """Judge an equivalent circuit's S. Its own `gaps` between samples add to the data's."""
     with np.errstate(all="ignore"):
-        return verdict_of(kind, hertz, list(part_measures(ohms)), response, hertz > 0)
+        measures = [replace(x, gaps=x.gaps | gaps) for x in part_measures(ohms)]
+        return verdict_of("windings" if wound else "part", hertz, measures, response, hertz > 0)
 
 
 def verdict_of(

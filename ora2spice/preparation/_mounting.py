@@ -8,7 +8,6 @@ import skrf
 
 from ora2spice._arrays import Complex, Real
 from ora2spice._words import counted, error_percent, quantity
-from ora2spice.equivalent._measurement import Measurement, PartMounting
 from ora2spice.errors import FitError, OptionError
 from ora2spice.measures import (
     STRAY_SHARE,
@@ -19,6 +18,8 @@ from ora2spice.measures import (
     windings_of,
 )
 from ora2spice.networks import PLACEHOLDER, mirrored, one_path, origin_of, resampled, select
+from ora2spice.preparation._measurement import Measurement, PartMounting
+from ora2spice.preparation._substrate import GroundPaths, ground_paths_of
 from ora2spice.quality import baseline_of
 
 # Three samples are six numbers: a series R-L-C, and as many again to show that it is one.
@@ -36,8 +37,13 @@ def measure(
     mounting: PartMounting | None = None,
     fmin: float | None = None,
     fmax: float | None = None,
+    *,
+    substrate: bool | None = None,
 ) -> Measurement:
-    """Find the part in a band of the data. Raise FitError if there is none."""
+    """Find the part in a band of the data. Raise FitError if there is none.
+
+    One in series keeps its paths to ground if it is on a `substrate`, which by default the data tells.
+    """
     if mounting not in (None, *get_args(PartMounting)):
         raise OptionError(
             f"the mounting is one of {', '.join(get_args(PartMounting))}, not {mounting!r}."
@@ -51,6 +57,14 @@ def measure(
         network = mirrored(network, name)
         notes.append("The data was measured one way, and the part is taken as symmetric.")
     references = network.z0[0].real
+    if substrate and (
+        network.nports != 2 or transfer is not None or mounting not in (None, "series")
+    ):
+        raise OptionError(
+            f"{name}: --substrate needs all four entries of a part in series between two ports. "
+            "Leave it out."
+        )
+    mounting = "series" if substrate else mounting
     may_be_wound = transfer is None and mounting in (None, "windings")
     if may_be_wound and (
         windings := windings_of(network.f, network.s, references, sure=bool(mounting))
@@ -62,12 +76,18 @@ def measure(
     if network.nports > 2 or mounting == "windings":
         raise not_a_part(name, f"its {counted(network.nports, 'port')} are not two windings")
 
-    s, stated = network.s, mounting is not None
+    s, stated, caveats = network.s, mounting is not None, []
     if transfer is None:
         mounting = mounting or _mounting(network, name)
+        paths = ground_paths_of(network) if mounting == "series" else None
+        its_own = bool(paths and paths.are_its_own)
+        if substrate or (its_own and substrate is None):
+            return Measurement(name, origin, network, mounting, (), tuple(notes))
+        caveats += [f"it leaves out the paths to ground, and {paths}"] * its_own
         if mounting != "reflect":
             s = by_transfer(baseline_of(network)).s
-            notes += _strays(resampled(network, network.f, s), name, mounting, stated=stated)
+            around = resampled(network, network.f, s)
+            notes += _strays(around, name, mounting, paths, stated=stated or its_own)
     else:
         s = transfer[:, None, None]
         mounting = mounting or _mounting_in_words(comments, network, transfer, name)
@@ -92,7 +112,7 @@ def measure(
     kept = usable | (network.f == 0)
     fixture = resampled(network, network.f[usable], s[usable], list(range(s.shape[1]))), judged
     network = resampled(network, network.f[kept], own[kept, None, None], [0])
-    return Measurement(name, origin, network, mounting, (), tuple(notes), fixture)
+    return Measurement(name, origin, network, mounting, (), tuple(notes), fixture, tuple(caveats))
 
 
 def not_a_part(name: str, cause: str, remedy: str = "") -> FitError:
@@ -138,7 +158,9 @@ def _mounting(network: skrf.Network, name: str) -> PartMounting:
         return "reflect"
     if (found := mounting_of(baseline_of(network))) in ("series", "shunt"):
         return found
-    if starts_as_series_part(network.f, network.s, network.z0[0].real):
+    paths = ground_paths_of(network)
+    its_own = bool(paths and paths.are_its_own)
+    if starts_as_series_part(network.f, network.s, network.z0[0].real, on_substrate=its_own):
         return "series"
     # Probes or pads hide a part from those tests, but leave it far nearer one way than the other.
     reflected, passed = np.einsum("kii->ki", network.s), network.s[:, 1:, 0]
@@ -150,7 +172,14 @@ def _mounting(network: skrf.Network, name: str) -> PartMounting:
     raise not_a_part(name, cause, "If it is a part, give --mounting, or a lower --fmax.")
 
 
-def _strays(network: skrf.Network, name: str, mounting: PartMounting, *, stated: bool) -> list[str]:
+def _strays(
+    network: skrf.Network,
+    name: str,
+    mounting: PartMounting,
+    paths: GroundPaths | None,
+    *,
+    stated: bool,
+) -> list[str]:
     """Say what two pins leave out, or refuse a network that is far more than its one branch."""
     s, references = network.s[network.f > 0], network.z0[0].real
     ohms = part_impedance(s, references, "series" if mounting == "series" else "shunt")
@@ -165,6 +194,7 @@ def _strays(network: skrf.Network, name: str, mounting: PartMounting, *, stated:
         f"Parasitics of the fixture or the part change S21 by up to {error_percent(share)}. Two "
         "pins leave those out, and `ora2spice fit` keeps them."
     )
+    words += f" So does --substrate: {paths}." if paths else ""
     return [words] * bool(share > STRAY_SHARE)
 
 
