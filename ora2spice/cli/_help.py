@@ -6,9 +6,10 @@ from typer.core import TyperCommand
 
 _GROUPS = {
     "What to write": "--output --save-model --report --target-impedance --csv --keep",
-    "The netlist": "--dialect --integration --pins --name --noise --bias --symbol --template",
-    "Which network": "--columns --mounting --fmin --fmax --ports --mirror --terminate --load "
-    "--diff-pair --extend",
+    "The netlist": "--dialect --integration --pins --name --noise --bias --scalable "
+    "--symbol --template",
+    "Which network": "--columns --mounting --substrate --fmin --fmax --ports --mirror "
+    "--terminate --load --diff-pair --extend",
     "The model (no flag is needed)": "--tolerance --delays --dc --passivity --weight --order "
     "--max-order --max-elements --full-rank",
     "Its waveforms": "--rise-time --bit-rate",

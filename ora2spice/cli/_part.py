@@ -1,7 +1,7 @@
 """`ora2spice part`: a component's data to a readable equivalent circuit."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -33,7 +33,12 @@ def part(
     ] = 0.01,
     max_elements: Annotated[
         int | None,
-        option("--max-elements", "N", "At most so many; by default 22, or 44 for windings.", min=1),
+        option(
+            "--max-elements",
+            "N",
+            "At most so many; by default 22, on a substrate 26, and 44 for windings.",
+            min=1,
+        ),
     ] = None,
     dc: Annotated[
         str,
@@ -45,10 +50,34 @@ def part(
         ),
     ] = "auto",
     mounting: flags.Mounting = None,
+    substrate: Annotated[
+        bool | None,
+        typer.Option(
+            "--substrate/--no-substrate",
+            help="Keep the paths to ground of a part in series, as on a chip. By default where "
+            "they matter and are not a fixture's pads.",
+            show_default=False,
+        ),
+    ] = None,
     columns: flags.Columns = None,
     fmin: flags.Fmin = None,
     fmax: flags.Fmax = None,
     dialect: flags.Dialect = "ngspice",
+    pins: Annotated[
+        Literal["ground", "common"],
+        option(
+            "--pins",
+            "LAYOUT",
+            "ground: a substrate is node 0. common: it is a third pin.",
+            case_sensitive=False,
+        ),
+    ] = "ground",
+    scalable: Annotated[
+        bool,
+        typer.Option(
+            "--scalable", help="Add the parameter scale, to derate C or L: x1 a b cap scale=0.6."
+        ),
+    ] = False,
     name: flags.Name = None,
     symbol: flags.Symbol = None,
     template: flags.Template = None,
@@ -67,11 +96,17 @@ def part(
     from ora2spice.preparation import Setup
     from ora2spice.simulation import Choices
 
-    options = PartOptions(tolerance=tolerance, max_elements=max_elements, mounting=mounting, dc=dc)
+    options = PartOptions(
+        tolerance=tolerance,
+        max_elements=max_elements,
+        mounting=mounting,
+        dc=dc,
+        substrate=substrate,
+    )
     recipe = Recipe(
-        Setup(fmin=fmin, fmax=fmax, columns=columns), options, dialect, "ground", template,
+        Setup(fmin=fmin, fmax=fmax, columns=columns), options, dialect, pins, template,
         Choices() if verify else None, parse_limits(limit), symbols=parse_symbols(symbol),
-        verbose=verbose, advise=not no_advice,
+        scalable=scalable, verbose=verbose, advise=not no_advice,
     )  # fmt: skip
     status = run_all(
         sources, recipe, output=output, report=report, name=name, library=library, jobs=jobs,

@@ -1,8 +1,8 @@
 """A part's measurement to a small circuit of positive R, L and C, and K.
 
-Read `_fit` first. `_frames` wires a part's branches, and `_tree` is one branch. `_search` grows them
-by `_moves` and `_least_squares`, `_resonances` looks between the samples, and `_assembly` names the
-elements.
+Read `_fit` first. `_frames` wires a part's branches, and `_tree` is one branch. `_search` grows
+them by `_moves` and `_least_squares`, `_resonances` looks between the samples, and `_assembly`
+names the elements.
 """
 
 from ora2spice.equivalent._dc import dc_fault

@@ -127,7 +127,11 @@ def _leaves(
                 scores = np.array([min(x.value / wanted, wanted / x.value) for x in leaves])
             eligible = (owners == owner) & [leaf.name == name[0] for leaf in leaves]
             if where == "peak":  # It has to lie across the main element.
-                mains = [layout.paths[k] for k, x in zip(layout.leaves, leaves, strict=True) if "main" in x.name]
+                mains = [
+                    layout.paths[k]
+                    for k, x in zip(layout.leaves, leaves, strict=True)
+                    if "main" in x.name
+                ]
                 eligible &= [bool(x) and any(y[: len(x)] == x for y in mains) for x in around]
             best = int(np.argmax(scores * eligible))
             if eligible[best] and (where != "dc" or scores[best] > _LEADING):

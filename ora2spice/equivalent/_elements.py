@@ -61,11 +61,16 @@ class EquivalentCircuit:
     facts: tuple[tuple[str, str], ...] = ()
     scaled: tuple[str, ...] = ()
 
+    @property
+    def on_substrate(self) -> bool:
+        """Whether it is two terminals with paths to ground."""
+        return len(self.pins) == len(self.ports) == 2
+
     def response(self, hertz: ArrayLike) -> Complex:
         """Return S, (frequencies, ports, ports), with each port's minus pin on ground.
 
-        Two terminals are one port, or on a substrate two. It is found from the elements as they are written, with a
-        current for each of them, which keeps milliohms beside megohms exact.
+        Two terminals are one port, or on a substrate two. It is found from the elements as they
+        are written, with a current for each of them, which keeps milliohms beside megohms exact.
         """
         hertz = real_frequencies(hertz).ravel()
         steady, moving, inputs = self._equations()

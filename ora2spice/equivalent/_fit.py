@@ -13,7 +13,7 @@ from ora2spice.equivalent._objective import first_circuits, objective_of
 from ora2spice.equivalent._resonances import damped, unshown_steps
 from ora2spice.equivalent._result import PartOptions, PartResult
 from ora2spice.equivalent._search import best_circuit
-from ora2spice.equivalent._words import facts_of, notes_on, reason, worst_band
+from ora2spice.equivalent._words import facts_of, notes_on, reason, shortfall, worst_band
 from ora2spice.errors import OptionError
 from ora2spice.measures import FAINTEST, admittance_between, terminal_sheet
 from ora2spice.preparation import Measurement, not_a_part
@@ -60,6 +60,11 @@ def fit_measurement(measurement: Measurement, options: PartOptions, digest: str 
     part, names = measurement.figures(s[1:], s[0].real), measurement.names
     met = bool(beyond.max() <= tolerance)
     full = len(circuit.elements) > most - _LARGEST_STEP
+    verdict = measurement.verdict(s[1:], gaps)
+    if met:
+        reasons = () if all(x.holds for x in verdict.measures) else shortfall(measurement)
+    else:
+        reasons = (reason(measurement, s[1:], most if full else None),)
     result = PartResult(
         circuit=circuit,
         mounting=measurement.mounting,
@@ -70,9 +75,9 @@ def fit_measurement(measurement: Measurement, options: PartOptions, digest: str 
         ),
         tolerance=tolerance,
         tolerance_met=met,
-        reasons=() if met else (reason(measurement, s[1:], most if full else None),),
+        reasons=reasons,
         notes=(*measurement.notes, *notes_on(measurement, part, dc)),
-        verdict=measurement.verdict(s[1:], gaps),
+        verdict=verdict,
         origin=measurement.origin,
         at_most_elements=full,
         hertz=hertz,

@@ -64,7 +64,7 @@ class Frame:
 
     Attributes:
         respond: From the branches' sums, (branches, frequencies), and the turns ratio.
-        judged: From the matrix of its terminals or windings alone, (frequencies, n, n), to the same.
+        judged: From the matrix of its terminals or windings, (frequencies, n, n), to the same.
     """
 
     branches: tuple[Branch, ...]
@@ -142,7 +142,9 @@ def _two_sections(sums: Complex, ratio: float) -> Response:
     """The two halves and the path between them are a star, which becomes a delta."""
     half, middle = sums[0], sums[3]
     total = 2 + half * middle
-    ohms, (by_branch, *by_paths), _ = _pi(np.array([half * total, *(sums[1:3] + middle / total)]), ratio)
+    ohms, (by_branch, *by_paths), _ = _pi(
+        np.array([half * total, *(sums[1:3] + middle / total)]), ratio
+    )
     by_both = sum(by_paths) / total**2
     by_half = by_branch * (2 * total - 2) - by_both * middle**2
     return ohms, np.array([by_half, *by_paths, by_branch * half**2 + 2 * by_both]), None

@@ -16,7 +16,7 @@ from ora2spice.preparation import Measurement
 _LOSS = {False: (5.0, 300.0), True: (2.5, 1e4)}
 # The paths to ground alone may be off by so many times the tolerance.
 _PATHS_ALLOWANCE = 10.0
-# A coil whose branch loses this share of its inductance toward its resonance is a line in two halves.
+# A coil whose branch loses this share of its inductance toward resonance gets two sections.
 _DISTRIBUTED = 0.08
 # A resistance at DC that is known is held this many times as closely as the rest.
 _DC_EMPHASIS = 30.0
@@ -52,7 +52,9 @@ def objective_of(measurement: Measurement, dc: Dc, allowed: float) -> Objective:
         together, own = measurement.both_pins()
         spread = np.hypot(_PATHS_ALLOWANCE * allowed, own) * np.sqrt(measurement.in_use.sum())
         on_paths = np.outer(measurement.in_use.all(axis=0) / spread, [1, 1])
-        ohms, noise, weights = (np.r_[x, y[None]] for x, y in ((ohms, together), (noise, own), (weights, on_paths)))
+        ohms, noise, weights = (
+            np.r_[x, y[None]] for x, y in ((ohms, together), (noise, own), (weights, on_paths))
+        )
     if not dc.ohms:
         return Objective(frame, hertz, ohms, weights, np.zeros((len(ohms), 0)), *facts)
     # Without bounds under the band, a resistance gives way to cells whose corners lie there.
@@ -84,7 +86,12 @@ def _main_value(measurement: Measurement, copies: int) -> Term | None:
     """Return the data sheet's L or C as an element in series, if the part is one of those."""
     ohms = measurement.matrix(measurement.s)[:, 0, 0]
     first = terminal_sheet(measurement.hertz, ohms, ohms).figures[0]
-    if measurement.windings or first.name not in ("L", "C") or first.data is None or not first.data > 0:
+    if (
+        measurement.windings
+        or first.name not in ("L", "C")
+        or first.data is None
+        or not first.data > 0
+    ):
         return None
     return Term(1, first.data / copies) if first.name == "L" else Term(-1, 1 / first.data)
 

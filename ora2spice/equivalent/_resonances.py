@@ -60,7 +60,9 @@ def unshown_steps(objective: Objective, circuit: Groups, noise: Real) -> Mask:
     # No value is taken as less sure than by a factor of e.
     normal = at.jacobian @ at.jacobian.T / _variance(objective, at) + np.eye(len(at.jacobian))
     slopes = _at(objective, circuit, places).jacobian
-    spreads = np.sum(slopes * np.linalg.lstsq(normal, slopes)[0], axis=0).reshape(-1, len(places), 2)
+    spreads = np.sum(slopes * np.linalg.lstsq(normal, slopes)[0], axis=0).reshape(
+        -1, len(places), 2
+    )
     steps = np.clip(np.searchsorted(hertz, places) - 1, 0, len(hertz) - 2)
     unsure = _DEVIATIONS**2 * spreads[: len(noise), :, 0] > (_LIMIT + noise[:, steps]) ** 2
     return np.isin(np.arange(len(hertz) - 1), steps[unsure.any(axis=0)])

@@ -82,7 +82,9 @@ def _without_spares(
     objective: Objective, circuit: Groups, price: Callable[[Groups], float]
 ) -> Groups:
     """Prune for as long as that pays: the search may have ended before it came to that."""
-    fewer = pruned(objective, circuit, linearised(objective, circuit, circuit.logarithms), _PRUNINGS)
+    fewer = pruned(
+        objective, circuit, linearised(objective, circuit, circuit.logarithms), _PRUNINGS
+    )
     trials = (polished(objective, x, _MORE_STEPS)[0] for x in fewer)
     best = min([circuit, *(x for x in trials if reaches_dc(objective, x))], key=price)
     return best if best is circuit else _without_spares(objective, best, price)
@@ -111,11 +113,16 @@ class _Table:
         main, oddity = self.objective.main, _INTRICACY * circuit.intricacy
         if main is None:
             return oddity
-        own, lowest = list(alike_terms(circuit.groups[0])), self.objective.hertz[self.objective.below]
+        own, lowest = (
+            list(alike_terms(circuit.groups[0])),
+            self.objective.hertz[self.objective.below],
+        )
         ratios = (x.coefficient / main.coefficient for x in own if x.power == main.power)
         apart = min([1, *(abs(math.log(ratio)) for ratio in ratios)])
         square = (2 * np.pi * lowest) ** (2 * main.power) * main.coefficient
-        unseen = sum(x.power == -main.power and (square / x.coefficient) ** main.power > 1 for x in own)
+        unseen = sum(
+            x.power == -main.power and (square / x.coefficient) ** main.power > 1 for x in own
+        )
         return oddity + max(apart / _PLATEAU - 1, 0) + _UNSEEN * unseen
 
     def _rank(self, circuit: Groups) -> float:

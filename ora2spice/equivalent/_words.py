@@ -10,8 +10,8 @@ from ora2spice.measures import Part
 from ora2spice.preparation import Measurement
 from ora2spice.specification import verdict_sentences
 
-# The data's own uncertainty is worth a word from this share of the tolerance, and a warning from the
-# second share of the impedance.
+# The data's own uncertainty is worth a word from this share of the tolerance, and a warning from
+# the second share of the impedance.
 _NOISY, _UNCERTAIN = 0.3, 0.15
 # A DCR under this share of the lowest sample's impedance is an extrapolation.
 # One that is stated at over this multiple of it is a mistake.
@@ -33,7 +33,7 @@ def error_words(result: PartResult) -> str:
 def part_words(result: PartResult) -> str:
     """Return, for example, "capacitor, measured in shunt"."""
     ways = {"reflect": "at one port", "windings": f"on {len(result.circuit.ports)} ports"}
-    if result.mounting != "windings" and len(result.circuit.ports) == 2:
+    if result.circuit.on_substrate:
         return f"{result.part.kind} on a substrate"
     return f"{result.part.kind}, measured {ways.get(result.mounting, f'in {result.mounting}')}"
 
@@ -56,6 +56,15 @@ def reason(measurement: Measurement, s: Complex, limit: int | None) -> str:
     else:
         cause = "More elements gain little: the data may not be causal"
     return f"{cause}; {worst_band(measurement, s)}."
+
+
+def shortfall(measurement: Measurement) -> tuple[str, ...]:
+    """Return what the data shows of why a circuit within the tolerance is off in places."""
+    if not measurement.in_use.all():
+        return ("Well past its resonance it is a line, which `ora2spice fit` follows.",)
+    if np.any(measurement.impedances.faults):
+        return ("The data's resistance has faults, and may be off beside them too.",)
+    return ()
 
 
 def notes_on(measurement: Measurement, part: Part, dc: Dc) -> list[str]:
@@ -110,8 +119,6 @@ def _stretches(hertz: Real, chosen: Mask) -> str:
 def facts_of(
     result: PartResult, measurement: Measurement, digest: str
 ) -> tuple[tuple[str, str], ...]:
-    circuit = result.circuit
-    wound = " and ".join(f"from {a} to {b}" for a, b, _ in circuit.drawings[:2])
     return (
         ("Source", measurement.name),
         *[("Digest", digest)] * bool(digest),
@@ -121,5 +128,4 @@ def facts_of(
         ("Band", band_words(result.hertz, 6)),
         ("Error", error_words(result)),
         *(("Note", note) for note in result.notes),
-        ("Pins", " ".join(circuit.pins) + f"; wound {wound}" * bool(measurement.windings)),
     )

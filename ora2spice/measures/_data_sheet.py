@@ -67,7 +67,7 @@ def substrate_sheet(hertz: Real, data: Complex, model: Complex, ways: Sequence[s
         own = [part.figures[0], Figure("Peak Q", "", float(hertz[at]), *peaks)]
         if any(resonances := [first_resonance(hertz, z) for z in pair]):
             own.append(Figure("Resonance", "Hz", None, *resonances))
-        figures += [replace(one, name=f"{one.name} ({way})") for one in own]
+        figures += [replace(one, way=way) for one in own]
     return Part(parts[0].kind, "series", tuple(figures))
 
 
@@ -131,7 +131,7 @@ def _read(hertz: Real, data: Complex, model: Complex) -> Part:
 
 
 def _resonator(sides: _Sides, part: Part | None) -> Part | None:
-    """Recognise one whose reactance keeps its sign: a peak and a notch on a narrow sweep's slope."""
+    """Recognise one whose reactance keeps its sign, by a peak and a notch in a narrow sweep."""
     hertz, ohms = sides.hertz, sides.model
     if hertz[-1] > _NARROW * hertz[0] or (part and part.kind == "resonator"):
         return None

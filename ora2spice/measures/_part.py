@@ -1,7 +1,7 @@
 """A single capacitor, inductor or resonator in the terms of its data sheet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -33,13 +33,21 @@ OPEN_REFERENCES = 1e7
 
 @dataclass(frozen=True)
 class Figure:
-    """One value of a part, for the data and for a model; None where there is none to read."""
+    """One value of a part, for the data and for a model; None where there is none to read.
+
+    `way` is how the part is connected for it, if it has several ways.
+    """
 
     name: str
     unit: str
     hertz: float | None
     data: float | None
     model: float | None
+    way: str = field(default="", kw_only=True)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.way}" if self.way else self.name
 
 
 @dataclass(frozen=True)
@@ -132,8 +140,10 @@ def read_part(
     else:
         figures.append(figure("L", "H", level, *both(lambda z: z.imag / omega)))
         figures.append(figure("Q", "", low, *both(lambda z: z.imag / z.real)))
-        at = np.abs(hertz - _BEAD_HERTZ).argmin()
-        if hertz[0] <= _BEAD_HERTZ <= hertz[-1] and data[at].real > _BEAD_LOSS * abs(data[at]):
+        # A bead's resistance there is its core's, and far above that of its wire.
+        there = data[np.abs(hertz - _BEAD_HERTZ).argmin()]
+        is_bead = there.real > max(_BEAD_LOSS * abs(there), 2 * data[0].real)
+        if hertz[0] <= _BEAD_HERTZ <= hertz[-1] and is_bead:
             sizes = (_size_at(_BEAD_HERTZ, hertz, z) for z in (data, model))
             figures.append(Figure("|Z|", "ohm", _BEAD_HERTZ, *sizes))
     if resonance is not None:

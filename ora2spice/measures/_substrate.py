@@ -5,7 +5,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.measures._part import part_impedance
 
-SUBSTRATE_MEASURES = ("p2 grounded", "p1 grounded", "differential")
+SUBSTRATE_MEASURES = ("p1 with p2 grounded", "p2 with p1 grounded", "differential mode")
 
 
 def ground_paths(s: Complex, references: Real) -> Complex:

@@ -1,6 +1,7 @@
 """A part's figures as an engineer would say them."""
 
 import math
+from itertools import groupby
 
 from ora2spice._words import quantity
 from ora2spice.measures._part import Figure, Part
@@ -11,14 +12,15 @@ _MOUNTINGS = {"series": "in series", "shunt": "in shunt", "one-port": "at one po
 
 
 def part_line(part: Part | None) -> list[tuple[str, str]]:
-    """Return one (label, text) for the model's figures."""
+    """Return (label, text) for the model's figures: one, or one for each way to connect it."""
     if part is None:
         return []
-    words = ((one.name, *figure_words(part, one)[1:]) for one in part.figures if one.name != _AT_DC)
-    shown = (
-        f"{name} {model}" + f" at {hertz}" * bool(hertz) for name, model, hertz in words if model
-    )
-    return [("Values", ", ".join(shown))]
+    rows: list[tuple[str, str]] = []
+    for way, figures in groupby(part.figures, key=lambda one: one.way):
+        words = ((one.name, *figure_words(part, one)[1:]) for one in figures if one.name != _AT_DC)
+        shown = ", ".join(f"{name} {x}" + f" at {f}" * bool(f) for name, x, f in words if x)
+        rows.append(("" if rows else "Values", f"{way}: {shown}" if way else shown))
+    return rows
 
 
 def part_rows(part: Part | None) -> list[tuple[str, str]]:
@@ -33,7 +35,7 @@ def part_rows(part: Part | None) -> list[tuple[str, str]]:
             f"model {model}" * bool(model),
             f"at {hertz}" * bool(hertz),
         ]
-        rows.append((figure.name, ", ".join(filter(None, sides))))
+        rows.append((figure.label, ", ".join(filter(None, sides))))
     return rows
 
 

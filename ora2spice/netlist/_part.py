@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -15,13 +16,18 @@ from ora2spice.errors import OptionError
 from ora2spice.netlist._header import marked_lines
 from ora2spice.netlist._rendering import built_in, custom
 from ora2spice.netlist._symbol import Box, Pin
+from ora2spice.realization import COMMON_PIN
 
-# The SPICE dialects differ in nothing that R, L, C and K need.
+# The SPICE dialects differ in little that R, L, C and K need.
 _TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "part/spice")
 _TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
 # Those that every SPICE reads alike. M is milli there, but mega in Spectre.
 _SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
 _CHECKSUM, _BLANK_CHECKSUM = re.compile(r"(?<=Checksum:  )[0-9a-f]{8}\b"), "0" * 8
+_NO_MULTIPLIER = (
+    "Do not give it m=2: ngspice does not scale K, and the windings turn unstable. For two in "
+    "parallel, place two."
+)
 
 
 def part_template(dialect: str, template: StrPath | None) -> jinja2.Template:
@@ -34,26 +40,57 @@ def part_template(dialect: str, template: StrPath | None) -> jinja2.Template:
     return built_in(_TEMPLATES[dialect]) if template is None else custom(template)
 
 
-def part_context(circuit: EquivalentCircuit, name: str, dialect: str) -> dict[str, Any]:
+def part_context(
+    circuit: EquivalentCircuit, name: str, dialect: str, pins: str, *, scalable: bool
+) -> dict[str, Any]:
     """Return the variables that docs/templates.md lists for a part."""
+    if pins != "ground" and not (pins == "common" and circuit.on_substrate):
+        raise OptionError(
+            f"{circuit.source or 'the part'}: has its own {len(circuit.pins)} pins. Leave out "
+            "--pins: only a part on a substrate takes `common`, for a third."
+        )
+    ground = COMMON_PIN if pins == "common" else "0"
+    own = (*circuit.pins, *{ground} - {"0"})
     elements = [
         {
-            **x._asdict(),
+            **x._replace(minus=ground if x.minus == "0" else x.minus)._asdict(),
             "kind": x.kind,
             "text": f"{x.value:.15g}" if x.kind == "K" else _spelled(x.value),
+            "scaled": scalable and x.name in circuit.scaled,
         }
         for x in circuit.elements
     ]
-    ends = (node for x in circuit.elements if x.kind != "K" for node in (x.plus, x.minus))
+    ends = {node for x in circuit.elements if x.kind != "K" for node in (x.plus, x.minus)}
+    facts = [*circuit.facts, *_use(circuit, own, scalable=scalable), ("Checksum", _BLANK_CHECKSUM)]
     return {
         "name": name,
         "dialect": dialect,
         "version": __version__,
-        "header": marked_lines(PART_TITLE, [*circuit.facts, ("Checksum", _BLANK_CHECKSUM)]),
-        "pins": circuit.pins,
-        "nodes": sorted(set(ends) - set(circuit.pins), key=lambda node: (len(node), node)),
+        "header": marked_lines(PART_TITLE, facts),
+        "pins": own,
+        "nodes": sorted(ends - {"0", *own}, key=lambda node: (len(node), node)),
         "elements": elements,
+        "scalable": scalable,
     }
+
+
+def _use(
+    circuit: EquivalentCircuit, pins: tuple[str, ...], *, scalable: bool
+) -> Iterator[tuple[str, str]]:
+    """Yield what the header says on how to place it."""
+    if any(x.kind == "K" for x in circuit.elements):
+        wound = " and ".join(f"from {a} to {b}" for a, b, _ in circuit.drawings[:2])
+        yield "Pins", f"{' '.join(pins)}; wound {wound}"
+        yield "Note", _NO_MULTIPLIER
+    elif circuit.on_substrate:
+        yield "Pins", f"{' '.join(pins)}; the substrate is {(*pins, 'node 0')[2]}"
+    else:
+        yield "Pins", " ".join(pins)
+    if scalable:
+        value = {"C": "capacitance", "R": "resistance"}.get(
+            "".join(circuit.scaled)[:1], "inductance"
+        )
+        yield "Scale", f"scale=0.6 on an instance gives it 60% of its {value}"
 
 
 def with_checksum(netlist: str) -> str:
@@ -72,15 +109,15 @@ def _checksum(netlist: str) -> str:
     return digest_of([b" ".join(words)])[-len(_BLANK_CHECKSUM) :]
 
 
-def part_box(circuit: EquivalentCircuit) -> Box:
+def part_box(nodes: Sequence[str]) -> Box:
     """Return the symbol: a transformer's windings face each other, and any others run across."""
-    sides = {"p1": "LEFT", "r1": "LEFT", "p3": "LEFT"}
-    places = [sides.get(pin, "RIGHT") for pin in circuit.pins]
+    sides = {"p1": "LEFT", "r1": "LEFT", "p3": "LEFT", COMMON_PIN: "BOTTOM"}
+    places, rows = [sides.get(pin, "RIGHT") for pin in nodes], len(nodes) // 2 + 1
     pins = [
-        Pin(pin, pin, side, places[: k + 1].count(side))
-        for k, (pin, side) in enumerate(zip(circuit.pins, places, strict=True))
+        Pin(pin, pin, side, rows if side == "BOTTOM" else places[: k + 1].count(side))
+        for k, (pin, side) in enumerate(zip(nodes, places, strict=True))
     ]
-    return Box(pins, len(pins) // 2 + 1, 4)
+    return Box(pins, rows, 4)
 
 
 def _spelled(value: float) -> str:

@@ -62,6 +62,7 @@ def write_netlist(
     symbols: str | Iterable[str] = (),
     integration: str = "auto",
     bias: BiasChoice = None,
+    scalable: bool = False,
 ) -> None:
     """Write a model as one flat subcircuit. The same model and options give the same bytes.
 
@@ -75,7 +76,7 @@ def write_netlist(
             whose subcircuit names a second file beside it: "osdi", a compiled device for
             ngspice (.osdi), and "hspice-rfm", a rational function matrix (.rfm).
         pins: "ground" for p1..pN against node 0, "common" for p1..pN and one reference pin, or
-            "pairs" for p1 r1 p2 r2 and so on.
+            "pairs" for p1 r1 p2 r2 and so on. "common" makes a part's substrate its third pin.
         name: The subcircuit's name; by default it follows the name of the model's data file.
         template: A jinja2 file to render in place of the dialect's own; see docs/templates.md.
         noise: Give the netlist the noise of its data's noise parameters, or without those the
@@ -86,6 +87,8 @@ def write_netlist(
         bias: The operating point, as in ``{1: (0.8, 2e-4), 2: (3, 0.04)}`` or
             "1=0.8V:0.2mA,2=3V:40mA". DC sources make these ports of the model draw those currents
             at those voltages, and change nothing in AC.
+        scalable: Give a part's subcircuit the parameter `scale`, a factor on its whole capacitance
+            or inductance.
 
     Raises:
         OptionError: The dialect, pin layout, name, symbol or bias cannot be used.
@@ -104,19 +107,16 @@ def write_netlist(
     beside = [*drawings.values(), *filter(None, [companion])]
     guard_outputs([path, *beside], [template], unasked=beside, tables=[path] if template else [])
     if isinstance(model, EquivalentCircuit):
-        if pins != "ground":
-            raise OptionError("a part has its own two or four pins. Leave out the pin layout.")
         if read_bias(bias):
             raise OptionError("a part's circuit takes no bias. Leave it out.")
         chosen = part_template(dialect, template)
-        context = part_context(model, name or default_name(model.source, dialect), dialect)
-        with ExitStack() as files:
-            files.enter_context(atomic_text(path)).write(
-                with_checksum("".join(render(chosen, context)))
-            )
-            _draw(files, drawings, path, context | {"box": part_box(model), "title": PART_TITLE})
+        name = name or default_name(model.source, dialect)
+        context = part_context(model, name, dialect, pins, scalable=scalable)
+        _write_part(chosen, context, path, drawings)
         return
     require_model(model)
+    if scalable:
+        raise OptionError("only a part's circuit, from `fit_part`, is scalable. Leave that out.")
     chosen = built_in(dialect) if template is None else custom(template)
     point = operating_point(bias, model.port_names, model.provenance.source or "the model")
     if template is not None:
@@ -146,6 +146,20 @@ def write_netlist(
         _stream(stream, chosen, context)
         box = lay_out_box(circuit, model.port_names)
         _draw(files, drawings, path, context | {"box": box, "title": title_of(model)})
+
+
+def _write_part(
+    template: jinja2.Template, context: dict[str, Any], path: StrPath, symbols: dict[str, Path]
+) -> None:
+    text = "".join(render(template, context))
+    plain = context | {"scalable": False}
+    plain["elements"] = [x | {"scaled": False} for x in context["elements"]]
+    if context["scalable"] and text == "".join(render(template, plain)):
+        raise _unwritten(template, "scalable", "--scalable")
+    with ExitStack() as files:
+        files.enter_context(atomic_text(path)).write(with_checksum(text))
+        box = part_box(context["pins"])
+        _draw(files, symbols, path, context | {"box": box, "title": PART_TITLE})
 
 
 def netlist_text(model: Model, name: str) -> str:
@@ -237,19 +251,19 @@ def _check_additions(
     template: jinja2.Template, dialect: str, pins: str, *, noise: bool, bias: bool
 ) -> None:
     """A template from before there was noise or bias would leave their nodes floating."""
-
-    def refuse(variable: str, flag: str) -> None:
-        raise OptionError(
-            f"{template.filename}: this template does not write `{variable}`, which {flag} "
-            f"needs. Add them as docs/templates.md shows, or leave out {flag}."
-        )
-
     text = partial(_trial, template, dialect, pins, "trial")
     with suppress(OutputError):  # it may suit only larger models, and is then taken on trust
         if noise and "noise_1" not in text(noise=True).lower():
-            refuse("noise_resistors", "--noise")
+            raise _unwritten(template, "noise_resistors", "--noise")
         if bias and "bias_1" not in text(bias={1: (1.0, 1.0)}).lower():
-            refuse("biases", "--bias")
+            raise _unwritten(template, "biases", "--bias")
+
+
+def _unwritten(template: jinja2.Template, variable: str, flag: str) -> OptionError:
+    return OptionError(
+        f"{template.filename}: this template does not write `{variable}`, which {flag} "
+        f"needs. Add that as docs/templates.md shows, or leave out {flag}."
+    )
 
 
 def _trial(template: jinja2.Template, dialect: str, pins: str, name: str, **additions: Any) -> str:

@@ -18,8 +18,8 @@ _LEEWAY = 1.03
 # Above the band the bound stays up to the first multiple of the top frequency, so that a model has
 # room to turn, and is 1 from the second on.
 _HELD_UNTIL, _STABLE_FROM = 1.35, 1.5
-# Toward DC, D changes with the root of the frequency. So a gap of over an octave gets knots at these
-# shares of its top.
+# Toward DC, D changes with the root of the frequency. So a gap of over an octave gets knots at
+# these shares of its top.
 _OCTAVES = 0.5 ** np.r_[24:0:-2, 1]
 # A model's own D is taken at this share of the distance to its nearest pole.
 _STEP = 0.4
@@ -88,7 +88,6 @@ def stability_bound(hertz: Real, s: Complex, *, symmetric: bool = False) -> Gain
     """
     gains = loop_gain(s)
     levels = np.where(gains > 1, _LEEWAY * gains, 1.0)
-    levels[0] = max(gains[0], 1.0)
     if hertz[0] > 0 and gains[0] > 1:
         # A bias network opens or shorts the ports at DC, where feedback through a capacitance has
         # gone. A model that stayed as unstable as its lowest sample would run away from its bias.

@@ -139,7 +139,7 @@ class Measurement:
         return (self.noise < _UNRESOLVED) & self.in_use
 
     def both_pins(self) -> tuple[Complex, Real]:
-        """On a substrate, return the impedance from both pins to it, and the share that is unsure."""
+        """Return the impedance from both pins to a substrate, and the share that is unsure."""
 
         def read(s: Complex) -> Complex:
             siemens = ground_paths(s, self.references).sum(axis=0)

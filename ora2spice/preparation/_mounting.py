@@ -42,7 +42,7 @@ def measure(
 ) -> Measurement:
     """Find the part in a band of the data. Raise FitError if there is none.
 
-    One in series keeps its paths to ground if it is on a `substrate`, which by default the data tells.
+    One in series keeps its paths to ground if it is on a `substrate`; by default the data tells.
     """
     if mounting not in (None, *get_args(PartMounting)):
         raise OptionError(
@@ -87,7 +87,9 @@ def measure(
         if mounting != "reflect":
             s = by_transfer(baseline_of(network)).s
             around = resampled(network, network.f, s)
-            notes += _strays(around, name, mounting, paths, stated=stated or its_own)
+            notes += _strays(
+                around, name, mounting, None if its_own else paths, stated=stated or its_own
+            )
     else:
         s = transfer[:, None, None]
         mounting = mounting or _mounting_in_words(comments, network, transfer, name)

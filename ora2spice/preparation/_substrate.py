@@ -15,7 +15,7 @@ from ora2spice.measures import (
 )
 from ora2spice.quality import NOISE_PEAK, noise_floor
 
-# The paths matter if they change the peak Q, or the impedance at half of the resonance, by this share.
+# The paths matter if they change the peak Q, or |Z| at half of the resonance, by this share.
 _MATTERS = 0.03
 # A board's pad has a loss tangent under this, and more than this many farads.
 _LOSSY, _SMALLEST_PAD = 0.04, 25e-15

@@ -68,8 +68,8 @@ def _is_level_in_s(logarithms: Complex, sensitivities: Real) -> bool:
 def faulty_resistances(ohms: Complex, noise: Real) -> tuple[Mask, Mask]:
     """Return where impedances, (frequencies, curves), have a negative resistance, and a glitch.
 
-    `noise` is how far that may move the resistance, in ohm. A glitch is a resistance far from that of
-    its neighbours, which is no resonance.
+    `noise` is how far that may move the resistance, in ohm. A glitch is a resistance far from
+    that of its neighbours, which is no resonance.
     """
     around, negative = running_median(ohms.real, _AROUND), ohms.real < -noise
     far = (ohms.real > _GLITCH * around) | (ohms.real < around / _GLITCH)

@@ -124,7 +124,7 @@ def render_page(
     context |= dict(zip(("lead", "timed", "inner"), charts, strict=True))
     # The worst first, so that the page's first line is never too kind.
     context["verdicts"] = sorted(verdicts, key=lambda verdict: get_args(Tone).index(verdict.tone))
-    context["part"] = [(x.name, *figure_words(part, x)) for x in part.figures] if part else []
+    context["part"] = [(x.label, *figure_words(part, x)) for x in part.figures] if part else []
     drawings = [_drawing(chart) for some in charts for chart in some]
     context["numbers"] = {"model": context["model_label"], "entries": entries, "charts": drawings}
     pieces = environment.get_template("page.html.j2").generate(

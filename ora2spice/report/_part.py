@@ -20,12 +20,14 @@ _LABEL, _RESOLVED = "Circuit", "as near as the data resolves"
 
 
 def part_result_rows(
-    result: PartResult, advice: Sequence[Advice] = (), *, verbose: bool
+    result: PartResult, advice: Sequence[Advice] = (), *, verbose: bool, pins: str = "ground"
 ) -> list[Row]:
     """Return (label, text) for what a user should know before trusting the circuit, or for all."""
     state = "met" if result.error <= result.tolerance else f"met, {_RESOLVED}"
     conditions = result.origin.conditions if verbose else ()
-    pins = " ".join(result.circuit.pins)
+    own = " ".join(result.circuit.pins)
+    if result.circuit.on_substrate:
+        own += " and ref, the substrate" if pins == "common" else "; the substrate is node 0"
     return [
         *measure_rows(result.verdict, verbose=verbose),
         *(part_rows(result.part)[1:] if verbose else part_line(result.part)),
@@ -36,7 +38,7 @@ def part_result_rows(
         *result.origin.rows,
         ("Data", f"{result.origin}; one {part_words(result)}"),
         *(("Conditions", words) for words in conditions),
-        ("Model", f"{counted(result.elements, 'element')}, on pins {pins}"),
+        ("Model", f"{counted(result.elements, 'element')}, on pins {own}"),
     ]
 
 

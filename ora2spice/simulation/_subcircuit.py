@@ -20,6 +20,8 @@ _PARAMETERS = re.compile(r"\s(?:params:|\S+\s*=).*", re.IGNORECASE | re.DOTALL)
 _LINE_DELAY = re.compile(
     r"^[ \t]*t(?:.|\n[ \t]*\+)*?\btd\s*=\s*((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?[munpf]?)", BY_LINE
 )
+# LTspice needs this to leave an inductor ideal, and ngspice does not know it.
+_NO_SERIES_RESISTANCE = re.compile(r"[ \t]rser=0(?!\S)", re.IGNORECASE)
 _BIAS_SOURCE = re.compile(r"(?im)^([vi]bias_\d+ \S+ \S+ dc) \S+$")
 
 
@@ -69,7 +71,7 @@ def read_subcircuit(path: StrPath, ports: int, name: str | None = None) -> Subci
             f"{path}: ngspice cannot read HSPICE's .rfm. Verify the same model as --dialect "
             "ngspice writes it, which `fit --verify` does by itself."
         )
-    text = loaders + without_bench(text)
+    text = loaders + _NO_SERIES_RESISTANCE.sub("", without_bench(text))
     pin_counts, used = _definitions(text)
     if not pin_counts:
         raise SimulationError(

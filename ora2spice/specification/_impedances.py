@@ -75,7 +75,7 @@ class Impedances:
 
     @cached_property
     def faults(self) -> tuple[Mask, Mask]:
-        """(frequencies, names) each: where the resistance is negative, and where it has a glitch."""
+        """(frequencies, names) each: where the resistance is negative, and where it glitches."""
         least = self.resistance_noise + FAINTEST * np.abs(self.data.T)
         driving = np.array([name != TRANSFORMER_MEASURES[-1] for name in self.names])
         negative, glitches = faulty_resistances(np.nan_to_num(self.data.T), np.nan_to_num(least))

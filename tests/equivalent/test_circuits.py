@@ -41,7 +41,6 @@ def chained(*sections):
         ("electrolytic", "shunt"),
         ("leaky capacitor", "reflect"),
         ("coil", "series"),
-        ("bead", "series"),
         ("sense resistor", "shunt"),
         ("resistor", "series"),
         ("regulator", "shunt"),
@@ -58,6 +57,23 @@ def test_exact_data_gives_its_circuit_back(kind, mounting):
     ]
     named = {name: value for name, value in values.items() if name[2:]}
     assert {name: found[name] for name in named} == pytest.approx(named, rel=0.01)
+
+
+def test_a_bead_s_main_element_is_its_whole_inductance():
+    hertz, z, values = parts.two_terminal("bead", seed=1)
+    result = fit_part(network(hertz, mounted(z, "series")))
+    found, figures, henries = values_of(result), figures_of(result), values["Lmain"] + values["L"]
+    assert (found["Lmain"], found["Rdc"]) == pytest.approx((henries, values["Rdc"]), rel=0.01)
+    assert result.elements <= len(values) + 1 and result.error < 1e-3
+    at_100_mhz = abs(parts.TWO_TERMINAL["bead"][2](2e8j * np.pi, *values.values()))
+    assert (figures["L"], figures["|Z|"]) == pytest.approx((henries, at_100_mhz), rel=0.02)
+
+
+def test_a_choke_s_value_is_read_before_its_core_gives_out():
+    z = 0.02 + parallel(S * 75e-6, 300, 1 / (S * 2e-12))
+    assert figures_of(fit_part(network(F, mounted(z, "series"))))["L"] == pytest.approx(
+        75e-6, rel=0.01
+    )
 
 
 @settings(max_examples=4)

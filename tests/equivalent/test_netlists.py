@@ -61,6 +61,39 @@ def test_an_initial_condition_on_the_first_pin_charges_a_capacitor(ngspice, fitt
         assert printed(ngspice, cards, commands) == pytest.approx([5 / np.e], rel=0.01)
 
 
+@pytest.mark.parametrize("dialect", ["ngspice", "hspice"])
+def test_scale_derates_the_whole_capacitance(ngspice, fitted, dialect):
+    write_netlist(
+        fitted["capacitor"][1].circuit, "part.lib", name="cap", dialect=dialect, scalable=True
+    )
+    cards = ["x1 a 0 cap scale=0.6", "x2 b 0 cap", "ia 0 a ac 1", "ib 0 b ac 1"]
+    cards += ["ra a 0 1g", "rb b 0 1g"]
+    found = printed(ngspice, cards, ["ac lin 1 1k 1k", "print imag(v(a))", "print imag(v(b))"])
+    s = S[0] * np.array([0.6, 1])
+    assert found == pytest.approx((1 / (s * 4.7e-6) + parallel(0.1, 1 / (s * 2e-4))).imag, rel=1e-4)
+
+
+def test_scale_in_the_other_spellings_and_where_it_cannot_be_written(fitted):
+    circuit = fitted["transformer"][1].circuit
+    for dialect, form in (
+        ("spectre", r"(?s)\nparameters scale=1\n.*Lmain1 [^\n]*\*scale\nLmain2 [^\n]*\*scale\n"),
+        ("veriloga", r"(?s)parameter real scale = 1.*Lmain1 = \S+ \* scale;"),
+        ("ltspice", r"(?s) params: scale=1\nLmain1 [^\n]*\*scale\} Rser=0\n"),
+    ):
+        write_netlist(circuit, "part.txt", dialect=dialect, scalable=True)
+        text = Path("part.txt").read_text()
+        assert re.search(form, text) and len(re.findall(r"\* ?scale", text)) == 2 and "m=2" in text
+    Path("mine.j2").write_text("{% for x in elements %}{{ x.text }} {% endfor %}")
+    with pytest.raises(OptionError, match="does not write `scalable`"):
+        write_netlist(circuit, "mine.txt", template="mine.j2", scalable=True)
+
+
+def test_ltspice_s_inductors_get_no_resistance_and_verify_still_runs_them(ngspice, fitted):
+    data, result = fitted["capacitor"]
+    write_netlist(result.circuit, "part.lib", dialect="ltspice")
+    assert "600p Rser=0\n" in Path("part.lib").read_text() and verify("part.lib", data).passed
+
+
 def test_windings_take_ideal_sources_and_pass_no_dc(ngspice, fitted):
     result = fitted["choke"][1]
     write_netlist(result.circuit, "part.lib", name="choke")

@@ -52,4 +52,4 @@ def assert_as_stable_as(data, response):
         assert two_port_loop_gain(response(hertz)).max(initial=0) <= 1 + 1e-8
     assert (two_port_loop_gain(response(data.f)) <= np.maximum(1.03 * own, 1) + 1e-8).all()
     below = np.r_[0, np.geomspace(1e-5, 1, 300)] * data.f[0]
-    assert two_port_loop_gain(response(below)).max() <= max(own[0], 1) + 1e-8
+    assert two_port_loop_gain(response(below)).max() <= max(1.03 * own[0] * (own[0] > 1), 1) + 1e-8

@@ -86,6 +86,7 @@ class Recipe:
     target_impedance: float | None = None
     integration: str = "auto"
     bias: tuple[str, ...] = ()
+    scalable: bool = False
     verbose: bool = False
     advise: bool = True
     logged: Callable[[str], AbstractContextManager[object]] = nullcontext
@@ -184,7 +185,8 @@ def _finished(fitted: _Fitted, job: Job, recipe: Recipe, progress: Progress) -> 
         figures["seconds"][name] = time.perf_counter() - start
 
     with stage("write"):
-        write_netlist(fitted.model, job.netlist, name=job.name, **recipe.netlist_options)
+        options = recipe.netlist_options
+        write_netlist(fitted.model, job.netlist, name=job.name, scalable=recipe.scalable, **options)
         if job.model is not None and isinstance(fitted.model, Model):
             fitted.model.save(job.model)
     with stage("advice"):
@@ -252,7 +254,7 @@ def _fitted_part(job: Job, recipe: Recipe, options: PartOptions) -> _Fitted:
         result,
         result.circuit,
         part_document(result, time.perf_counter() - start),
-        partial(part_result_rows, result, verbose=recipe.verbose),
+        partial(part_result_rows, result, verbose=recipe.verbose, pins=recipe.pins),
         partial(verify_part, measurement=measurement, limits=recipe.limits, dc=options.dc),
         partial(write_part_report, result=result, measurement=measurement),
     )
