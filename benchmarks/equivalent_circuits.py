@@ -13,6 +13,7 @@ import resource
 import subprocess
 import sys
 import tempfile
+import time
 import warnings
 from pathlib import Path
 
@@ -20,6 +21,7 @@ import numpy as np
 from common import print_heading, print_row
 
 import ora2spice
+from ora2spice.measures import before_resonance, peak_quality
 from ora2spice.preparation import measure
 from ora2spice.readers import as_network
 from tests.equivalent import parts
@@ -35,6 +37,7 @@ REAL = {
     "coilcraft_0402af_100nh.s2p": {},
     "kemet_1nf.csv": {},
 }
+ON_CHIP = ("spiral_500ph.s2p", "inductor_emx_500ghz.s2p", "mim_170ff.s2p")
 
 
 def real_row(path: Path, options: dict, netlist: Path) -> list[object]:
@@ -51,6 +54,18 @@ def real_row(path: Path, options: dict, netlist: Path) -> list[object]:
     band = f" to {options['fmax'] / 1e6:g} MHz" if "fmax" in options else ""
     shares = ", ".join(f"{error:.1%}" for error in errors)
     return [path.name + band, document["elements"], shares, f"{peak:z.0%}", f"{seconds:.1f}"]
+
+
+def on_chip_row(path: Path) -> list[object]:
+    """The worst of the three ways to use it, up to each one's first resonance."""
+    start = time.process_time()
+    result = ora2spice.fit_part(path)
+    seconds, peaks, sizes = time.process_time() - start, [], []
+    for name, data in result.data.items():
+        model, below = result.model[name], slice(before_resonance(data))
+        peaks.append(abs(peak_quality(model)[1] / peak_quality(data)[1] - 1))
+        sizes.append(np.sqrt(np.mean((np.abs(model / data)[below] - 1) ** 2)))
+    return [path.name, result.elements, f"{max(peaks):.1%}", f"{max(sizes):.1%}", f"{seconds:.1f}"]
 
 
 def comes_back(kind: str, seed: int) -> bool:
@@ -80,6 +95,9 @@ def main() -> None:
             for name, options in REAL.items():
                 for path in arguments.folder.rglob(name):
                     print_row(real_row(path, options, Path(scratch, f"{path.stem}.lib")))
+        print_heading("on a chip", "elements", "error in peak Q", "RMS error in abs(Z)", "CPU s")
+        for path in (x for name in ON_CHIP for x in arguments.folder.rglob(name)):
+            print_row(on_chip_row(path))
     if arguments.seeds:
         print_heading("synthetic part", "circuits that come back")
         for kind in (*parts.TWO_TERMINAL, "transformer", "choke"):

@@ -110,7 +110,7 @@ def main() -> None:
             passive.append([isinstance(found, Score) and found.passive for found in pair])
             both.append([isinstance(x, Score) and x.passive and x.trusted == 1 for x in pair])
     for what, table in (("Passive", passive), ("Passive, and trusted over the whole band", both)):
-        counts = np.sum(table, axis=0)
+        counts = np.sum(np.reshape(table, (-1, 2)), axis=0, dtype=int)
         print(f"\n{what}, of {len(table)} files: ora2spice {counts[0]}, scikit-rf {counts[1]}.")
 
 

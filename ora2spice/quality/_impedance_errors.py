@@ -72,7 +72,13 @@ def faulty_resistances(ohms: Complex, noise: Real) -> tuple[Mask, Mask]:
     that of its neighbours, which is no resonance.
     """
     around, negative = running_median(ohms.real, _AROUND), ohms.real < -noise
-    far = (ohms.real > _GLITCH * around) | (ohms.real < around / _GLITCH)
+    # Through a sharp resonance either the resistance or the conductance stays smooth.
+    far = _stands_apart(ohms.real) & _stands_apart((1 / np.where(ohms, ohms, 1)).real)
     plain = np.abs(ohms.real - around) > noise
     slight = np.maximum(ohms.real, around) < _SLIGHT * np.abs(ohms)
     return negative, far & plain & slight & (around > 0) & ~negative
+
+
+def _stands_apart(values: Real) -> Mask:
+    around = running_median(values, _AROUND)
+    return (values > _GLITCH * around) | (values < around / _GLITCH)

@@ -58,6 +58,13 @@ def test_a_glitch_and_a_negative_resistance_are_named_and_not_judged():
     np.testing.assert_allclose(result.model["Z"].real, z.real, rtol=0.1)
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_resonance_within_one_step_is_no_glitch(seed):
+    hertz, y, _ = parts.choke(seed)
+    result = fit_part(network(hertz, parts.floating(hertz, y)))
+    assert not result.notes and result.error < 0.01
+
+
 def test_a_peak_and_a_notch_in_a_narrow_sweep_are_a_resonator():
     hertz = np.linspace(9.9e6, 1.01e7, 201)
     s, rate = 2j * np.pi * hertz, 2e7 * np.pi
