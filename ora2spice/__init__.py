@@ -23,6 +23,7 @@ from ora2spice.errors import (
 
 if TYPE_CHECKING:
     from ora2spice import ora
+    from ora2spice.connection import Connection, connect
     from ora2spice.equivalent import EquivalentCircuit, PartResult
     from ora2spice.fitting import FitResult
     from ora2spice.jobs import check, fit, fit_part
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from ora2spice.simulation import Verification, verify
 
 __all__ = [
+    "Connection",
     "DataWarning",
     "DelayedPart",
     "Diagnosis",
@@ -60,6 +62,7 @@ __all__ = [
     "__version__",
     "assess_passivity",
     "check",
+    "connect",
     "fit",
     "fit_part",
     "ora",
@@ -70,6 +73,7 @@ __all__ = [
 ]
 
 _LAZY = {
+    "connection": ("Connection", "connect"),
     "equivalent": ("EquivalentCircuit", "PartResult"),
     "fitting": ("FitResult",),
     "jobs": ("check", "fit", "fit_part"),

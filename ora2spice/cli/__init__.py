@@ -15,6 +15,7 @@ import typer
 from ora2spice._files import keeping_inputs
 from ora2spice._version import __version__
 from ora2spice.cli._check import check
+from ora2spice.cli._connect import connect
 from ora2spice.cli._console import (
     BAD_INPUT,
     print_error,
@@ -50,6 +51,7 @@ app.command(cls=GroupedCommand, short_help="Simulate a subcircuit in ngspice aga
     verify
 )
 app.command(short_help="Say whether data is good enough to model.")(check)
+app.command(short_help="Join files into one, as a link or a rail.")(connect)
 
 
 def _print_version(wanted: bool) -> None:

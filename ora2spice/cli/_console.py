@@ -9,8 +9,11 @@ import os
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
+
+from ora2spice.errors import noting_warnings
 
 # Exit statuses.
 CHECK_FAILED = 1
@@ -58,6 +61,19 @@ def print_json(document: object) -> None:
 def print_warning(message: str) -> None:
     """Print a warning on one line."""
     sys.stderr.write(f"warning: {printable(message)}\n")
+
+
+@contextmanager
+def keeping_warnings() -> Iterator[list[str]]:
+    """Print each warning as it comes, and keep it for `--json`."""
+    noted: list[str] = []
+
+    def note(message: str) -> None:
+        noted.append(message)
+        print_warning(message)
+
+    with noting_warnings(note):
+        yield noted
 
 
 def print_error(message: str) -> None:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _STAGES = {
     "read": "Reading",
+    "connect": "Connecting",
     "poles": "Finding poles",
     "passivity": "Enforcing passivity",
     "circuit": "Finding a circuit",

@@ -13,6 +13,7 @@ from ora2spice._words import code_of, counted, error_percent, listed
 from ora2spice.cli._console import (
     BAD_INPUT,
     CHECK_FAILED,
+    keeping_warnings,
     print_error,
     print_json,
     print_line,
@@ -22,7 +23,6 @@ from ora2spice.cli._console import (
 )
 from ora2spice.cli._progress import file_bar, showing_decisions, stage_bar
 from ora2spice.equivalent import PartOptions
-from ora2spice.errors import noting_warnings
 from ora2spice.jobs.batch import (
     Conversion,
     Job,
@@ -95,17 +95,12 @@ def run_all(
 
 def _run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
     """Convert one file in this process and print its summary."""
-    noted: list[str] = []
-
-    def note(message: str) -> None:
-        noted.append(message)
-        print_warning(message)
-
     replaced = replacement(job, file_digest(job.source))
-    with stage_bar() as progress, noting_warnings(note):
+    with stage_bar() as progress, keeping_warnings() as noted:
         outcome = convert(job, recipe, progress)
     if replaced:
-        note(replaced)
+        noted.append(replaced)
+        print_warning(replaced)
     outcome = replace(outcome, warnings=tuple(noted))
     figures = outcome.figures
     if as_json:

@@ -10,6 +10,7 @@ from ora2spice.quality._baseline import (
 )
 from ora2spice.quality._causality import noncausal_error, precursors
 from ora2spice.quality._check import diagnose, diagnose_subject, undersampling
+from ora2spice.quality._ends import Ends, channel_ends
 from ora2spice.quality._findings import FEWEST_TO_MODEL
 from ora2spice.quality._impedance_errors import (
     ImpedanceErrors,
