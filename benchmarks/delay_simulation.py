@@ -19,7 +19,7 @@ import numpy as np
 import skrf
 
 import ora2spice
-from ora2spice.measures import prbs7
+from ora2spice.measures import prbs
 from ora2spice.networks import Subject
 from ora2spice.simulation import (
     Bench,
@@ -56,7 +56,7 @@ def prbs_run(simulator: Simulator, bench: Bench, bits: int, bit_time: float, del
 
     Its corners are breakpoints, which the delay lines repeat: the hard case for them.
     """
-    levels = np.append(0, prbs7(bits))
+    levels = np.append(0, prbs(7, bits))
     corners = [
         f"+ {(k + 1) * bit_time:.9e} {levels[k]} "
         f"{(k + 1 + EDGE_IN_BITS) * bit_time:.9e} {levels[k + 1]}"

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from ora2spice.equivalent import EquivalentCircuit, PartResult
     from ora2spice.fitting import FitResult
     from ora2spice.jobs import check, fit, fit_part
+    from ora2spice.link import EyeFigures, LinkResult, eye
     from ora2spice.model import DelayedPart, Model, NoiseSources, Provenance
     from ora2spice.netlist import write_netlist, write_touchstone
     from ora2spice.passivity import Passivity, Stability, Violation, assess_passivity
@@ -40,9 +41,11 @@ __all__ = [
     "DelayedPart",
     "Diagnosis",
     "EquivalentCircuit",
+    "EyeFigures",
     "Finding",
     "FitError",
     "FitResult",
+    "LinkResult",
     "Model",
     "ModelError",
     "NoiseSources",
@@ -63,6 +66,7 @@ __all__ = [
     "assess_passivity",
     "check",
     "connect",
+    "eye",
     "fit",
     "fit_part",
     "ora",
@@ -77,6 +81,7 @@ _LAZY = {
     "equivalent": ("EquivalentCircuit", "PartResult"),
     "fitting": ("FitResult",),
     "jobs": ("check", "fit", "fit_part"),
+    "link": ("EyeFigures", "LinkResult", "eye"),
     "model": ("DelayedPart", "Model", "NoiseSources", "Provenance"),
     "netlist": ("write_netlist", "write_touchstone"),
     "passivity": ("Passivity", "Stability", "Violation", "assess_passivity"),

@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -55,15 +54,11 @@ def pyspice():
     require(ngspice_library(), "libngspice")
 
 
-def loads_devices(program):
-    deck = "*\n.control\nosdi\nquit\n.endc\n.end\n"
-    done = subprocess.run([program, "-n", "-b"], input=deck, capture_output=True, text=True)
-    return "no such command" not in done.stdout + done.stderr
-
-
 @pytest.fixture(scope="module")
 def osdi():
     """Nothing, but there is a C compiler, and for this module's tests ngspice loads devices."""
+    from ora2spice.simulation import loads_devices
+
     require(shutil.which("cc"), "a C compiler")
     unpacked = Path(sys.prefix, "ngspice-osdi")  # by `make tools`, where the system's cannot
     with pytest.MonkeyPatch.context() as patch:
@@ -71,7 +66,7 @@ def osdi():
         for library in unpacked.glob("usr/lib/*/libngspice.so.0"):
             patch.setenv("NGSPICE_LIBRARY_PATH", str(library))
             patch.setenv("SPICE_SCRIPTS", str(unpacked / "usr/share/ngspice/scripts"))
-        require(shutil.which("ngspice") and loads_devices("ngspice"), "an ngspice with OSDI")
+        require(shutil.which("ngspice") and loads_devices(), "an ngspice with OSDI")
         yield
 
 

@@ -25,6 +25,7 @@ from ora2spice.cli._console import (
     printable,
 )
 from ora2spice.cli._export import export
+from ora2spice.cli._eye import eye
 from ora2spice.cli._fit import fit
 from ora2spice.cli._help import GroupedCommand
 from ora2spice.cli._part import part
@@ -52,6 +53,7 @@ app.command(cls=GroupedCommand, short_help="Simulate a subcircuit in ngspice aga
 )
 app.command(short_help="Say whether data is good enough to model.")(check)
 app.command(short_help="Join files into one, as a link or a rail.")(connect)
+app.command(short_help="Run a channel in ngspice, and give its eye.")(eye)
 
 
 def _print_version(wanted: bool) -> None:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _STAGES = {
     "read": "Reading",
     "connect": "Connecting",
+    "equalise": "Finding the eye in the data",
     "poles": "Finding poles",
     "passivity": "Enforcing passivity",
     "circuit": "Finding a circuit",

@@ -55,6 +55,14 @@ def parse_ohms(text: str) -> float:
     return ohms
 
 
+def parse_volts(text: str | float) -> float:
+    """Read a voltage such as 0.8, 800m or 800 mV."""
+    volts = read_quantity(str(text), "v(?:pp)?")
+    if volts is None:
+        raise typer.BadParameter(f"{text!r} is not a voltage. Write it as 0.8 or 800mV.")
+    return volts
+
+
 def parse_symbols(texts: list[str] | None) -> tuple[str, ...]:
     """Read the values of --symbol, each of which may be a list."""
     return tuple(word.strip().lower() for text in texts or () for word in text.split(","))

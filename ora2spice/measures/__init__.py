@@ -11,6 +11,7 @@ from ora2spice.measures._baseline import (
 )
 from ora2spice.measures._data_sheet import substrate_sheet, terminal_sheet, winding_sheet
 from ora2spice.measures._errors import decibels_apart, entry_errors, place_of
+from ora2spice.measures._eye import WARM_UP_SYMBOLS, Opening, eye_opening, gaps
 from ora2spice.measures._impedance import (
     LOADS,
     OPEN,
@@ -42,6 +43,7 @@ from ora2spice.measures._stability import least_gain_scales, loop_gain
 from ora2spice.measures._stimulus import (
     EDGE_CUBIC,
     EDGE_LINEAR,
+    LEAD,
     LOAD_STEP_SIGMAS,
     RISE_PER_SIGMA,
     SIGMAS_PER_BIT,
@@ -49,7 +51,7 @@ from ora2spice.measures._stimulus import (
     Stimulus,
     bit_pattern,
     default_step,
-    prbs7,
+    prbs,
     supported_sigma,
     unit_pulse,
     unit_step,

@@ -92,12 +92,12 @@ def unit_pulse(sigma: float, duration: float) -> Stimulus:
     return Stimulus(sigma=sigma, starts=starts, heights=np.array([1, -1]), duration=duration)
 
 
-def prbs7(count: int = 127) -> Mask:
-    """Return bits of the sequence x^7 + x^6 + 1, which repeats after 127."""
-    bits = [True] * 7
-    for _ in range(count):
-        bits.append(bits[-7] ^ bits[-6])
-    return np.array(bits[7:])
+def prbs(order: int, count: int | None = None) -> Mask:
+    """Return bits of x^order + x^(order - 1) + 1; by default one period of PRBS7 or PRBS15."""
+    bits = [True] * order
+    for _ in range(2**order - 1 if count is None else count):
+        bits.append(bits[-order] ^ bits[1 - order])
+    return np.array(bits[order:])
 
 
 def bit_pattern(bits: Mask, bit_time: float, sigma: float, latency: float) -> Stimulus:

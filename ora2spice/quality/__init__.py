@@ -23,6 +23,7 @@ from ora2spice.quality._kind import (
     amplifier_gain,
     channel_pairs,
     hides_milliohms,
+    is_crosstalk,
     is_power_network,
     part_mounting,
     usage_of,

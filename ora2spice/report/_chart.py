@@ -16,7 +16,7 @@ from ora2spice._arrays import Indices, Real
 # The part that a trace plays; page.js has a style for each.
 Role = Literal[
     "data", "model", "error", "minor data", "minor model", "minor error",
-    "eye data", "eye model", "dots", "steps", "chosen",
+    "eye data", "eye model", "dots", "steps", "chosen", "density", "near end", "far end",
 ]  # fmt: skip
 OHM = "\N{GREEK CAPITAL LETTER OMEGA}"
 

@@ -1,6 +1,7 @@
 """Run test benches in ngspice: the program, or its shared library through PySpice."""
 
 import ctypes.util
+import math
 import os
 import re
 import shutil
@@ -39,18 +40,20 @@ _ROUTINE_OUTPUT = re.compile(
     re.IGNORECASE,
 )
 
+_NO_OSDI = "osdi: no such command"
+
 # Short beside ngspice's own start.
 _POLL_SECONDS = 0.004
 
 
 @dataclass(frozen=True, kw_only=True)
-class Simulator:
-    """ngspice, set up to run benches around one subcircuit until a deadline.
+class Runner:
+    """ngspice, set up to run decks in a folder until a deadline. Its errors name the `file`.
 
-    Benches that are started in the `pool` run beside each other, one a core, until it is `closed`.
+    Decks that are started in the `pool` run beside each other, one a core, until it is `closed`.
     """
 
-    subcircuit: Subcircuit
+    file: str
     command: tuple[str, ...]
     environment: dict[str, str]
     folder: Path
@@ -60,11 +63,7 @@ class Simulator:
     closed: Event
 
     def run(self, name: str, deck: str, plots: int = 1, vectors: Sequence[str] = ()) -> list[Plot]:
-        """Run `deck` as name.cir and return the `plots` results that it writes to name.raw.
-
-        They hold the ports' voltages, unless other `vectors` are named.
-        """
-        vectors = vectors or [f"p{port}" for port in range(1, self.subcircuit.ports + 1)]
+        """Run `deck` as name.cir and return the `plots` results that it writes to name.raw."""
         source, results, log = (self.folder / (name + end) for end in (".cir", ".raw", ".log"))
         try:
             source.write_text(deck, encoding=ENCODING)
@@ -81,7 +80,7 @@ class Simulator:
             self._wait_for(process)
         except subprocess.TimeoutExpired:
             raise SimulationError(
-                f"{self.subcircuit.file}: the time limit of {self.timeout:g} s ran out during the "
+                f"{self.file}: the time limit of {self.timeout:g} s ran out during the "
                 f"{name} bench. Allow more with --timeout."
             ) from None
         except OSError as error:
@@ -104,9 +103,9 @@ class Simulator:
     def failure(self, name: str) -> SimulationError:
         """Return the error for a bench that gave no usable results, in ngspice's own words."""
         lines = (self.folder / f"{name}.log").read_text("utf-8", "replace").splitlines()
-        if any(line.startswith("osdi: no such command") for line in lines):
+        if any(line.startswith(_NO_OSDI) for line in lines):
             return SimulationError(
-                f"{self.subcircuit.file}: this ngspice cannot load a compiled device, since it "
+                f"{self.file}: this ngspice cannot load a compiled device, since it "
                 f"was built without OSDI. Use ngspice {FIRST_NGSPICE_WITH_OSDI} or newer (for "
                 "Debian 12, from bookworm-backports), or the plain netlist of --dialect ngspice."
             )
@@ -114,31 +113,37 @@ class Simulator:
             line[:200] for line in map(str.strip, lines) if not _ROUTINE_OUTPUT.match(line)
         )
         return SimulationError(
-            f"{self.subcircuit.file}: ngspice could not run the {name} bench. Correct the netlist, "
+            f"{self.file}: ngspice could not run the {name} bench. Correct the netlist, "
             "or look into the bench with --keep DIR. It said:\n" + quotation(telling)
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class Simulator(Runner):
+    """A runner of benches around one subcircuit."""
+
+    subcircuit: Subcircuit
+
+    def run(self, name: str, deck: str, plots: int = 1, vectors: Sequence[str] = ()) -> list[Plot]:
+        """The results hold the ports' voltages, unless other `vectors` are named."""
+        ports = [f"p{port}" for port in range(1, self.subcircuit.ports + 1)]
+        return super().run(name, deck, plots, vectors or ports)
+
+
 @contextmanager
-def open_simulator(
-    subcircuit: Subcircuit, *, engine: str, timeout: float, keep: StrPath | None = None
-) -> Iterator[Simulator]:
-    """Yield a simulator that works in the folder `keep`, or else in one that is then removed."""
+def open_runner(
+    file: str, *, engine: str = "ngspice", timeout: float = math.inf, keep: StrPath | None = None
+) -> Iterator[Runner]:
+    """Yield a runner that works in the folder `keep`, or else in one that is then removed."""
     command, environment = find_engine(engine)
     with tempfile.TemporaryDirectory(prefix="ora2spice-", ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch if keep is None else keep)
-        try:
+        with _holding_benches(folder):
             folder.mkdir(parents=True, exist_ok=True)
-            (folder / NETLIST_COPY).write_text(subcircuit.text + "\n", encoding=ENCODING)
-        except OSError as error:
-            raise OutputError(
-                f"{folder}: cannot hold the test benches ({error.strerror or error}). "
-                "Name a folder that is writable."
-            ) from error
         pool, closed = ThreadPoolExecutor(cores()), Event()
         try:
-            yield Simulator(
-                subcircuit=subcircuit,
+            yield Runner(
+                file=file,
                 command=command,
                 environment=environment,
                 folder=folder,
@@ -150,6 +155,36 @@ def open_simulator(
         finally:
             closed.set()
             pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def open_simulator(
+    subcircuit: Subcircuit, *, engine: str, timeout: float, keep: StrPath | None = None
+) -> Iterator[Simulator]:
+    """Yield such a runner, with a copy of the subcircuit in its folder."""
+    with open_runner(str(subcircuit.file), engine=engine, timeout=timeout, keep=keep) as runner:
+        with _holding_benches(runner.folder):
+            (runner.folder / NETLIST_COPY).write_text(subcircuit.text + "\n", encoding=ENCODING)
+        yield Simulator(subcircuit=subcircuit, **vars(runner))
+
+
+@contextmanager
+def _holding_benches(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OutputError(
+            f"{folder}: cannot hold the test benches ({error.strerror or error}). "
+            "Name a folder that is writable."
+        ) from error
+
+
+def loads_devices() -> bool:
+    """Tell whether the ngspice program can load a compiled device."""
+    command, _ = find_engine("ngspice")
+    deck = b"*\n.control\nosdi\nquit\n.endc\n.end\n"
+    done = subprocess.run(command, input=deck, capture_output=True, check=False)
+    return _NO_OSDI.encode() not in done.stdout + done.stderr
 
 
 def cores() -> int:

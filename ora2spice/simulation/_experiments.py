@@ -18,7 +18,7 @@ from ora2spice.measures import (
     default_step,
     first_ringing,
     open_eye_rate,
-    prbs7,
+    prbs,
     supported_sigma,
     travel_time,
     unit_step,
@@ -70,7 +70,7 @@ def signal_experiments(trial: Trial, settings: Settings) -> Experiments:
     rate = settings.chosen.bit_rate or open_eye_rate(
         trial.network.f, trial.transfer(bench, probe), sigma
     )
-    bits, bit_time = prbs7(max(_FEWEST_BITS, round(_BITS * settings.length))), 1 / rate
+    bits, bit_time = prbs(7, max(_FEWEST_BITS, round(_BITS * settings.length))), 1 / rate
     if settings.chosen.rise_time is None:
         sigma = min(max(sigma, bit_time / SIGMAS_PER_BIT), bit_time / _FEWEST_SIGMAS_PER_BIT)
     pattern = _affordable(bit_pattern(bits, bit_time, sigma, 1.5 * outcome.delay + 4 * bit_time))

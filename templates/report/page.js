@@ -15,6 +15,12 @@ const STYLES = {
   "minor error": line("#1d7a72", 0.8),
   "eye data": line(DATA, 2.5, { hoverinfo: "skip" }),
   "eye model": line(MODEL, 0.5, { hoverinfo: "skip" }),
+  "density": {
+    type: "heatmap", showscale: false, hoverinfo: "x+y", zsmooth: false,
+    colorscale: [[0, SKY], [0.6, MODEL], [1, "#050f24"]],
+  },
+  "near end": line(ERROR, 1),
+  "far end": line("#1d7a72", 1),
   "dots": { mode: "markers", marker: { size: 8, opacity: 0.85 } },
   "steps": line(MODEL, 1.3, { mode: "lines+markers" }),
   "cut": { mode: "markers+text", cliponaxis: false, textfont: { color: ERROR, size: 11 } },
@@ -36,6 +42,11 @@ function unpack(text, Kind = Float32Array) {
   const binary = atob(text), bytes = new Uint8Array(binary.length);
   for (let k = 0; k < bytes.length; k++) bytes[k] = binary.charCodeAt(k);
   return new Kind(bytes.buffer);
+}
+
+function rowsOf(values, count) {
+  const width = values.length / count;
+  return Array.from({ length: count }, (_, k) => [...values.subarray(k * width, (k + 1) * width)]);
 }
 
 function axis({ title, unit = "", log = false, limits = null }, more) {
@@ -141,6 +152,7 @@ function cartesian(chart, view, limit) {
     ...curve,
     x: unpack(curve.x, Float64Array),
     y: unpack(curve.y),
+    ...(curve.z && { z: rowsOf(unpack(curve.z), unpack(curve.y).length) }),
     ...(curve.role.endsWith("error") && { yaxis: "y2" }),
   }));
   const [above, below] = [undefined, "y2"].map((y) => curves.filter(({ yaxis }) => yaxis === y));
@@ -259,9 +271,7 @@ function showEntry(row, column) {
 }
 
 async function drawPicker() {
-  const rows = Array.from({ length: ports }, (_, k) => (
-    [...scores.subarray(k * ports, (k + 1) * ports)]
-  ));
+  const rows = rowsOf(scores, ports);
   // At least 20 dB of colour, so that entries which are alike look alike.
   const levels = rows.map((row) => row.map((score) => Math.max(decibels([score, 0]), -200)));
   const zmax = Math.max(...levels.map((row) => Math.max(...row))) + 5;

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from ora2spice.measures import bit_pattern, prbs7
+from ora2spice.measures import bit_pattern, prbs
 from ora2spice.simulation import Waveform, measure_eye
 
 BIT = 1e-9
-BITS = prbs7()
+BITS = prbs(7)
 PATTERN = bit_pattern(BITS, BIT, BIT / 20, latency=12 * BIT)
 
 

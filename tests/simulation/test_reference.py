@@ -9,7 +9,7 @@ from scipy.special import erfcx, ndtr
 from ora2spice.measures import (
     bit_pattern,
     mean_delay,
-    prbs7,
+    prbs,
     respond,
     supported_sigma,
     uncertainty,
@@ -79,7 +79,7 @@ def test_an_edge_far_slower_than_the_grid_sees_the_dc_sample():
 
 
 def test_a_bit_pattern_may_last_longer_than_the_grid_can_tell_apart():
-    hertz, pattern = GRIDS["from DC"], bit_pattern(prbs7(), 6e-10, 1e-10, 3e-9)
+    hertz, pattern = GRIDS["from DC"], bit_pattern(prbs(7), 6e-10, 1e-10, 3e-9)
     assert pattern.duration > 1 / hertz[1]
     found = respond(hertz, low_pass(hertz, 2e-10, 2e-9), pattern)
     assert abs(found - low_pass_step(pattern, 2e-10, 2e-9)).max() < 1e-3
@@ -121,7 +121,7 @@ def test_an_edge_rises_in_its_stated_time_and_leaves_a_hundredth_at_the_top():
 
 
 def test_prbs7_holds_every_word_of_seven_bits_but_zero():
-    bits = prbs7(127 + 6)
+    bits = prbs(7, 127 + 6)
     words = {tuple(bits[k : k + 7]) for k in range(127)}
     assert len(words) == 127
     assert (False,) * 7 not in words
