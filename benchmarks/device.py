@@ -5,12 +5,11 @@
 Needs an ngspice with OSDI on the PATH. A saved model (.json) may stand for any data file, and
 without files the examples' data is used. A part is a series two-port, which takes the same form as
 the board, or its three values, as 5e-3,0.5e-9,10e-6. Errors are against the exact answer by Fourier
-transform, as shares of the peak. Times are ngspice's whole CPU seconds. With three channels it also
-sends 10,000 bits through their cascade. Exits 1 if a device is the slower.
+transform, as shares of the peak. Times are ngspice's whole CPU seconds.
+Exits 1 if a device is the slower.
 """
 
 import argparse
-import re
 import sys
 import tempfile
 from collections.abc import Callable
@@ -21,7 +20,7 @@ import numpy as np
 from common import print_heading, print_row, run_ngspice, timed
 
 import ora2spice
-from examples import long_link, make_data
+from examples import make_data
 from ora2spice import Model
 from ora2spice.device import integration_rule
 from ora2spice.networks import find_ports
@@ -193,29 +192,6 @@ def compare(deck: Deck, folder: Path, repeats: int) -> bool:
     return seconds["osdi"] < seconds["ngspice"]
 
 
-def cascade(models: list[Model], folder: Path) -> None:
-    """Print time and memory of the example's link, with these models for its channel."""
-    cards = []
-    for number, model in enumerate(models):
-        cards.append(f".include link{number}.subckt")
-        (a, b), (c, d) = through_paths(model)
-        nodes = {a: f"p{number}", c: f"n{number}", b: f"p{number + 1}", d: f"n{number + 1}"}
-        cards.append(f"x{number} {' '.join(nodes[port] for port in range(4))} link{number}")
-    print("\n| cascade | bits | seconds | ngspice's memory, MB |\n| --- | --- | --- | --- |")
-    for dialect, lengths in (("ngspice", [100]), ("osdi", [100, 1000, 10_000])):
-        for number, model in enumerate(models):
-            path = folder / f"link{number}.subckt"
-            ora2spice.write_netlist(model, path, name=path.stem, dialect=dialect)
-        for bits in lengths:
-            long_link.write_bench(folder, cards, bits)
-            printed = long_link.run_bench(folder)
-            seconds, size = (
-                re.search(rf"{label} = *([\d.]+)", printed)[1]
-                for label in (r"Total elapsed time \(seconds\)", "Current ngspice program size")
-            )
-            print_row([dialect, bits, f"{float(seconds):.2f}", size])
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("channels", nargs="*", help="four-ports of two lines")
@@ -237,8 +213,6 @@ def main() -> None:
         if options.plane is not None:
             decks.append(rail_deck(model_of(options.plane), [], 0.5e-9, 100e-9, folder))
         faster = [compare(deck, folder, options.repeats) for deck in decks]
-        if len(channels) == 3:
-            cascade(channels, folder)
     sys.exit(int(not all(faster)))
 
 

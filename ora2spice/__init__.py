@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from ora2spice.passivity import Passivity, Stability, Violation, assess_passivity
     from ora2spice.quality import Diagnosis, Finding
     from ora2spice.readers import read_touchstone
+    from ora2spice.report import Margin, target_margin
     from ora2spice.simulation import Verification, verify
 
 __all__ = [
@@ -46,6 +47,7 @@ __all__ = [
     "FitError",
     "FitResult",
     "LinkResult",
+    "Margin",
     "Model",
     "ModelError",
     "NoiseSources",
@@ -71,6 +73,7 @@ __all__ = [
     "fit_part",
     "ora",
     "read_touchstone",
+    "target_margin",
     "verify",
     "write_netlist",
     "write_touchstone",
@@ -81,6 +84,7 @@ _LAZY = {
     "equivalent": ("EquivalentCircuit", "PartResult"),
     "fitting": ("FitResult",),
     "jobs": ("check", "fit", "fit_part"),
+    "report": ("Margin", "target_margin"),
     "link": ("EyeFigures", "LinkResult", "eye"),
     "model": ("DelayedPart", "Model", "NoiseSources", "Provenance"),
     "netlist": ("write_netlist", "write_touchstone"),

@@ -19,7 +19,6 @@ from ora2spice.cli._console import (
     print_table,
     print_warning,
 )
-from ora2spice.cli._values import require_report
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
 
 if TYPE_CHECKING:
@@ -60,11 +59,10 @@ def check(
     extend: flags.Extend = None,
 ) -> None:
     """Say whether data is good enough to model. Exit 1 on a serious finding."""
-    from ora2spice.jobs.batch import check_outputs, find_files
+    from ora2spice.jobs.batch import against_target, check_outputs, find_files
     from ora2spice.preparation import read_attachments, read_extensions
     from ora2spice.quality import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
 
-    require_report(target_impedance, report)
     files = find_files(sources)
     read_extensions(extend)
     setup = {
@@ -92,13 +90,17 @@ def check(
             continue
         table.append([str(file), *diagnosis_cells(diagnosis)])
         faults += [f"{file}: {found.message}" for found in diagnosis.findings if found.serious]
+        margin, margins = against_target(diagnosis, target_impedance)
+        document |= margin
+        faults += [f"{file}: the target is {words}" for _, words in margins]
         if report:
             from ora2spice.report import write_report
 
             write_report(report, diagnosis=diagnosis, target_impedance=target_impedance)
         if not (library or as_json):
             print_line(f"{file}: {conclusion(diagnosis)}")
-            print_rows([*diagnosis_rows(diagnosis), *[("Wrote", str(report))] * bool(report)])
+            written = [("Wrote", str(report))] if report else []
+            print_rows([*diagnosis_rows(diagnosis), *margins, *written])
 
     statuses = [document["status"] for document in documents]
     counts = {status: statuses.count(status) for status in _EXIT_STATUSES}

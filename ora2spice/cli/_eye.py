@@ -47,6 +47,7 @@ def eye(
         option("--drive", "PORT[,PORT]", "The port or pair to drive; by default it is found."),
     ] = None,
     observe: flags.Observe = None,
+    fmin: flags.Fmin = None,
     fmax: flags.Fmax = None,
     dialect: Annotated[
         Literal["auto", "osdi", "ngspice"],
@@ -66,8 +67,8 @@ def eye(
     with stage_bar() as progress, keeping_warnings() as noted:
         result = link.eye(
             source, bit_rate, next=near or (), fext=far or (), ffe=ffe, ctle=ctle, pam4=pam4,
-            bits=bits, swing=swing, rise_time=rise_time, drive=drive, observe=observe, fmax=fmax,
-            dialect=dialect, keep=keep, progress=progress,
+            bits=bits, swing=swing, rise_time=rise_time, drive=drive, observe=observe, fmin=fmin,
+            fmax=fmax, dialect=dialect, keep=keep, progress=progress,
         )  # fmt: skip
         if report is not None:
             from ora2spice.report import write_link_report

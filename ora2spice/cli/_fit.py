@@ -9,7 +9,7 @@ import typer
 
 from ora2spice.cli import _options as flags
 from ora2spice.cli._options import option, place
-from ora2spice.cli._values import parse_limits, parse_share, parse_symbols, require_report
+from ora2spice.cli._values import parse_limits, parse_share, parse_symbols
 from ora2spice.errors import OptionError
 
 
@@ -119,7 +119,6 @@ def fit(
         raise OptionError(f"--tolerance must be a positive number such as 1e-3, not {tolerance:g}.")
     if fmax is not None and (fmin or 0) >= fmax:
         raise OptionError(f"--fmax must lie above {'0 Hz' if fmin is None else '--fmin'}.")
-    require_report(target_impedance, report)
 
     from ora2spice.cli._runs import run_all
     from ora2spice.fitting import Options

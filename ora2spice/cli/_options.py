@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ora2spice import _choices
-from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_ohms, parse_seconds
+from ora2spice.cli._values import parse_bit_rate, parse_hertz, parse_seconds, parse_target
 
 
 def option(flag: str, metavar: str | None, text: str, **settings: Any) -> Any:
@@ -43,9 +43,12 @@ Report = Annotated[
     Path | None, option("--report", "FILE.html", "Write a page of plots that works offline.")
 ]
 Target = Annotated[
-    float | None,
+    Any,
     option(
-        "--target-impedance", "OHMS", "Draw this line in the report, as 10m.", parser=parse_ohms
+        "--target-impedance",
+        "OHMS[@HZ,...]",
+        "Give the worst margin against a level, as 10m, or a mask, as 10m@1MHz,100m@100MHz.",
+        parser=parse_target,
     ),
 ]
 Dialect = Annotated[

@@ -68,10 +68,17 @@ def parse_symbols(texts: list[str] | None) -> tuple[str, ...]:
     return tuple(word.strip().lower() for text in texts or () for word in text.split(","))
 
 
-def require_report(target_impedance: float | None, report: object) -> None:
-    """Refuse a target that nothing would show."""
-    if target_impedance is not None and report is None:
-        raise OptionError("--target-impedance is a line in the report. Add --report FILE.html.")
+def parse_target(text: str) -> float | tuple[tuple[float, float], ...]:
+    """Read a level such as 10m, or a mask such as 10m@1MHz,100m@100MHz as (hertz, ohms)."""
+    if "@" not in text:
+        return parse_ohms(text)
+    corners = [item.split("@") for item in text.split(",")]
+    if any(len(corner) != 2 or not parse_hertz(corner[1]) for corner in corners):
+        raise typer.BadParameter(
+            f"{text!r} is not a mask. Give each corner ohms and a frequency above 0 Hz, as "
+            "10m@1MHz,100m@100MHz. It is level below the first."
+        )
+    return tuple((parse_hertz(hertz), parse_ohms(ohms)) for ohms, hertz in corners)
 
 
 def parse_bit_rate(text: str) -> float:

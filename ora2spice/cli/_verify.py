@@ -11,7 +11,7 @@ from ora2spice._words import entry_name, quantity
 from ora2spice.cli import _options as flags
 from ora2spice.cli._console import CHECK_FAILED, print_json, print_line, print_rows, print_table
 from ora2spice.cli._options import option
-from ora2spice.cli._values import parse_limits, require_report
+from ora2spice.cli._values import parse_limits
 
 if TYPE_CHECKING:
     from ora2spice.simulation import Check, Verification
@@ -66,10 +66,14 @@ def verify(
 ) -> None:
     """Simulate a subcircuit in ngspice against its data; exit 1 if it misses a limit."""
     from ora2spice import simulation
-    from ora2spice.jobs.batch import check_outputs, make_folder, verification_document
+    from ora2spice.jobs.batch import (
+        against_target,
+        check_outputs,
+        make_folder,
+        verification_document,
+    )
     from ora2spice.preparation import read_attachments
 
-    require_report(target_impedance, report)
     closed, loads = read_attachments(terminate, "--terminate"), read_attachments(load, "--load")
     inputs = [source, *simulation.netlist_files(netlist)]
     tables = [] if csv is None else [simulation.csv_path(csv, x) for x in simulation.WAVEFORMS]
@@ -107,10 +111,11 @@ def verify(
         timeout=timeout,
         keep=keep,
     )
+    margin, margins = against_target(verification, target_impedance)
     if as_json:
-        print_json(verification_document(verification))
+        print_json(verification_document(verification) | margin)
     else:
-        print_verification(verification)
+        print_verification(verification, margins)
     if csv is not None:
         simulation.write_csv(verification.waveforms, csv)
     if report is not None:
@@ -120,7 +125,7 @@ def verify(
     raise typer.Exit(0 if verification.passed else CHECK_FAILED)
 
 
-def print_verification(verification: "Verification") -> None:
+def print_verification(verification: "Verification", more: list[tuple[str, str]]) -> None:
     """Print the verdict, what was simulated, and every check beside its limit."""
 
     from ora2spice.measures import part_rows
@@ -150,7 +155,7 @@ def print_verification(verification: "Verification") -> None:
     rows += verification.origin.rows if verification.origin else []
     rows += part_rows(verification.part)
     rows += [(f"FAIL {one.name}", one.where) for one in verification.checks if not one.passed]
-    print_rows([*rows, *(("Note", note) for note in verification.notes)])
+    print_rows([*rows, *more, *(("Note", note) for note in verification.notes)])
     print_line()
     header = ("check", "result", "value", "limit", "what", "limit from")
     print_table(header, map(_check_row, verification.checks))

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import skrf
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Mask, Real
 from ora2spice._files import StrPath
 from ora2spice._words import counted, quantity
 from ora2spice.errors import DataWarning, OptionError
@@ -21,6 +21,9 @@ from ora2spice.simulation import Terminal, far_end, matched_bench, terminal
 
 Role = Literal["thru", "next", "fext"]
 
+# No sweep steps by this factor, unless its first sample is meant as DC.
+_ISOLATED = 10
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Channel:
@@ -30,7 +33,7 @@ class Channel:
         role: The victim's own "thru" path, or near-end or far-end crosstalk.
         label: Its name in the deck, as "next2".
         name: Its file's.
-        network: All the file's ports, up to `fmax`.
+        network: All the file's ports, in the chosen band.
         drive, observe: The port or pair at each end.
         transfer: (frequencies,): volts received for each volt sent, with every port matched.
     """
@@ -52,6 +55,12 @@ class Channel:
         """Those that are used, which its model has, counted from 1."""
         return sorted(self.drive.ports + self.observe.ports)
 
+    @property
+    def swept(self) -> Mask:
+        """The samples that a spline may join: not one that stands for DC, far below the next."""
+        lowest, second = self.hertz[self.hertz > 0][:2]
+        return (self.hertz != lowest) | (second < _ISOLATED * lowest)
+
     def level(self, hertz: float) -> float:
         """Return the transfer in dB at one frequency."""
         with np.errstate(divide="ignore"):
@@ -64,6 +73,7 @@ class Route:
 
     drive: Ports | None
     observe: Ports | None
+    fmin: float | None
     fmax: float | None
 
 
@@ -72,7 +82,7 @@ def read_channel(
 ) -> Channel:
     """Read the next file of a link, whose thru path is the first of those `before`."""
     network, name = as_network(source)
-    subject = prepare(network, name, Setup(fmax=route.fmax))[0]
+    subject = prepare(network, name, Setup(fmin=route.fmin, fmax=route.fmax))[0]
     network, references = subject.network, subject.references
     drive, observe = _ends(subject, route, before[0] if before else None)
     if role == "thru" and network.nports <= 4 and is_crosstalk(network.f, network.s):

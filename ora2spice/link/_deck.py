@@ -16,16 +16,16 @@ from ora2spice.link._channel import Channel
 from ora2spice.link._equaliser import CTLE_POLES
 from ora2spice.link._prediction import Prediction
 from ora2spice.link._signal import PERIOD, PRBS_ORDER, Signal
-from ora2spice.measures import EDGE_CUBIC, EDGE_LINEAR, mean_delay
+from ora2spice.measures import EDGE_CUBIC, EDGE_LINEAR, mean_delay, unit_step
 from ora2spice.model import Model
-from ora2spice.netlist import built_in, plain_text, write_netlist
+from ora2spice.netlist import BLANK_CHECKSUM, built_in, plain_text, with_checksum, write_netlist
 
 DECK, _PATTERNS = "link", "patterns.inc"
 # The node that has the victim alone, and the one with its aggressors.
 NODES = ("out_thru", "out")
 # A Gaussian edge is within 0.2% of its ends so many standard deviations from its middle.
 _EDGE_SIGMAS = 2.9
-# The trapezoidal rule may turn the phase at the Nyquist frequency by so many radians.
+# The trapezoidal rule may move any frequency by this share of the victim's size at Nyquist.
 _WARPING = 0.02
 
 
@@ -51,6 +51,8 @@ def write_deck(
     lanes = next(x for x in itertools.count(fewest) if math.gcd(x, PERIOD) == 1)
     turns = min(prediction.sent // lanes + 2, PERIOD + 1)
     sigmas = lanes * signal.interval / signal.sigma
+    thru = next(iter(models))
+    size = float(np.interp(signal.nyquist, thru.hertz, _received(thru, signal)))
     context = {
         "version": __version__,
         "signal": signal,
@@ -62,7 +64,7 @@ def write_deck(
         "sigmas": sigmas,
         "half_edge": 0.5 / math.tanh(sigmas / 2 * (EDGE_LINEAR + EDGE_CUBIC * sigmas**2 / 4)),
         "period": PERIOD if turns > PERIOD else None,
-        "step": min(_longest_step(*pair, signal, dialect) for pair in models.items()),
+        "step": min(_longest_step(*pair, signal, dialect, size) for pair in models.items()),
         "symbols": prediction.sent,
         "channels": [
             _channel(x, signal, lag, signal.symbols(k, lanes * turns).reshape(-1, lanes))
@@ -71,7 +73,7 @@ def write_deck(
     }
     with atomic_text(folder / _PATTERNS) as stream:
         stream.write(built_in("link/patterns").render(context))
-    return built_in("link/deck").render(context)
+    return with_checksum(built_in("link/deck").render(context, checksum=BLANK_CHECKSUM))
 
 
 def _channel(channel: Channel, signal: Signal, lag: int, symbols: Real) -> dict[str, Any]:
@@ -101,14 +103,23 @@ def _channel(channel: Channel, signal: Signal, lag: int, symbols: Real) -> dict[
     }
 
 
-def _longest_step(channel: Channel, model: Model, signal: Signal, dialect: str) -> float:
-    """Return a time step in seconds that follows the signal through this model."""
+def _longest_step(
+    channel: Channel, model: Model, signal: Signal, dialect: str, size: float
+) -> float:
+    """Return a time step in seconds that is right for a victim of this `size` at Nyquist."""
     lines = [part.delay for part in model.delayed]
     # Given a step that is longer than a delay line, ngspice extrapolates and becomes unstable.
     step = min(signal.step, min(lines, default=math.inf) / 2)
     if dialect == "osdi" and integration_rule(model) == "exponential":
         return step
     # The rule shifts a frequency by (omega h)^2 / 12 of it, and poles that delay make that a phase.
-    delay, omega = mean_delay(channel.hertz, channel.transfer), 2 * math.pi * signal.nyquist
+    delay = mean_delay(channel.hertz, channel.transfer)
     in_poles = min(abs(delay - line) for line in (0, *lines))
-    return min(step, math.sqrt(12 * _WARPING / (omega * in_poles)) / omega if in_poles else step)
+    turned = in_poles * (_received(channel, signal) * (2 * np.pi * channel.hertz) ** 3).max() / 12
+    return min(step, math.sqrt(_WARPING * size / turned)) if turned and size else step
+
+
+def _received(channel: Channel, signal: Signal) -> Real:
+    """Return the envelope of a pattern's spectrum at the far end."""
+    edge = unit_step(signal.sigma, 0).spectrum(channel.hertz)
+    return abs(channel.transfer) * edge / np.maximum(channel.hertz / signal.nyquist, 1)

@@ -14,7 +14,7 @@ import skrf
 
 from ora2spice._arrays import Real
 from ora2spice._choices import FIRST_NGSPICE_WITH_OSDI
-from ora2spice._files import StrPath, guard_outputs, is_ours, keeping_inputs
+from ora2spice._files import StrPath, guard_outputs, head_of, is_ours, keeping_inputs
 from ora2spice.device import find_compilers
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
@@ -27,7 +27,7 @@ from ora2spice.link._result import EyeFigures, LinkResult
 from ora2spice.link._signal import Signal
 from ora2spice.link._summary import disagreement
 from ora2spice.measures import WARM_UP_SYMBOLS, Opening, eye_opening
-from ora2spice.netlist import companion_reference
+from ora2spice.netlist import companion_reference, is_edited
 from ora2spice.networks import Ports
 from ora2spice.preparation import Setup
 from ora2spice.simulation import Runner, loads_devices, open_runner
@@ -51,6 +51,7 @@ def eye(
     rise_time: float | None = None,
     drive: Ports | None = None,
     observe: Ports | None = None,
+    fmin: float | None = None,
     fmax: float | None = None,
     dialect: Literal["auto", "osdi", "ngspice"] = "auto",
     keep: StrPath | None = None,
@@ -69,7 +70,7 @@ def eye(
         swing: Volts from peak to peak into a matched load; differential for a pair.
         rise_time: From 10% to 90%, in seconds. By default 0.43 of a symbol.
         drive, observe: The port or pair at each end, if the data does not tell them.
-        fmax: Use the data only up to here, in Hz.
+        fmin, fmax: Use the data only between these, in Hz.
         dialect: "osdi" for compiled devices, "ngspice" for netlists, or the first that can be had.
         keep: A folder in which to leave the deck, its models and its result.
         progress: Is called with a stage and its state.
@@ -91,10 +92,11 @@ def eye(
 
     show("read", "")
     channels: list[Channel] = []
+    route = Route(drive, observe, fmin, fmax)
     roles: dict[Role, Source | Iterable[Source]] = {"thru": source, "next": next, "fext": fext}
     for role, given in roles.items():
         for one in [given] if isinstance(given, str | PathLike | skrf.Network) else given or ():
-            channels.append(read_channel(one, role, Route(drive, observe, fmax), channels))
+            channels.append(read_channel(one, role, route, channels))
             check_band(channels[-1], signal)
 
     with open_runner(channels[0].name, keep=keep) as runner:
@@ -166,6 +168,8 @@ def _guard(folder: Path, channels: Sequence[Channel], dialect: str) -> None:
     marked = deck_files(folder, channels, dialect)
     results = [folder / f"{DECK}{suffix}" for suffix in (".raw", ".log")]
     guard_outputs(marked + results, unasked=marked if is_ours(marked[0]) else marked + results)
+    if is_edited(head_of(marked[0])):
+        raise OutputError(f"{marked[0]}: was edited, and is kept. Give another folder to --keep.")
     if dialect == "osdi":
         companion_reference(marked[-1])
 

@@ -90,9 +90,10 @@ def predict(
 
 def _pulse(channel: Channel, signal: Signal, taps: int) -> Real:
     tail = max(_TAIL_SIGMAS * signal.sigma, (_TAIL_SYMBOLS + taps) * signal.interval)
-    count = math.ceil((travel_time(channel.hertz, channel.transfer)[1] + tail) / signal.interval)
+    hertz, transfer = channel.hertz[channel.swept], channel.transfer[channel.swept]
+    count = math.ceil((travel_time(hertz, transfer)[1] + tail) / signal.interval)
     step = unit_step(signal.sigma, count * signal.interval)
-    volts = signal.swing / 2 * respond(channel.hertz, channel.transfer, step)
+    volts = signal.swing / 2 * respond(hertz, transfer, step)
     time = signal.step * np.arange(count * signal.samples).reshape(count, -1)
     return np.diff(scipy.interpolate.CubicSpline(step.time, volts)(time), axis=0, prepend=0)
 

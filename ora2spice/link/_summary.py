@@ -46,16 +46,29 @@ def link_rows(result: LinkResult) -> list[tuple[str, str]]:
 
 def disagreement(result: LinkResult) -> str:
     """Say why the eye in ngspice may not be that of the data."""
-    thru, signal = result.channels[0], result.signal
-    words = f"The heights in ngspice and from the data are over {percent(AGREEMENT)} apart."
+    thru, signal, causes = result.channels[0], result.signal, []
+    for channel, fit in zip(result.channels, result.fits, strict=True):
+        waveforms = fit.verdict.waveforms
+        if not (fit.verdict.whole or (waveforms and all(x.holds for x in waveforms))):
+            causes.append(
+                f"The model of {channel.name} is off; `ora2spice fit` says where and why."
+            )
     edge = unit_step(signal.sigma, 0).spectrum(thru.hertz[-1:])[0]
     beyond = edge * abs(thru.transfer[-1]) * signal.swing
     if beyond > AGREEMENT * max(result.eye.height, result.eye.height_from_data):
-        return (
-            f"{words} The edges reach beyond {quantity(thru.hertz[-1], 'Hz')}, where the data ends "
-            "and the model guesses. Give a longer --rise-time, or a wider sweep."
+        causes.append(
+            f"The edges reach beyond {quantity(thru.hertz[-1], 'Hz')}, where the data ends and the "
+            "model guesses. Give a longer --rise-time, or a wider sweep."
         )
-    return f"{words} `ora2spice fit` says where each model is off, and why."
+    if not causes:
+        lowest = quantity(thru.hertz[thru.swept & (thru.hertz > 0)][0], "Hz")
+        remedy = "" if thru.swept.all() else ", or drop the lone sample there with --fmin"
+        causes.append(
+            f"Long runs of bits feel what lies below {lowest}, which the samples do not show. "
+            f"Sweep lower and more finely{remedy}."
+        )
+    words = f"The heights in ngspice and from the data are over {percent(AGREEMENT)} apart."
+    return " ".join([words, *causes])
 
 
 def _both(eye: EyeFigures) -> str:

@@ -1,7 +1,6 @@
 """A part's equivalent circuit as a template sees it."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -9,10 +8,11 @@ from typing import Any
 import jinja2
 
 from ora2spice._choices import NOT_SPICE, PART_TITLE
-from ora2spice._files import StrPath, digest_of
+from ora2spice._files import StrPath
 from ora2spice._version import __version__
 from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError
+from ora2spice.netlist._checksum import BLANK_CHECKSUM
 from ora2spice.netlist._header import marked_lines
 from ora2spice.netlist._rendering import built_in, custom
 from ora2spice.netlist._symbol import Box, Pin
@@ -23,7 +23,7 @@ _TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "
 _TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
 # Those that every SPICE reads alike. M is milli there, but mega in Spectre.
 _SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
-_CHECKSUM, _BLANK_CHECKSUM = re.compile(r"(?<=Checksum:  )[0-9a-f]{8}\b"), "0" * 8
+
 _NO_MULTIPLIER = (
     "Do not give it m=2: ngspice does not scale K, and the windings turn unstable. For two in "
     "parallel, place two."
@@ -61,7 +61,7 @@ def part_context(
         for x in circuit.elements
     ]
     ends = {node for x in circuit.elements if x.kind != "K" for node in (x.plus, x.minus)}
-    facts = [*circuit.facts, *_use(circuit, own, scalable=scalable), ("Checksum", _BLANK_CHECKSUM)]
+    facts = [*circuit.facts, *_use(circuit, own, scalable=scalable), ("Checksum", BLANK_CHECKSUM)]
     return {
         "name": name,
         "dialect": dialect,
@@ -91,22 +91,6 @@ def _use(
             "".join(circuit.scaled)[:1], "inductance"
         )
         yield "Scale", f"scale=0.6 on an instance gives it 60% of its {value}"
-
-
-def with_checksum(netlist: str) -> str:
-    """Fill in the checksum of the header, by which a later run knows whether it was edited."""
-    return _CHECKSUM.sub(_checksum(netlist), netlist, count=1)
-
-
-def is_edited(netlist: str) -> bool:
-    """Tell whether a part's netlist differs from what was written, in more than its spacing."""
-    found = _CHECKSUM.search(netlist)
-    return found is not None and PART_TITLE in netlist and found[0] != _checksum(netlist)
-
-
-def _checksum(netlist: str) -> str:
-    words = _CHECKSUM.sub("", netlist, count=1).encode("ascii", "ignore").split()
-    return digest_of([b" ".join(words)])[-len(_BLANK_CHECKSUM) :]
 
 
 def part_box(nodes: Sequence[str]) -> Box:

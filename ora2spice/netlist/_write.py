@@ -27,6 +27,7 @@ from ora2spice.equivalent import EquivalentCircuit
 from ora2spice.errors import OptionError, Ora2SpiceWarning, OutputError
 from ora2spice.model import Model, Provenance, require_model
 from ora2spice.netlist._bias import BiasChoice, operating_point, read_bias
+from ora2spice.netlist._checksum import with_checksum
 from ora2spice.netlist._companions import (
     companion_reference,
     device_companion,
@@ -36,7 +37,7 @@ from ora2spice.netlist._companions import (
 from ora2spice.netlist._context import template_context
 from ora2spice.netlist._header import title_of, wrapper_lines
 from ora2spice.netlist._names import check_name, default_name
-from ora2spice.netlist._part import part_box, part_context, part_template, with_checksum
+from ora2spice.netlist._part import part_box, part_context, part_template
 from ora2spice.netlist._rendering import built_in, custom, render
 from ora2spice.netlist._symbol import lay_out_box, reference_to
 from ora2spice.passivity import vouched

@@ -17,6 +17,7 @@ from ora2spice._arrays import Indices, Real
 Role = Literal[
     "data", "model", "error", "minor data", "minor model", "minor error",
     "eye data", "eye model", "dots", "steps", "chosen", "density", "near end", "far end",
+    "target",
 ]  # fmt: skip
 OHM = "\N{GREEK CAPITAL LETTER OMEGA}"
 

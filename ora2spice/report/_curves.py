@@ -9,16 +9,18 @@ import numpy as np
 from ora2spice._arrays import Complex, Real
 from ora2spice.fitting import FitResult
 from ora2spice.measures import Pairs, Part, read_part, starts_as_series_part
-from ora2spice.networks import port_names
-from ora2spice.quality import Diagnosis, baseline_of
+from ora2spice.networks import Subject, port_names
+from ora2spice.quality import Diagnosis, Kind, baseline_of
 from ora2spice.report._chart import Axis, extremes, thinned, trace, wants_log_axis
 from ora2spice.simulation import Verification
+from ora2spice.specification import specify
 
 # A chart offers this many views at most, which share this many points for each of their curves.
 MOST_VIEWS, _POINTS = 64, 16_000
 # A browser draws the first number of points without a pause; fewer than the second show no shape.
 MOST_POINTS, _FEWEST_POINTS = 2000, 200
 
+Result = FitResult | Verification | Diagnosis
 Traces = list[dict[str, Any]]
 # From the data's curve and the model's to their difference.
 Error = Callable[[Real, Real], Real]
@@ -34,6 +36,8 @@ class Curves:
         label: What that model is called.
         ports: What each port is called.
         loads: (frequencies, ports) in ohm, if the user gave any.
+        supplies: The ports of power nets, counted from 1.
+        power: Whether the job has already taken it for a power network.
         terminated: Whether the network has fewer ports than its file.
     """
 
@@ -45,6 +49,9 @@ class Curves:
     pairs: Pairs
     part: Part | None
     loads: Complex | None
+    kind: Kind = "part"
+    supplies: tuple[int, ...] = ()
+    power: bool = False
     terminated: bool = False
 
     def axis(self, *, log: bool | None = None) -> Axis:
@@ -85,14 +92,23 @@ class Curves:
         ]
 
 
-def sweep_of(
-    result: FitResult | Verification | Diagnosis,
-    response: Complex | None,
-    label: str,
-    *,
-    power: bool,
-) -> Curves:
-    """Return the sweep of a result, with the `response` of its model at the data's frequencies."""
+def response_of(result: Result) -> tuple[Complex | None, str]:
+    """Return the S of a result's model at the data's frequencies, and what to call it."""
+    if isinstance(result, FitResult):
+        return result.model.response(result.network.f), "Model"
+    return (result.simulated, "Netlist") if isinstance(result, Verification) else (None, "")
+
+
+def sweep_of(result: Result, *, power: bool = False) -> Curves:
+    """Return the sweep of a result, with the response of its model. `power` is as in `Curves`."""
+    response, label = response_of(result)
+    if isinstance(result, Diagnosis):
+        usage = specify(Subject(result.network, result.source, pairs=result.pairs)).usage
+        kind, supplies = usage.kind, tuple((np.flatnonzero(usage.supplies) + 1).tolist())
+    else:
+        kind, supplies = result.verdict.kind, result.verdict.supplies
+    power |= isinstance(result, Verification) and result.kind == "power"
+    power |= isinstance(result, FitResult) and result.weight == "impedance" and not result.pairs
     network, part = result.network, result.part
     above, references = network.f > 0, network.z0[0].real
     if part is None and not power and starts_as_series_part(network.f, network.s, references):
@@ -107,6 +123,9 @@ def sweep_of(
         pairs=result.pairs,
         part=part,
         loads=None if result.loads is None else result.loads[above],
+        kind=kind,
+        supplies=supplies,
+        power=power,
         terminated=bool(result.origin and result.origin.ports > network.nports),
     )
 

@@ -10,8 +10,9 @@ from ora2spice._arrays import Complex, Real
 from ora2spice._words import quantity
 from ora2spice.measures import LOADS, OPEN, Part, impedance_matrix, part_impedance, port_impedances
 from ora2spice.preparation import Measurement
-from ora2spice.report._chart import OHM, Axis, Chart
+from ora2spice.report._chart import OHM, Axis, Chart, trace
 from ora2spice.report._curves import MOST_VIEWS, Curves, Traces, percentage
+from ora2spice.report._target import Target, corners_of, target_at
 
 # L and C run off to infinity at the resonance, so their axis ends at this multiple of their value.
 _HEADROOM = 2.5
@@ -22,7 +23,7 @@ _ESR = "esr", "ESR", _GAPS, Axis("Re Z", OHM, log=True)
 _Q = "q", "Q", "Reactance over resistance.", Axis("Q", log=True)
 
 
-def part_charts(sweep: Curves, part: Part, target: float | None) -> list[Chart]:
+def part_charts(sweep: Curves, part: Part, target: Target | None) -> list[Chart]:
     """Chart |Z|, then L or C, then the resistance and Q."""
     ohms = [part_impedance(s, sweep.references, part.mounting) for s in sweep.sides]
     omega, figures = 2 * np.pi * sweep.hertz, {one.name: one.data for one in part.figures}
@@ -34,7 +35,7 @@ def part_charts(sweep: Curves, part: Part, target: float | None) -> list[Chart]:
         return Chart(key, title, caption, frequency, y, {"": traces}, mark=mark, error=error)
 
     caption = "The dotted line is the resonance." if "Resonance" in figures else ""
-    size = replace(chart("impedance", "Impedance", caption, _SIZE, np.abs(ohms)), limit=target)
+    size = _against(target, sweep, chart("impedance", "Impedance", caption, _SIZE, np.abs(ohms)))
     esr = chart(*_ESR, [z.real for z in ohms])
     if part.kind == "resonator":
         axis, values = Axis("|X|", OHM, log=True), [np.abs(z.imag) for z in ohms]
@@ -69,7 +70,7 @@ def judged_charts(measurement: Measurement, s: Complex, label: str, part: Part) 
     return charts
 
 
-def rail_charts(sweep: Curves, target: float | None) -> list[Chart]:
+def rail_charts(sweep: Curves, target: Target | None) -> list[Chart]:
     """Chart the self and transfer impedances, under the user's loads if there are any."""
     count, (shorted, opened) = len(sweep.references), (quantity(ohms, "ohm") for ohms in LOADS)
     loads = np.full((len(sweep.hertz), count), max(LOADS)) if sweep.loads is None else sweep.loads
@@ -109,7 +110,21 @@ def rail_charts(sweep: Curves, target: float | None) -> list[Chart]:
     ]
     axes, error = (sweep.axis(log=True), _SIZE), sweep.error_axis("Error", "%")
     return [
-        Chart(key, title, words, *axes, views, limit=target, error=error, form="wide")
+        _against(target, sweep, Chart(key, title, words, *axes, views, error=error, form="wide"))
         for key, title, words, views in contents
         if views
     ]
+
+
+def _against(target: Target | None, sweep: Curves, chart: Chart) -> Chart:
+    """Add a level, which the reader can move, or a mask."""
+    if target is None:
+        return chart
+    corners = corners_of(target)
+    if np.isinf(corners[0, 0]):
+        return replace(chart, limit=float(corners[0, 1]))
+    first, last = sweep.hertz[0], min(sweep.hertz[-1], corners[-1, 0])
+    inside = corners[(first < corners[:, 0]) & (corners[:, 0] < last)]
+    points = np.vstack([(x, *target_at(target, np.array([x]))) for x in (first, last)])
+    mask = trace("Target", "target", *np.vstack([points[0], inside, points[1]]).T)
+    return replace(chart, views={name: [*view, mask] for name, view in chart.views.items()})

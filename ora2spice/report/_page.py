@@ -11,21 +11,29 @@ from ora2spice._templates import template_folder
 from ora2spice._version import __version__
 from ora2spice.fitting import FitResult
 from ora2spice.measures import Part, figure_words
-from ora2spice.networks import Subject, origin_of
+from ora2spice.networks import origin_of
 from ora2spice.preparation import measure
-from ora2spice.quality import Diagnosis, Kind
+from ora2spice.quality import Diagnosis
 from ora2spice.report._amplifier_charts import noise_charts, stability_chart
 from ora2spice.report._chart import Chart
-from ora2spice.report._curves import sweep_of
+from ora2spice.report._curves import response_of, sweep_of
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._gain_chart import singular_value_chart
 from ora2spice.report._impedance_charts import judged_charts
 from ora2spice.report._lead import lead_charts
 from ora2spice.report._model_charts import model_charts
+from ora2spice.report._target import Target, margin_row, target_margin
 from ora2spice.report._time_charts import time_charts
-from ora2spice.report._verdicts import Card, Tone, diagnosis_verdict, fit_verdict, ngspice_verdicts
+from ora2spice.report._verdicts import (
+    Card,
+    Line,
+    Tone,
+    diagnosis_verdict,
+    fit_verdict,
+    ngspice_verdicts,
+)
 from ora2spice.simulation import Verification
-from ora2spice.specification import Advice, specify
+from ora2spice.specification import Advice
 
 
 def write_report(
@@ -36,7 +44,7 @@ def write_report(
     diagnosis: Diagnosis | None = None,
     advice: Sequence[Advice] = (),
     unverified: str | None = None,
-    target_impedance: float | None = None,
+    target_impedance: Target | None = None,
 ) -> None:
     """Write a page on any of these results, which must be about the same data.
 
@@ -45,18 +53,15 @@ def write_report(
     subject = fit or verification or diagnosis
     if subject is None:
         raise TypeError("a report needs a fit, a verification or a diagnosis")
-    network = subject.network
+    network, (response, label) = subject.network, response_of(subject)
     if fit is not None:
-        title, label, response = fit.model.provenance.source, "Model", fit.model.response(network.f)
+        title = fit.model.provenance.source
     elif verification is not None:
         title = f"{verification.netlist} against {verification.source}"
-        label, response = "Netlist", verification.simulated
     else:
-        title, label, response = subject.source, "", None  # type: ignore[union-attr]
+        title = subject.source  # type: ignore[union-attr]
 
-    power = bool(fit and fit.weight == "impedance" and not fit.pairs)
-    power |= bool(verification and verification.kind == "power")
-    sweep = sweep_of(subject, response, label, power=power)
+    sweep = sweep_of(subject, power=bool(verification and verification.kind == "power"))
     part = sweep.part
     if verification and verification.kind == "part" and part:
         wound = verification.verdict.kind == "windings"
@@ -65,8 +70,8 @@ def write_report(
         measurement = measure(network, title, mounting, substrate=on_substrate)  # type: ignore[arg-type]
         lead = judged_charts(measurement, verification.simulated, label, part)
     else:
-        lead = lead_charts(sweep, _kind(subject), power=power, target=target_impedance)
-    own = [stability_chart(subject, label)] if _kind(subject) == "amplifier" else []
+        lead = lead_charts(sweep, target_impedance)
+    own = [stability_chart(subject, label)] if sweep.kind == "amplifier" else []
     lead[1:1] = [*own, *noise_charts(subject, label)]
     timed = time_charts(verification) if verification else []
     inner = [singular_value_chart(network, response, label, fit)]
@@ -76,6 +81,13 @@ def write_report(
     verdicts = [fit_verdict(fit, advice)] if fit else []
     verdicts += ngspice_verdicts(verification, unverified)
     verdicts += [diagnosis_verdict(diagnosis)] if diagnosis else []
+    if target_impedance is not None:
+        margin = target_margin(subject, target_impedance)
+        tone: Tone = "good" if margin and margin.met else "warning"
+        headline = (
+            "The impedance " + ("meets" if tone == "good" else "does not meet") + " its target"
+        )
+        verdicts.append(Card("target", tone, headline, [], [], [Line(*margin_row(margin))]))
     render_page(
         path,
         title=title or "Model",
@@ -88,12 +100,6 @@ def write_report(
         entries=entry_curves(network.f, network.s, response),
         schematic=None,
     )
-
-
-def _kind(result: FitResult | Verification | Diagnosis) -> Kind:
-    if not isinstance(result, Diagnosis):
-        return result.verdict.kind
-    return specify(Subject(result.network, result.source, pairs=result.pairs)).usage.kind
 
 
 def _drawing(chart: Chart) -> dict[str, Any]:

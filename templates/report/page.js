@@ -19,6 +19,7 @@ const STYLES = {
     type: "heatmap", showscale: false, hoverinfo: "x+y", zsmooth: false,
     colorscale: [[0, SKY], [0.6, MODEL], [1, "#050f24"]],
   },
+  "target": { mode: "lines", line: { color: ERROR, width: 1.3, dash: "dash" } },
   "near end": line(ERROR, 1),
   "far end": line("#1d7a72", 1),
   "dots": { mode: "markers", marker: { size: 8, opacity: 0.85 } },

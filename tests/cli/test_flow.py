@@ -97,7 +97,7 @@ def test_a_library_is_one_file_of_netlists_and_one_of_symbols(ngspice):
         ("--library mine.lib --symbol kicad", "did not write"),
         ("--symbol xschem -o a;b", "because of its ';'"),
         ("--symbol orcad", "unknown symbol"),
-        ("--target-impedance 10m", "Add --report"),
+        ("--target-impedance 10m,1@1GHz", "is not a mask"),
     ],
 )
 def test_mistakes_are_refused_before_any_work(flags, words):

@@ -1,4 +1,4 @@
-"""The manual's lines for initial conditions and for combining files, against closed forms."""
+"""The manual's lines for initial conditions and for two-port sweeps, against closed forms."""
 
 import re
 import subprocess
@@ -115,49 +115,6 @@ def test_ic_charges_a_device_only_without_uic():
     assert_starts_as_the_table_says(charged_with_uic=False)
 
 
-# A cascade
-
-PACKAGE = ([[2, 0], [0, 3]], [[2, 0.5], [0.5, 1.5]], [[0.4, -0.1], [-0.1, 0.6]])
-CABLE = ([[5, 1], [1, 4]], [[3, 1], [1, 4]], [[1.0, -0.3], [-0.3, 0.7]])
-
-
-def chain_matrix(hertz, ohms, nanohenries, picofarads):
-    """Two coupled lines that differ: series R and L, and then C to ground."""
-    s = 2j * np.pi * hertz[:, None, None]
-    z, y = ohms + s * 1e-9 * nanohenries, s * 1e-12 * picofarads
-    eye = np.broadcast_to(np.eye(2), z.shape)
-    return np.block([[eye + z @ y, z], [y, eye]])
-
-
-def scattering(chain, ohms=50):
-    """Return S with ports 1 and 2 at the input."""
-    output = np.broadcast_to(np.eye(4), chain.shape)
-    volts = np.concatenate([chain[:, :2], output[:, :2]], axis=1)
-    amperes = np.concatenate([chain[:, 2:], -output[:, 2:]], axis=1)
-    return (volts - ohms * amperes) @ np.linalg.inv(volts + ohms * amperes)
-
-
-def link(hertz):
-    return scattering(chain_matrix(hertz, *PACKAGE) @ chain_matrix(hertz, *CABLE))
-
-
-def test_a_cascade_of_files_that_differ_in_grid_numbering_and_reference():
-    hertz, order = np.linspace(0, 4e9, 101), [0, 2, 1, 3]
-    save("package.s4p", hertz, scattering(chain_matrix(hertz, *PACKAGE)))
-    hertz = np.linspace(1e7, 3e9, 90)
-    save("cable.s4p", hertz, scattering(chain_matrix(hertz, *CABLE), 45)[:, order][..., order], 45)
-    code, names = blocks("combining", "python")[0], {}
-    exec(code, names)
-    joined = read_touchstone("link.s4p")
-    assert joined.f[[0, -1]] == pytest.approx([1e7, 3e9])
-    assert abs(joined.s - link(joined.f)).max() < 1e-6
-    assert abs(names["result"].model.response(hertz) - link(hertz)).max() < 3e-3
-    assert ".subckt link p1 p2 p3 p4" in Path("link.subckt").read_text()
-
-    run_until_the_fit(edited(code, ("cable.renumber", "# ")))
-    assert abs(read_touchstone("link.s4p").s - link(joined.f)).max() > 0.5
-
-
 # A multiport from two-port sweeps
 
 HERTZ = np.linspace(1e7, 2e9, 41)
@@ -189,7 +146,7 @@ def assembly_error():
 
 def test_a_multiport_from_sweeps_with_matched_loads():
     save_sweeps(50)
-    exec(blocks("combining", "python")[1], names := {})
+    exec(blocks("combining", "python")[0], names := {})
     assert assembly_error() < 1e-9
     assert abs(names["result"].model.response(HERTZ) - from_impedance(star(HERTZ))).max() < 3e-3
     assert ".subckt board p1 p2 p3" in Path("board.subckt").read_text()
@@ -198,7 +155,7 @@ def test_a_multiport_from_sweeps_with_matched_loads():
 @pytest.mark.parametrize(("load", "matrix"), [(1e18, "z"), (0, "y")])
 def test_sweeps_with_opens_or_shorts_need_another_matrix(load, matrix):
     save_sweeps(load)
-    code = blocks("combining", "python")[1]
+    code = blocks("combining", "python")[0]
     run_until_the_fit(code)
     assert assembly_error() > 0.1
     changes = ("sweep.s", f"sweep.{matrix}"), ("s=total", f"{matrix}=total")

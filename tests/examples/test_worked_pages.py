@@ -59,7 +59,7 @@ MEASURED = {
 PROGRESS = re.compile(r"(?m)^\[\d+/\d+\] \S+: ok\n")
 
 
-@pytest.mark.parametrize("page", ["part", "rail", "channel", "amplifier"])
+@pytest.mark.parametrize("page", ["part", "rail", "channel", "combining", "amplifier"])
 def test_every_block_of_a_page_runs(page, ngspice, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -67,6 +67,8 @@ def test_every_block_of_a_page_runs(page, ngspice, tmp_path, monkeypatch):
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
     assert len(blocks) >= 2 + (page != "amplifier")
     for language, code in blocks:
+        if (page, language) == ("combining", "python"):
+            continue  # It needs the sweeps that test_recipes.py makes.
         if language == "python":
             exec(code, {})
         elif language == "spice":

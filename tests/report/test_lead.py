@@ -142,3 +142,14 @@ def test_a_filter_opens_on_levels_and_a_smith_chart(browser, tmp_path):
         (1 + reflection) / (1 - reflection),
         1e-5,
     )
+
+
+def test_a_mask_is_drawn_from_the_first_sample_to_its_last_corner(browser, tmp_path):
+    data = nets.network(
+        nets.from_impedance(lambda s: 0.02 + s * 1e-9 * (1 + np.eye(3)), 1),
+        np.geomspace(1e4, 1e9, 101),
+        ohm=1,
+    )
+    drawn(browser, tmp_path, data, "--target-impedance", "10m@1MHz,100m@100MHz")
+    (mask,) = curves(browser, "#impedance .plot", "Target")
+    np.testing.assert_allclose(mask, [[1e4, 1e6, 1e8], [0.01, 0.01, 0.1]], 1e-6)

@@ -2,7 +2,7 @@
 
 from ora2spice.jobs.batch._conversion import Conversion, Recipe, Status, check_recipe, convert
 from ora2spice.jobs.batch._dask import convert_on_cluster
-from ora2spice.jobs.batch._documents import bias_document, verification_document
+from ora2spice.jobs.batch._documents import against_target, bias_document, verification_document
 from ora2spice.jobs.batch._earlier import is_done, replacement
 from ora2spice.jobs.batch._library import library_files, write_library
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder

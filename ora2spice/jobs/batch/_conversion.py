@@ -17,6 +17,7 @@ from ora2spice.errors import OptionError, SimulationError
 from ora2spice.fitting import FitResult, Options, Progress
 from ora2spice.jobs.batch._documents import (
     advice_document,
+    against_target,
     bias_document,
     fit_document,
     part_document,
@@ -37,6 +38,7 @@ from ora2spice.preparation import Setup
 from ora2spice.readers import read_columns
 from ora2spice.report import (
     Row,
+    Target,
     fit_rows,
     part_result_rows,
     verification_rows,
@@ -83,7 +85,7 @@ class Recipe:
     limits: dict[str, float]
     noise: bool = False
     symbols: tuple[str, ...] = ()
-    target_impedance: float | None = None
+    target_impedance: Target | None = None
     integration: str = "auto"
     bias: tuple[str, ...] = ()
     scalable: bool = False
@@ -222,7 +224,9 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
     result, subject = jobs.fit_source(job.source, recipe.setup, options, progress, check_choices)
     point = operating_point(recipe.bias, result.model.port_names, subject.name)
     figures = fit_document(result) | {"noise": recipe.noise, "bias": bias_document(point)}
-    more = [*noise_rows(result.model, written=recipe.noise), *bias_rows(point)]
+    margin, more = against_target(result, recipe.target_impedance)
+    figures |= margin
+    more += [*noise_rows(result.model, written=recipe.noise), *bias_rows(point)]
     if options.edge != Edge() and not (result.verdict.waveforms or recipe.verify):
         more.append(("Note", _NO_WAVEFORMS))
     long = result.states >= _LONG_CHANNEL * result.model.ports and not result.model.delayed

@@ -6,7 +6,9 @@ from typing import Any
 
 from ora2spice.equivalent import PartResult
 from ora2spice.fitting import FitResult
+from ora2spice.quality import Diagnosis
 from ora2spice.realization import OperatingPoint
+from ora2spice.report import Row, Target, margin_row, target_margin
 from ora2spice.simulation import Verification
 from ora2spice.specification import Advice, Verdict, trust_words
 
@@ -32,6 +34,16 @@ def fit_document(result: FitResult) -> dict[str, Any]:
         "noise_data": model.noise and _fields(model.noise, "band", "errors", "impossible"),
         "seconds": dict(result.seconds),
     }
+
+
+def against_target(
+    result: FitResult | Verification | Diagnosis, target: Target | None
+) -> tuple[dict[str, Any], list[Row]]:
+    """Return what a target adds to the JSON, and to the summary."""
+    if target is None:
+        return {"target": None}, []
+    margin = target_margin(result, target)
+    return {"target": margin and asdict(margin) | {"met": margin.met}}, [margin_row(margin)]
 
 
 def bias_document(point: OperatingPoint) -> list[dict[str, float]]:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ora2spice._choices import companion_file, default_suffix, symbol_files
+from ora2spice._choices import PART_TITLE, companion_file, default_suffix, symbol_files
 from ora2spice._files import DIGEST, TABLE_SUFFIXES, TOUCHSTONE_SUFFIX, has_rows_of_numbers, head_of
 from ora2spice.errors import OptionError, OutputError
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder
@@ -153,7 +153,8 @@ def prepare_outputs(
 
 def has_edits(job: Job) -> bool:
     """Tell whether a job would replace a part's netlist that the user has edited, and not named."""
-    return job.netlist in job.unasked and is_edited(head_of(job.netlist))
+    head = head_of(job.netlist)
+    return job.netlist in job.unasked and PART_TITLE in head and is_edited(head)
 
 
 def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:
