@@ -9,8 +9,6 @@ from scipy.special import ndtr
 
 import ora2spice
 from ora2spice import OptionError
-from ora2spice.link import _deck, _signal
-from ora2spice.link._signal import Signal
 from ora2spice.simulation import read_plots
 from tests.connection.pieces import coupled, modes, named
 from tests.simulation.support import network
@@ -97,21 +95,21 @@ def test_a_pair_runs_as_a_device_however_it_is_numbered(order, osdi):
     assert 0.3 < result.eye.height == pytest.approx(result.eye.height_from_data, rel=0.01)
 
 
-@pytest.mark.parametrize("rise_time", [0.1e-9, None, 1.5e-9, 2.9e-9])
-def test_the_pattern_in_ngspice_is_a_sum_of_gaussian_edges_past_its_period(rise_time, monkeypatch):
-    monkeypatch.setattr(_signal, "PERIOD", 7)
-    monkeypatch.setattr(_deck, "PERIOD", 7)
-    monkeypatch.setattr(_signal, "_period", lambda: np.array([1.0, 1, 1, 0, 0, 1, 0]))
+@pytest.mark.parametrize(
+    ("rise_time", "bits"), [(0.1e-9, 150), (1.5e-9, 150), (2.9e-9, 150), (None, 32_800)]
+)
+def test_the_pattern_in_ngspice_is_a_sum_of_gaussian_edges_past_its_period_too(rise_time, bits):
     with warnings.catch_warnings(action="ignore"):
-        result = ora2spice.eye(path(0.5), RATE, **QUICK | {"rise_time": rise_time})
-    signal = result.signal
-    steps = np.diff(signal.symbols(0, 170), prepend=0)
-    edges = ndtr((result.time[:, None] - signal.start - np.arange(170) / RATE) / signal.sigma)
-    assert abs(result.volts - 0.25 * edges @ steps).max() < 0.002
+        result = ora2spice.eye(path(0.5), RATE, **QUICK | {"rise_time": rise_time, "bits": bits})
+    signal, late = result.signal, result.time > (bits - 150) / RATE
+    shown = np.arange(max(bits - 170, 0), bits + 40)
+    steps = np.diff(signal.symbols(0, bits + 40)[shown], prepend=0)
+    edges = ndtr((result.time[late, None] - signal.start - shown / RATE) / signal.sigma)
+    assert abs(result.volts[late] - 0.25 * edges @ steps).max() < 0.002
 
 
 def test_each_transmitter_has_a_balanced_pattern_of_its_own():
-    signal = Signal(bit_rate=RATE, bits=2000, pam4=False, swing=1, edge=None)
+    signal = ora2spice.eye(path(0.5), RATE, **QUICK).signal
     symbols = np.array([signal.symbols(k, 4000) for k in range(8)])
     assert abs(symbols @ symbols.T / 4000 - np.eye(8)).max() < 0.1
     assert abs(symbols.mean(axis=1)).max() < 0.1
