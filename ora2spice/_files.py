@@ -20,6 +20,8 @@ StrPath = str | os.PathLike[str]
 
 TOUCHSTONE_SUFFIX = re.compile(r"\.([syzgh]\d+p|snp|ts)", re.IGNORECASE)
 CITI_MARK = re.compile(r"(?im)^[ \t]*CITIFILE\b")
+# A named block that opens with headings or an option line. An analyser's CSV has neither.
+MDIF_MARK = re.compile(r"(?im)^[ \t]*BEGIN[ \t]+\w.*\n(?:[ \t]*(?:(?:!|REM|VAR).*)?\n)*[ \t]*[%#]")
 TABLE_SUFFIXES = {".csv", ".tsv", ".zma"}
 DIGEST = re.compile(r"sha256:[0-9a-f]{16}(?![0-9a-f])")
 
@@ -249,6 +251,8 @@ def _kind_of_data(path: StrPath, *, tables: bool) -> str:
     head = head_of(path)
     if CITI_MARK.search(head):
         return "a CITIfile"
+    if MDIF_MARK.search(head):
+        return "an MDIF file"
     if not tables or has_our_mark(head) or head.startswith("Title:"):
         return ""
     lines = [line for line in head.splitlines() if line.strip()]

@@ -52,7 +52,7 @@ def network_remedies(result: FitResult, setup: Setup, options: Options) -> Itera
         return
     odd = {k for place in odd_samples(network.f, network.s) for k in place.samples}
     yield from (replace(x, drops_odd=True) for x in _without_ends(network.f, odd))
-    if verdict.whole:
+    if verdict.whole or not verdict.data_holds:
         return
 
     # No option leaves out a sample within the band, and one that is to blame makes trials slow.
@@ -82,7 +82,7 @@ def network_remedies(result: FitResult, setup: Setup, options: Options) -> Itera
 
 def part_remedies(result: PartResult, options: PartOptions) -> Iterator[Remedy]:
     """Yield what may improve a part's circuit."""
-    if result.tolerance_met and result.verdict.whole:
+    if (result.tolerance_met and result.verdict.whole) or not result.verdict.data_holds:
         return
     if result.at_most_elements and options.max_elements is None:
         most = 2 * result.elements

@@ -22,10 +22,18 @@ from ora2spice.cli._console import (
 from ora2spice.errors import DataWarning, OptionError, TouchstoneError
 
 if TYPE_CHECKING:
-    from ora2spice.quality import Diagnosis
+    from skrf import Network
 
-_EXIT_STATUSES = {"ok": 0, "serious": CHECK_FAILED, "failed": BAD_INPUT}
-_TALLY = {"ok": "good enough to model", "serious": "seriously flawed", "failed": "unreadable"}
+    from ora2spice.quality import Diagnosis
+    from ora2spice.sweeps import ParameterSweep
+
+_EXIT_STATUSES = {"ok": 0, "serious": CHECK_FAILED, "failed": BAD_INPUT, "sweep": 0}
+_TALLY = {
+    "ok": "good enough to model",
+    "serious": "seriously flawed",
+    "failed": "unreadable",
+    "sweep": "swept, and in need of --at",
+}
 _FIGURES = (
     "gain",
     "asymmetry",
@@ -48,6 +56,7 @@ def check(
     report: flags.Report = None,
     target_impedance: flags.Target = None,
     as_json: flags.Json = False,
+    at: flags.At = None,
     columns: flags.Columns = None,
     fmin: flags.Fmin = None,
     fmax: flags.Fmax = None,
@@ -59,11 +68,11 @@ def check(
     extend: flags.Extend = None,
 ) -> None:
     """Say whether data is good enough to model. Exit 1 on a serious finding."""
-    from ora2spice.jobs.batch import against_target, check_outputs, find_files
+    from ora2spice.jobs.batch import against_target, check_outputs, find_data, is_many, label_of
     from ora2spice.preparation import read_attachments, read_extensions
     from ora2spice.quality import COLUMNS, conclusion, diagnosis_cells, diagnosis_rows
 
-    files = find_files(sources)
+    files = find_data(sources, at or None, columns)
     read_extensions(extend)
     setup = {
         "columns": columns,
@@ -76,19 +85,19 @@ def check(
         "terminate": read_attachments(terminate, "--terminate"),
         "load": read_attachments(load, "--load"),
     }
-    check_outputs([report], files)
+    check_outputs([report], [file for file, _ in files])
     if report and len(files) > 1:
         raise OptionError(f"--report describes one file, not {len(files)}. Check them one by one.")
     documents, table, faults = [], [], []
-    # What was asked for decides the shape of the output, not how many files a folder has.
-    library = len(sources) > 1 or files != sources
-    for file in files:
-        document, diagnosis = _check_file(file, setup)
+    library = is_many(sources, files)
+    for path, network in files:
+        file = label_of(path, network)
+        document, diagnosis = _check_file(path, network, setup, listing=not as_json)
         documents.append(document)
         if diagnosis is None:
-            table.append([str(file), *"-" * (len(COLUMNS) - 1), "unreadable"])
+            table.append([file, *"-" * (len(COLUMNS) - 1), _TALLY[document["status"]]])
             continue
-        table.append([str(file), *diagnosis_cells(diagnosis)])
+        table.append([file, *diagnosis_cells(diagnosis)])
         faults += [f"{file}: {found.message}" for found in diagnosis.findings if found.serious]
         margin, margins = against_target(diagnosis, target_impedance)
         document |= margin
@@ -103,28 +112,43 @@ def check(
             print_rows([*diagnosis_rows(diagnosis), *margins, *written])
 
     statuses = [document["status"] for document in documents]
-    counts = {status: statuses.count(status) for status in _EXIT_STATUSES}
+    counts = {
+        status: statuses.count(status)
+        for status in _EXIT_STATUSES
+        if status != "sweep" or status in statuses
+    }
     if as_json:
         print_json({"files": documents, "counts": counts} if library else documents[0])
     elif library:
         print_table(["File", *COLUMNS], table)
-        tally = ", ".join(f"{counts[key]} {words}" for key, words in _TALLY.items())
+        tally = ", ".join(
+            f"{counts[key]} {words}" for key, words in _TALLY.items() if key in counts
+        )
         for line in ("", *faults, f"{counted(len(files), 'file')}: {tally}"):
             print_line(line)
     raise typer.Exit(max(_EXIT_STATUSES[status] for status in statuses))
 
 
-def _check_file(file: Path, setup: dict[str, Any]) -> tuple[dict[str, Any], "Diagnosis | None"]:
-    """Return a file's part of `--json`, and its diagnosis. An unreadable file has none."""
+def _check_file(
+    file: Path, network: "Network | None", setup: dict[str, Any], *, listing: bool
+) -> tuple[dict[str, Any], "Diagnosis | None"]:
+    """Return a file's part of `--json`, and its diagnosis. An unreadable file has none.
+
+    Nor has a whole sweep, whose parameters are printed if there is to be a `listing`.
+    """
     from ora2spice import jobs
+    from ora2spice.sweeps import read_sweep
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            diagnosis = jobs.check(file, **setup)
+            sweep = read_sweep(file, setup["columns"]) if network is None else None
+            if sweep is not None and len(sweep.members) > 1:
+                return _listed(sweep, printed=listing), None
+            diagnosis = jobs.check(file if network is None else network, **setup)
     except (TouchstoneError, OptionError) as error:
         print_error(str(error))
         return {"source": file, "status": "failed", "error": str(error)}, None
-    notices = [str(warning.message) for warning in caught]
+    notices = list(dict.fromkeys(str(warning.message) for warning in caught))
     for notice in notices:
         print_warning(notice)
     status = "serious" if diagnosis.serious else "ok"
@@ -132,8 +156,20 @@ def _check_file(file: Path, setup: dict[str, Any]) -> tuple[dict[str, Any], "Dia
     return document, diagnosis
 
 
+def _listed(sweep: "ParameterSweep", *, printed: bool) -> dict[str, Any]:
+    if printed:
+        print_line(f"{sweep.path}: {sweep.how_to_choose}")
+        print_rows(sweep.rows)
+    return {
+        "source": sweep.path,
+        "status": "sweep",
+        "parameters": [asdict(x) for x in sweep.parameters.values()],
+        "members": [{"place": x.place, "values": y} for x, y in sweep.members.items()],
+    }
+
+
 def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:
-    network = diagnosis.network
+    network, point = diagnosis.network, diagnosis.origin and diagnosis.origin.point
     figures = {name: getattr(diagnosis, name) for name in _FIGURES}
     return {
         "findings": [asdict(finding) for finding in diagnosis.findings],
@@ -148,5 +184,6 @@ def _describe(diagnosis: "Diagnosis") -> dict[str, Any]:
         "pairs": diagnosis.pairs,
         "notes": diagnosis.notes,
         "fastest_edge": diagnosis.fastest_edge,
+        "point": point and asdict(point),
         "part": diagnosis.part and asdict(diagnosis.part),
     }

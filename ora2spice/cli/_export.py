@@ -87,7 +87,9 @@ def export(
     model = vouched(Model.load(model_file))
     point = netlist.operating_point(bias, model.port_names, str(model_file))
     name = name or netlist.default_name(model.provenance.source, dialect)
-    [job] = plan_jobs([model_file], output=output, name=name, dialect=dialect, symbols=symbols)
+    [job] = plan_jobs(
+        [(model_file, None)], output=output, name=name, dialect=dialect, symbols=symbols
+    )
     kinds = ("netlist", *["companion"] * bool(job.companion), "symbol", "kicad", "xschem")
     files = {kind: getattr(job, kind) for kind in kinds}
     files = (files if wants_netlist else dict.fromkeys(files)) | {"touchstone": touchstone}

@@ -75,6 +75,7 @@ def fit(
             "relative (stop bands, crosstalk).",
         ),
     ] = "auto",
+    at: flags.At = None,
     columns: flags.Columns = None,
     fmin: flags.Fmin = None,
     fmax: flags.Fmax = None,
@@ -156,6 +157,6 @@ def fit(
     status = run_all(
         sources, recipe, output=output, save_model=save_model, report=report, name=name,
         library=library, jobs=jobs, resume=skip_existing, scheduler=scheduler, as_json=as_json,
-        strict=strict,
+        strict=strict, at=at,
     )  # fmt: skip
     raise typer.Exit(status)

@@ -8,7 +8,7 @@ _GROUPS = {
     "What to write": "--output --save-model --report --target-impedance --csv --keep",
     "The netlist": "--dialect --integration --pins --name --noise --bias --scalable "
     "--symbol --template",
-    "Which network": "--columns --mounting --substrate --fmin --fmax --ports --mirror "
+    "Which network": "--at --columns --mounting --substrate --fmin --fmax --ports --mirror "
     "--terminate --load --diff-pair --extend",
     "The model (no flag is needed)": "--tolerance --delays --dc --passivity --weight --order "
     "--max-order --max-elements --full-rank",

@@ -221,3 +221,12 @@ BitRate = Annotated[
     float | None,
     option("--bit-rate", "RATE", "A pattern's bits a second, as 10G.", parser=parse_bit_rate),
 ]
+At = Annotated[
+    list[str] | None,
+    option(
+        "--at",
+        "NAME=VALUE,...",
+        "A point of a sweep, which is MDIF, a CITIfile or a pattern such as 'via_{stub}mm.s4p': "
+        "stub=1.05 or Vc=2,Ic=12m. Several: temp=-40,25,85, stub=0.5:2:0.25 or all.",
+    ),
+]

@@ -59,6 +59,7 @@ def part(
             show_default=False,
         ),
     ] = None,
+    at: flags.At = None,
     columns: flags.Columns = None,
     fmin: flags.Fmin = None,
     fmax: flags.Fmax = None,
@@ -110,6 +111,6 @@ def part(
     )  # fmt: skip
     status = run_all(
         sources, recipe, output=output, report=report, name=name, library=library, jobs=jobs,
-        resume=skip_existing, scheduler=scheduler, as_json=as_json, strict=strict,
+        resume=skip_existing, scheduler=scheduler, as_json=as_json, strict=strict, at=at,
     )  # fmt: skip
     raise typer.Exit(status)

@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ora2spice._files import file_digest
 from ora2spice._words import code_of, counted, error_percent, listed
 from ora2spice.cli._console import (
     BAD_INPUT,
@@ -33,8 +32,10 @@ from ora2spice.jobs.batch import (
     convert_in_processes,
     convert_on_cluster,
     deliver,
+    find_data,
     has_edits,
     is_done,
+    is_many,
     library_files,
     plan_jobs,
     prepare_outputs,
@@ -67,17 +68,20 @@ def run_all(
     scheduler: str | None,
     as_json: bool,
     strict: bool,
+    at: list[str] | None,
     save_model: str | None = None,
 ) -> int:
     """Check the options and the outputs, convert, and return the worst exit status of any file."""
     check_recipe(recipe, name, here=scheduler is None)
     recipe = replace(recipe, logged=showing_decisions) if recipe.verbose else recipe
     many = resume or {library, jobs, scheduler} != {None}
-    many = many or len(sources) > 1 or sources[0].is_dir()
+    with keeping_warnings() as noted:
+        tables = isinstance(recipe.options, PartOptions)
+        data = find_data(sources, at or None, recipe.setup.columns, tables=tables)
+    many = many or is_many(sources, data)
     planned = plan_jobs(
-        sources, output=output, save_model=save_model, report=report, name=name, library=many,
-        dialect=recipe.dialect, symbols=recipe.symbols,
-        tables=isinstance(recipe.options, PartOptions),
+        data, output=output, save_model=save_model, report=report, name=name,
+        many=is_many(sources, data), library=many, dialect=recipe.dialect, symbols=recipe.symbols,
     )  # fmt: skip
     joined = library_files(library, recipe.symbols)
     prepare_outputs(planned, recipe.template, joined, keep_edited=many)
@@ -88,20 +92,20 @@ def run_all(
             write_library(joined, made, recipe.dialect)
         _print_library(outcomes, joined if made else (), recipe, as_json)
     else:
-        outcomes = [_run_single(planned[0], recipe, as_json=as_json)]
+        outcomes = [_run_single(planned[0], recipe, noted, as_json=as_json)]
     statuses = {"failed": BAD_INPUT, "unverified": CHECK_FAILED, "missed": CHECK_FAILED * strict}
     return max(statuses.get(outcome.status, 0) for outcome in outcomes)
 
 
-def _run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
-    """Convert one file in this process and print its summary."""
-    replaced = replacement(job, file_digest(job.source))
+def _run_single(job: Job, recipe: Recipe, earlier: list[str], *, as_json: bool) -> Conversion:
+    """Convert one file in this process and print its summary, with any `earlier` warnings."""
+    replaced = replacement(job, job.digest)
     with stage_bar() as progress, keeping_warnings() as noted:
         outcome = convert(job, recipe, progress)
     if replaced:
         noted.append(replaced)
         print_warning(replaced)
-    outcome = replace(outcome, warnings=tuple(noted))
+    outcome = replace(outcome, warnings=(*earlier, *noted))
     figures = outcome.figures
     if as_json:
         print_json(outcome.document())
@@ -119,7 +123,7 @@ def _run_single(job: Job, recipe: Recipe, *, as_json: bool) -> Conversion:
             if figures["verdict"]["whole"]
             else "and the best model found was written"
         )
-        print_warning(f"{job.source}: the tolerance was missed, {rest}.")
+        print_warning(f"{job.label}: the tolerance was missed, {rest}.")
     return outcome
 
 
@@ -127,7 +131,7 @@ def _headline(outcome: Conversion) -> str:
     """A netlist that did not pass in ngspice must not open with a word of trust."""
     failed = outcome.status == "unverified"
     doubt = "the netlist DID NOT PASS in ngspice; by the fit alone, " if failed else ""
-    return f"{outcome.job.source}: {doubt}{outcome.figures['verdict']['text']}"
+    return f"{outcome.job.label}: {doubt}{outcome.figures['verdict']['text']}"
 
 
 def _convert_all(
@@ -153,7 +157,7 @@ def _convert_all(
                     print_warning(message)
                 if outcome.error is not None:
                     print_error(outcome.error)
-                advance(f"{outcome.job.source}: {_STATUS_WORDS[outcome.status]}")
+                advance(f"{outcome.job.label}: {_STATUS_WORDS[outcome.status]}")
     except KeyboardInterrupt:
         done = f"{len(outcomes)} of {counted(len(planned), 'file')}"
         print_error(f"stopped after {done}. Add --skip-existing to go on from there.")
@@ -203,7 +207,7 @@ def _table_row(outcome: Conversion, width: int) -> list[str]:
         ]
     netlist = "-" if outcome.status == "failed" else outcome.job.netlist.name
     result = _STATUS_WORDS[outcome.status]
-    return [str(outcome.job.source), *cells, netlist, _trusted(figures.get("verdict")), result]
+    return [outcome.job.label, *cells, netlist, _trusted(figures.get("verdict")), result]
 
 
 def _trusted(verdict: dict[str, Any] | None) -> str:

@@ -40,6 +40,7 @@ def verify(
     thorough: Annotated[
         bool, typer.Option("--thorough", help="Do not shorten the runs for over 16 ports.")
     ] = False,
+    at: flags.At = None,
     columns: flags.Columns = None,
     dc: Annotated[
         str, option("--dc", "STATE", "What to judge DC by, if not the data: as for fit.")
@@ -88,6 +89,7 @@ def verify(
         source,
         engine=engine,
         name=name,
+        at=at or None,
         columns=columns,
         mounting=mounting,
         fmin=fmin,

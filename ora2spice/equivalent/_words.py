@@ -123,7 +123,7 @@ def facts_of(
         ("Source", measurement.name),
         *[("Digest", digest)] * bool(digest),
         ("Part", part_words(result)),
-        *(("Data", words) for words in measurement.origin.conditions),
+        *(("Data", words) for words in measurement.origin.facts),
         *(("" if k else "Verdict", x) for k, x in enumerate(verdict_sentences(result.verdict))),
         ("Band", band_words(result.hertz, 6)),
         ("Error", error_words(result)),

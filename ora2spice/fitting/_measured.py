@@ -86,7 +86,7 @@ def fit_result(
         worst_rms=errors["s"],
         impedance_error=impedance,
         notes=remarks,
-        conditions=subject.file.conditions,
+        conditions=subject.file.facts,
         stability=stability_words(stability) if stability else "",
     )
     table = noise_table(network)

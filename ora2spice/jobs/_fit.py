@@ -20,6 +20,7 @@ from ora2spice.networks import Ports, Selection, Subject, one_path
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.readers import Columns, as_network, data_digest
 from ora2spice.specification import Advice, Edge, verdict_sentences
+from ora2spice.sweeps import At, one_network
 
 
 def fit(
@@ -46,11 +47,13 @@ def fit(
     rise_time: float | None = None,
     bit_rate: float | None = None,
     progress: Progress | None = None,
+    at: At = None,
 ) -> FitResult:
     """Fit a stable, passive model with common poles to S-parameters.
 
     Args:
-        source: A Touchstone file, a CITIfile, a table of impedance, or a network.
+        source: A Touchstone or MDIF file, a CITIfile, a table of impedance, a network, or a
+            pattern of names such as "via_{stub}mm.s4p".
         order: The number of poles, a complex pair counting as two. By default the smallest that
             meets the goal.
         tolerance: The limit on the worst entry's RMS error in S.
@@ -88,6 +91,7 @@ def fit(
         rise_time, bit_rate: The edge from 10% to 90% in seconds, and the bits a second, for which
             the verdict gives the errors of waveforms. By default the fastest that the data allows.
         progress: Called with the stage's name and a few words whenever there is news.
+        at: Values of a sweep's parameters, as ``{"Vc": 2, "Ic": "12mA"}`` or "Vc=2,Ic=12m".
 
     Warns:
         ToleranceWarning: The best model misses the tolerance; `FitResult.reasons` says why.
@@ -108,6 +112,7 @@ def fit(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
         diff_pair=diff_pair, extend=extend, columns=columns,
     )  # fmt: skip
+    source = source if at is None else one_network(source, at, columns)
     result, subject = fit_source(source, setup, options, progress, judged=not options.is_bare)
     if not result.tolerance_met:
         warnings.warn(
@@ -135,6 +140,7 @@ def fit_source(
     stages = Stages(progress)
     setup = replace(setup, to_dc=options.dc == "auto")
     with stages.during("read"):
+        source = one_network(source, None, setup.columns)
         network, name = as_network(source, setup.columns)
         subject, ports = prepare(network, name, setup)
         subject = replace(subject, digest=data_digest(source, network))

@@ -19,6 +19,7 @@ from ora2spice.errors import FitError, ToleranceWarning
 from ora2spice.networks import select
 from ora2spice.preparation import Measurement, PartMounting, Setup, measure
 from ora2spice.readers import Columns, as_network, data_digest
+from ora2spice.sweeps import At, one_network
 
 
 def fit_part(
@@ -32,6 +33,7 @@ def fit_part(
     fmax: float | None = None,
     columns: Columns = None,
     substrate: bool | None = None,
+    at: At = None,
 ) -> PartResult:
     """Find a small circuit of positive R, L and C, and K, for a component.
 
@@ -46,6 +48,7 @@ def fit_part(
         columns: What a table's columns hold, if its headings do not say: "f,r,x" or "f,z,deg".
         substrate: Whether a part in series keeps its paths to ground. By default it does where they
             change what is measured, and are too lossy or too small to be a fixture's pads.
+        at: The values of a sweep's parameters, as for `fit`.
 
     Warns:
         ToleranceWarning: The best circuit misses the tolerance; `PartResult.reasons` says why.
@@ -62,6 +65,7 @@ def fit_part(
         dc=dc,
         substrate=substrate,
     )
+    source = source if at is None else one_network(source, at, columns)
     result, measurement = fit_part_source(
         source, Setup(fmin=fmin, fmax=fmax, columns=columns), options
     )
@@ -79,6 +83,7 @@ def fit_part_source(
     source: StrPath | skrf.Network, setup: Setup, options: PartOptions, *, advise: bool = True
 ) -> tuple[PartResult, Measurement]:
     """Do the work of `fit_part`. If it is to `advise`, a refusal names a band that does fit."""
+    source = one_network(source, None, setup.columns)
     network, name = as_network(source, setup.columns)
 
     def part_in(band: Setup) -> Measurement:

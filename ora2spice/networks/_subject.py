@@ -24,6 +24,7 @@ class Subject:
         regulated: Whether one of those, or a port that was closed, holds it down at DC.
         assembled: Whether ports of a board were closed, so that it is no single part.
         origin: What the file holds; None where that is the network itself.
+        left_out: For a network between the members of a sweep, its S with one of those left out.
     """
 
     network: skrf.Network
@@ -36,6 +37,7 @@ class Subject:
     assembled: bool = False
     details: tuple[str, ...] = ()
     origin: Origin | None = None
+    left_out: Complex | None = None
 
     @property
     def file(self) -> Origin:

@@ -54,6 +54,7 @@ class Measurement:
         windings: The ports of each; empty for two terminals.
         fixture: The data as measured, if not at those pins, and the way from its S to `ohms`.
         caveats: What stands against trusting any circuit of it, in a clause each.
+        left_out: Like `s`, as in a `Subject`.
     """
 
     name: str
@@ -64,6 +65,7 @@ class Measurement:
     notes: tuple[str, ...] = ()
     fixture: tuple[skrf.Network, Callable[[Complex], Complex]] | None = None
     caveats: tuple[str, ...] = ()
+    left_out: Complex | None = None
 
     @cached_property
     def hertz(self) -> Real:
@@ -161,7 +163,10 @@ class Measurement:
 
     def verdict(self, s: Complex, gaps: Mask | bool = False) -> Verdict:
         """Judge a circuit's S, which the samples leave open in these `gaps` between them."""
-        found = judge_part(self.hertz, self.impedances, s, gaps, wound=bool(self.windings))
+        found = judge_part(
+            self.hertz, self.impedances, s, gaps, self.origin, self.left_out,
+            wound=bool(self.windings),
+        )  # fmt: skip
         return replace(found, caveats=self.caveats + found.caveats)
 
     def figures(self, s: Complex, at_dc: Real) -> Part:

@@ -1,6 +1,7 @@
 """Finding the one part in S: how it was mounted, or that it is two windings, or none."""
 
 import re
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -17,7 +18,15 @@ from ora2spice.measures import (
     starts_as_series_part,
     windings_of,
 )
-from ora2spice.networks import PLACEHOLDER, mirrored, one_path, origin_of, resampled, select
+from ora2spice.networks import (
+    PLACEHOLDER,
+    mirrored,
+    one_path,
+    origin_of,
+    resampled,
+    select,
+    with_member_left_out,
+)
 from ora2spice.preparation._measurement import Measurement, PartMounting
 from ora2spice.preparation._substrate import GroundPaths, ground_paths_of
 from ora2spice.quality import baseline_of
@@ -44,6 +53,29 @@ def measure(
 
     One in series keeps its paths to ground if it is on a `substrate`; by default the data tells.
     """
+    found = _measured(network, name, mounting, fmin, fmax, substrate)
+    if (other := with_member_left_out(network)) is None:
+        return found
+    own = np.isin(network.f, found.hertz)
+    if found.form != "terminals":
+        return replace(found, left_out=found.s + (other.s - network.s)[own])
+    way, references = found.mounting, network.z0[0].real
+    after, before = (
+        part_impedance(x.s[own], references, way if way in ("series", "shunt") else "one-port")
+        for x in (other, network)
+    )
+    ohms = found.ohms[0] * after / before
+    return replace(found, left_out=((ohms - references[0]) / (ohms + references[0]))[:, None, None])
+
+
+def _measured(
+    network: skrf.Network,
+    name: str,
+    mounting: PartMounting | None,
+    fmin: float | None,
+    fmax: float | None,
+    substrate: bool | None,
+) -> Measurement:
     if mounting not in (None, *get_args(PartMounting)):
         raise OptionError(
             f"the mounting is one of {', '.join(get_args(PartMounting))}, not {mounting!r}."

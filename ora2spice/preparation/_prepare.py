@@ -8,7 +8,7 @@ from numbers import Integral
 import numpy as np
 import skrf
 
-from ora2spice._arrays import Indices
+from ora2spice._arrays import Complex, Indices, Real
 from ora2spice._threads import blas_threads
 from ora2spice._words import band_words, quantity
 from ora2spice.errors import DataWarning, FitError, OptionError
@@ -19,14 +19,17 @@ from ora2spice.networks import (
     Selection,
     Subject,
     carry_noise,
+    closed,
     dropped_ports,
     find_ports,
+    load_impedances,
     loading,
     mirrored,
     named,
     origin_of,
     port_names,
     select,
+    with_member_left_out,
 )
 from ora2spice.preparation._attachments import Attachments, by_port, read_attachments
 from ora2spice.preparation._parts import uncovered
@@ -95,16 +98,14 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
     for caution in cautions:
         warnings.warn(f"{name}: {caution}", DataWarning, stacklevel=4)
 
-    details = []
+    details, left_out = [], None
     with blas_threads(0):
         whole = Selection(part.samples, np.arange(network.nports)).of_network(network)
-        whole, moves = extended(whole, name, setup.extend)
+        unmoved, (whole, moves) = whole, extended(whole, name, setup.extend)
         notes += [*moves, *dropped_ports(whole, dropped), *cautions]
+        closing = endings and endings | {int(port): Load("", ohms=None) for port in dropped}
         if endings:
-            matched = {int(port): Load("", ohms=None) for port in dropped}
-            chosen = terminated(
-                whole, endings | matched, part.ports, to_dc=setup.to_dc and not setup.fmin
-            )
+            chosen = terminated(whole, closing, part.ports, to_dc=setup.to_dc and not setup.fmin)
             notes.append(
                 f"The model's ports are the file's {named(kept, names)}, in that order; "
                 f"terminations are built in at {len(endings)} more."
@@ -112,6 +113,10 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
             details += _closing_notes(endings, whole, chosen)
         else:
             chosen = Selection(np.arange(len(whole.f)), part.ports).of_network(whole)
+        if (other := with_member_left_out(given)) is not None:
+            other = mirrored(other, name) if setup.mirror else other
+            moved = other.s[part.samples] * np.exp(1j * np.angle(whole.s * unmoved.s.conj()))
+            left_out = chosen.s + _change(whole, moved, closing, part.ports, chosen.f)
     notes += carry_noise(given, chosen)
     details += [f"It is judged with {what} on {ports}." for ports, what in _grouped(loads, names)]
     if loads and (bare := [port for port in kept if port not in loads]):
@@ -136,8 +141,22 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
         assembled=bool(endings) and network.nports > 2,
         details=tuple(details),
         origin=origin_of(given),
+        left_out=left_out,
     )
     return subject, part.ports
+
+
+def _change(
+    whole: skrf.Network, other: Complex, closing: dict[int, Load], kept: Indices, hertz: Real
+) -> Complex:
+    """Return at these frequencies how the `kept` ports change if the whole has an `other` S."""
+    references, sides = whole.z0[0].real, (other, whole.s)
+    if closing:
+        ohms = load_impedances(closing, whole.f, references)
+        after, before = (closed(s, references, ohms, kept) for s in sides)
+    else:
+        after, before = (s[:, kept[:, None], kept] for s in sides)
+    return (after - before)[np.searchsorted(whole.f, hertz).clip(max=len(whole.f) - 1)]
 
 
 def _without(

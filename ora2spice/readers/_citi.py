@@ -1,17 +1,20 @@
 """CITIfiles, as network analysers and circuit simulators save them."""
 
+import math
 import re
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import skrf
 
-from ora2spice._arrays import Complex, Real
+from ora2spice._arrays import Complex, Indices, Real
 from ora2spice._words import counted
 from ora2spice.readers._faults import Fault, check_port_count, printable, quote, reporting
+from ora2spice.readers._members import Member
 from ora2spice.readers._numbers import read_numbers
 from ora2spice.readers._samples import (
     USUAL_REFERENCE,
@@ -31,18 +34,20 @@ _BLOCKS = {"BEGIN": "END", "VAR_LIST_BEGIN": "VAR_LIST_END", "SEG_LIST_BEGIN": "
 class _Package:
     """What a file declares, and its blocks as (line, words) rows. Both keep the file's order."""
 
-    variables: list[tuple[int, list[str]]] = field(default_factory=list)
+    variables: list[str] = field(default_factory=list)
     arrays: list[tuple[int, list[str]]] = field(default_factory=list)
     lists: list[list[tuple[int, str]]] = field(default_factory=list)
     blocks: list[list[tuple[int, str]]] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
 
 
-def read_citi(path: Path) -> skrf.Network:
-    """Read the S-parameters of a CITIfile with one sweep of frequency."""
+def read_citi(path: Path) -> list[Member]:
+    """Read the S-parameters of a CITIfile: a member for each value of its other variables."""
     with reporting(str(path)) as notices:
         package = _scanned(path)
-        hertz = _frequencies(package)
+        variables = _variables(package)
+        axis = _frequency_axis(variables)
+        count = math.prod(map(len, variables.values()))
         if len(package.arrays) != len(package.blocks):
             raise Fault(
                 f"declares {len(package.arrays)} arrays of DATA, but holds {len(package.blocks)}. "
@@ -54,9 +59,9 @@ def read_citi(path: Path) -> skrf.Network:
                 row, column = (int(x) for x in [*filter(None, entry.groups())] or "11")
                 if (row, column) in entries:
                     raise Fault(f"has {name} twice. Save one set of data.", line)
-                entries[row, column] = _values(block, form, len(hertz), line)
+                entries[row, column] = _values(block, form, count, line)
             elif port := _REFERENCE.fullmatch(name):
-                references[int(port[1])] = _values(block, form, len(hertz), line)
+                references[int(port[1])] = _values(block, form, count, line)
             else:
                 others.append(name)
         if not entries:
@@ -67,11 +72,25 @@ def read_citi(path: Path) -> skrf.Network:
             if (row, column) not in entries:
                 raise Fault(f"lacks S[{row},{column}]. Save the whole matrix.")
         s = np.array([[entries[row, column] for column in ports] for row in ports])
-        ohms = [references.get(port, np.full(len(hertz), USUAL_REFERENCE)) for port in ports]
-        samples = Samples(hertz, np.moveaxis(s, 2, 0).copy(), np.array(ohms).T, "power")
-        network = to_network(samples, notices)
-    network.name, network.comments = printable(path.stem), "\n".join(package.comments)
-    return network
+        ohms = np.array([references.get(port, np.full(count, USUAL_REFERENCE)) for port in ports])
+
+    # The last variable runs fastest.
+    places = np.moveaxis(np.arange(count).reshape([*map(len, variables.values())]), axis, -1)
+    hertz = variables.pop(list(variables)[axis])
+
+    def network_at(own: Indices) -> skrf.Network:
+        with reporting(str(path)) as notices:
+            samples = Samples(hertz, np.moveaxis(s[..., own], 2, 0).copy(), ohms[:, own].T, "power")
+            network = to_network(samples, notices)
+        network.name, network.comments = printable(path.stem), "\n".join(package.comments)
+        return network
+
+    points = product(*(map(repr, x.tolist()) for x in variables.values()))
+    members = zip(points, places.reshape(-1, len(hertz)), strict=True)
+    return [
+        Member(dict(zip(variables, point, strict=True)), f"sweep {k}", partial(network_at, own))
+        for k, (point, own) in enumerate(members, 1)
+    ]
 
 
 def _scanned(path: Path) -> _Package:
@@ -93,7 +112,10 @@ def _scanned(path: Path) -> _Package:
             elif keyword in ("VAR", "DATA"):
                 if len(words) < 2 + (keyword == "VAR"):
                     raise Fault(f"{quote(line)} is not whole. Export the file again.", number)
-                (package.variables if keyword == "VAR" else package.arrays).append((number, words))
+                if keyword == "VAR":
+                    package.variables.append(printable(readable(line.split()[1])))
+                else:
+                    package.arrays.append((number, words))
             elif keyword == "CITIFILE" and package.blocks:
                 raise Fault("a second package starts here. Save one set of data.", number)
     if ending:
@@ -101,15 +123,11 @@ def _scanned(path: Path) -> _Package:
     return package
 
 
-def _frequencies(package: _Package) -> Real:
+def _variables(package: _Package) -> dict[str, Real]:
     if not package.variables or len(package.lists) != len(package.variables):
         raise Fault("has no list of frequencies. Save it with its stimulus values.")
-    sweeps = []
-    for (line, (name, _, count, *_)), rows in zip(package.variables, package.lists, strict=True):
-        if not name.startswith("FREQ"):
-            if count != "1":
-                raise Fault(f"sweeps {quote(name)}. Save a sweep of frequency alone.", line)
-            continue
+    variables = {}
+    for name, rows in zip(package.variables, package.lists, strict=True):
         pieces = [np.zeros(0)]
         for number, text in rows:
             segment = text.upper().startswith("SEG")
@@ -117,10 +135,18 @@ def _frequencies(package: _Package) -> Real:
             if segment and not 0 < values[2] <= len(package.blocks[0] if package.blocks else ()):
                 raise Fault("this segment has more points than the data, or none.", number)
             pieces.append(np.linspace(values[0], values[1], int(values[2])) if segment else values)
-        sweeps.append(np.concatenate(pieces))
-    if len(sweeps) != 1 or not len(sweeps[0]):
-        raise Fault("needs one VAR FREQ with its values. Save a sweep of frequency.")
-    return sweeps[0]
+        variables[name] = np.concatenate(pieces)
+    return variables
+
+
+def _frequency_axis(variables: dict[str, Real]) -> int:
+    axes = [k for k, name in enumerate(variables) if name.upper().startswith("FREQ")]
+    if len(axes) != 1 or not all(map(len, variables.values())):
+        raise Fault(
+            f"sweeps {quote(' '.join(variables).upper())}, but needs one VAR FREQ, and values for "
+            "each. Save a sweep of frequency."
+        )
+    return axes[0]
 
 
 def _values(rows: list[tuple[int, str]], form: str, count: int, line: int) -> Complex:

@@ -48,6 +48,7 @@ from ora2spice.simulation._stability import STABILITY_BENCH, stability_check
 from ora2spice.simulation._stress import STRESS_BENCHES, start_stress, stress_check
 from ora2spice.simulation._subcircuit import read_subcircuit, without_bias
 from ora2spice.specification import Edge, check_positive, read_all, specify
+from ora2spice.sweeps import At, one_network
 
 _TIMED = ("step", "crosstalk", "prbs", "load_step")
 BENCHES = (
@@ -90,6 +91,7 @@ def verify(
     limits: Mapping[str, float] | None = None,
     timeout: float = 900.0,
     keep: StrPath | None = None,
+    at: At = None,
 ) -> Verification:
     """Simulate a subcircuit in ngspice, and compare it with data in frequency and in time.
 
@@ -102,7 +104,7 @@ def verify(
         source: A Touchstone file, a CITIfile, a table of impedance, or a network.
         engine: The "ngspice" program, or its library through "pyspice".
         name: The subcircuit, where the file leaves a choice.
-        fmin, fmax, ports, mirror, terminate, load, diff_pair, extend: The network that the
+        fmin, fmax, ports, mirror, terminate, load, diff_pair, extend, at: The network that the
             netlist models, as for `fit`. The options below count its ports, or name them.
         columns: What a table's columns hold, as for `fit`.
         mounting: How a part was measured, as for `fit_part`. With it, any netlist is a part's.
@@ -145,6 +147,7 @@ def verify(
     limits = limits or {}
     check_limits(limits)
     check_positive("timeout", timeout)
+    source = one_network(source, at, columns)
     if keep is not None:
         inputs = [*netlist_files(netlist), None if isinstance(source, skrf.Network) else source]
         guard_outputs(kept_files(keep, BENCHES), inputs, unasked=unclaimed_files(keep, BENCHES))

@@ -46,4 +46,9 @@ from ora2spice.specification._weights import (
     weights_but_for_loss,
     widened_goal,
 )
-from ora2spice.specification._words import measure_rows, trust_words, verdict_sentences
+from ora2spice.specification._words import (
+    left_out_rows,
+    measure_rows,
+    trust_words,
+    verdict_sentences,
+)

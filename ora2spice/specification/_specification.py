@@ -71,10 +71,18 @@ class Specification:
     @blas_threads(0)
     def verdict(self, response: Complex) -> Verdict:
         """Return where a response can be trusted, and how right its waveforms are."""
-        hertz, band = self.data.hertz, self._in_band
+        hertz, band, subject = self.data.hertz, self._in_band, self.subject
         apart = [open_rail(self._strict, self._supplies)] if self.is_bare_rail else []
         return replace(
-            verdict_of(self.usage.kind, hertz, self.measures, response, band),
+            verdict_of(
+                self.usage.kind,
+                hertz,
+                self.measures,
+                response,
+                band,
+                subject.file,
+                subject.left_out,
+            ),
             apart=tuple(
                 judged(x, values, hertz, band)[0] for x, values in with_values(apart, response)
             ),

@@ -9,6 +9,7 @@ import numpy as np
 from ora2spice._arrays import Complex, Indices, Mask, Real
 from ora2spice._words import in_sentence, listed
 from ora2spice.measures import place_of
+from ora2spice.networks import Origin
 from ora2spice.quality import Kind
 from ora2spice.specification._impedances import Impedances, part_measures
 from ora2spice.specification._limits import SLIGHT_SHARE, Scale
@@ -82,6 +83,9 @@ class Verdict:
         supplies: The ports, from 1, that were taken for those of supply nets.
         assumes_loads: Whether impedances were judged under loads that the user did not name.
         caveats: What else stands against trusting it, in a clause each.
+        left_out: For a network between the members of a sweep, the measure that suffers most when
+            one of those is left out. It narrows the bands like any other.
+        gap_in_sweep: The values of those members, in words.
     """
 
     kind: Kind
@@ -95,33 +99,65 @@ class Verdict:
     supplies: tuple[int, ...] = ()
     assumes_loads: bool = False
     caveats: tuple[str, ...] = ()
+    left_out: Judgement | None = None
+    gap_in_sweep: str = ""
 
     @property
     def whole(self) -> bool:
         """Whether every measure holds at every sample, with no gap between them."""
-        return not self.gaps and all(measure.holds for measure in self.measures)
+        return not self.gaps and self.data_holds and all(x.holds for x in self.measures)
+
+    @property
+    def data_holds(self) -> bool:
+        """Whether it is no network between members of a sweep that are too far apart."""
+        return self.left_out is None or self.left_out.holds
 
     @property
     def waveforms_hold(self) -> bool:
         """Whether it has waveforms, and all are within their limits."""
-        return bool(self.waveforms) and all(figure.holds for figure in self.waveforms)
+        return (
+            bool(self.waveforms)
+            and self.data_holds
+            and all(figure.holds for figure in self.waveforms)
+        )
 
 
 def judge_part(
-    hertz: Real, ohms: Impedances, response: Complex, gaps: Mask | bool = False, *, wound: bool
+    hertz: Real,
+    ohms: Impedances,
+    response: Complex,
+    gaps: Mask | bool,
+    origin: Origin,
+    left_out: Complex | None,
+    *,
+    wound: bool,
 ) -> Verdict:
     """Judge an equivalent circuit's S. Its own `gaps` between samples add to the data's."""
     with np.errstate(all="ignore"):
         measures = [replace(x, gaps=x.gaps | gaps) for x in part_measures(ohms)]
-        return verdict_of("windings" if wound else "part", hertz, measures, response, hertz > 0)
+        kind: Kind = "windings" if wound else "part"
+        return verdict_of(kind, hertz, measures, response, hertz > 0, origin, left_out)
 
 
 def verdict_of(
-    kind: Kind, hertz: Real, measures: Sequence[Measure], response: Complex, kept: Mask
+    kind: Kind,
+    hertz: Real,
+    measures: Sequence[Measure],
+    response: Complex,
+    kept: Mask,
+    origin: Origin,
+    left_out: Complex | None,
 ) -> Verdict:
-    """Judge a response at the samples that are `kept`."""
-    each = [judged(*pair, hertz, kept) for pair in with_values(measures, response)]
-    found, holds = [one for one, _ in each], np.all([held for _, held in each], axis=0)
+    """Judge a response at the samples that are `kept`, and likewise any `Subject.left_out`."""
+    found, holds = _all_judged(measures, response, hertz, kept)
+    worst = None
+    if left_out is not None:
+        others, known = _all_judged(measures, left_out, hertz, kept)
+        worst = max(others, key=lambda x: (not x.holds, (x.error or 0) / x.limit))
+        if (off := hertz[kept][~known]).size:
+            # Between frequencies at which two estimates differ, they agree only by chance.
+            worst = replace(worst, off_band=(float(off[0]), float(off[-1])))
+            holds = holds & ((hertz[kept] < off[0]) | (hertz[kept] > off[-1]))
     hidden = [in_sentence(one.name) for one in found if one.leading and one.is_hidden]
     gaps = reduce(np.logical_or, (x.gaps for x in measures), np.zeros(len(hertz) - 1, bool))
     hertz, gaps = hertz[kept], gaps[kept[:-1] & kept[1:]]
@@ -129,6 +165,7 @@ def verdict_of(
     lengths = runs[:, 1] - runs[:, 0] + 1
     widest = np.argsort(-lengths, kind="stable")[:_MOST_BANDS]
     widest = np.sort(widest[lengths[widest] >= SLIGHT_SHARE * len(hertz)])
+    unsure = [f"the data is too uncertain to confirm its {listed(hidden)}"] if hidden else []
     return Verdict(
         kind=kind,
         span=(float(hertz[0]), float(hertz[-1])),
@@ -136,8 +173,17 @@ def verdict_of(
         share=float(lengths[widest].sum() / len(hertz)),
         measures=tuple(sorted(found, key=lambda measure: not measure.leading)),
         gaps=tuple((float(hertz[start]), float(hertz[end])) for start, end in _runs(gaps)),
-        caveats=(f"the data is too uncertain to confirm its {listed(hidden)}",) if hidden else (),
+        caveats=(*origin.caveats, *unsure),
+        left_out=worst,
+        gap_in_sweep=origin.point.gap if origin.point else "",
     )
+
+
+def _all_judged(
+    measures: Sequence[Measure], response: Complex, hertz: Real, kept: Mask
+) -> tuple[list[Judgement], Mask]:
+    each = [judged(*pair, hertz, kept) for pair in with_values(measures, response)]
+    return [one for one, _ in each], np.all([held for _, held in each], axis=0)
 
 
 def _runs(steps: Mask) -> Indices:

@@ -59,6 +59,7 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
             f"{in_sentence(one.name)} {_extent(one.off_band or verdict.span)}" for one in others
         )
         rows.append(("Also off", coded("off", "; ".join(also))))
+    rows += left_out_rows(verdict)
     if verdict.gaps:
         where = listed(map(_extent, verdict.gaps))
         rows.append(
@@ -77,6 +78,21 @@ def measure_rows(verdict: Verdict, *, verbose: bool = False) -> list[tuple[str, 
         )
         rows.append(("Waveforms", coded("off", text) if off else text))
     return [*rows, ("Loads", _ASSUMED)] if verdict.assumes_loads else rows
+
+
+def left_out_rows(verdict: Verdict) -> list[tuple[str, str]]:
+    """Return the line on a network between the members of a sweep; none for any other."""
+    if (worst := verdict.left_out) is None:
+        return []
+    if worst.off_band is None:
+        return [("Interpolation", "every measure holds with a neighbouring member left out")]
+    where = " ".join([_at(worst.where)] if worst.where else [])
+    words = (
+        f"NOT SURE {_extent(worst.off_band)}: with a member left out, the "
+        f"{in_sentence(worst.name)} {where} moves by up to {_amount(worst, worst.error or 0)}. "
+        f"More members are needed between {verdict.gap_in_sweep}"
+    )
+    return [("Interpolation", coded("off", " ".join(words.split())))]
 
 
 def _waveform(figure: WaveformFigure) -> str:

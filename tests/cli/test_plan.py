@@ -5,12 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ora2spice import OptionError
-from ora2spice.jobs.batch import find_files, plan_jobs
+from ora2spice.jobs.batch import find_data, is_many, plan_jobs
 
 
 def plan(*sources, output="lib", name=None, library=True, report=None):
     options = {"save_model": None, "report": report, "dialect": "ngspice", "library": library}
-    return plan_jobs([Path(source) for source in sources], output=output, name=name, **options)
+    paths = [Path(source) for source in sources]
+    data = find_data(paths, None, None)
+    return plan_jobs(data, many=is_many(paths, data), output=output, name=name, **options)
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +26,7 @@ def test_folders_are_searched_in_depth_and_each_file_counts_once():
         Path(name).parent.mkdir(parents=True, exist_ok=True)
         Path(name).touch()
     again = [Path("in/deep"), Path("in/deep/../b.ts").absolute()]
-    assert find_files([Path("in"), *again]) == [Path(name) for name in wanted]
+    assert find_data([Path("in"), *again], None, None) == [(Path(name), None) for name in wanted]
 
 
 def test_an_empty_folder_is_refused():

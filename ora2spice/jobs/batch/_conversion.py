@@ -33,7 +33,7 @@ from ora2spice.netlist import (
     part_template,
     write_netlist,
 )
-from ora2spice.networks import Subject, port_names
+from ora2spice.networks import Subject, origin_of, port_names
 from ora2spice.preparation import Setup
 from ora2spice.readers import read_columns
 from ora2spice.report import (
@@ -120,8 +120,10 @@ class Conversion:
 
     def document(self) -> dict[str, Any]:
         """Return this file's part of `--json`."""
+        point = None if self.job.network is None else origin_of(self.job.network).point
         return {
             "source": self.job.source,
+            "at": point.values if point else None,
             "status": self.status,
             "error": self.error,
             "name": self.job.name,
@@ -221,7 +223,7 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
             )
         return recipe.verify and settle(recipe.verify, specify(subject))
 
-    result, subject = jobs.fit_source(job.source, recipe.setup, options, progress, check_choices)
+    result, subject = jobs.fit_source(job.data, recipe.setup, options, progress, check_choices)
     point = operating_point(recipe.bias, result.model.port_names, subject.name)
     figures = fit_document(result) | {"noise": recipe.noise, "bias": bias_document(point)}
     margin, more = against_target(result, recipe.target_impedance)
@@ -252,7 +254,7 @@ def _fitted_network(job: Job, recipe: Recipe, options: Options, progress: Progre
 def _fitted_part(job: Job, recipe: Recipe, options: PartOptions) -> _Fitted:
     start = time.perf_counter()
     result, measurement = jobs.fit_part_source(
-        job.source, recipe.setup, options, advise=recipe.advise
+        job.data, recipe.setup, options, advise=recipe.advise
     )
     return _Fitted(
         result,

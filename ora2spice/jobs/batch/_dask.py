@@ -13,6 +13,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import skrf
+
 from ora2spice._files import MOST_BYTES
 from ora2spice._version import __version__
 from ora2spice.errors import OptionError
@@ -36,6 +38,7 @@ class _Shipment:
         label: The data's path as the user gave it, for messages.
         outputs: The file name of each kind of output.
         data, template: A file's name and its content.
+        network: As in a `Job`. Its file then stays behind.
     """
 
     version: str
@@ -45,6 +48,7 @@ class _Shipment:
     recipe: Recipe
     data: tuple[str, bytes]
     template: tuple[str, bytes] | None
+    network: skrf.Network | None
 
 
 def convert_on_cluster(
@@ -116,8 +120,9 @@ def _submit(client: Any, job: Job, recipe: Recipe) -> Any:
         job.name,
         {kind: path.name for kind, path in job.outputs.items()},
         replace(recipe, template=None),
-        _pack(job.source),
+        _pack(job.source) if job.network is None else (job.source.name, b""),
         None if recipe.template is None else _pack(recipe.template),
+        job.network,
     )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -143,7 +148,7 @@ def _convert_shipment(shipment: _Shipment) -> tuple[dict[str, Any], dict[str, by
     import distributed
 
     outputs: dict[str, Any] = {kind: Path(name) for kind, name in shipment.outputs.items()}
-    job = Job(source=Path(shipment.label), name=shipment.name, **outputs)
+    job = Job(source=Path(shipment.label), name=shipment.name, network=shipment.network, **outputs)
     if shipment.version != __version__:
         cause = f"a worker has ora2spice {__version__}. Install {shipment.version} there too."
         parcel = failed(job, cause)

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ora2spice._files import DIGEST, file_digest, head_of, is_ours
+from ora2spice._files import DIGEST, head_of, is_ours
 from ora2spice.jobs.batch._plan import Job
 
 _SOURCE = re.compile(r'Source: +(.+)|"source": "([^"]+)"')
@@ -14,7 +14,7 @@ def is_done(job: Job) -> bool:
     if not all(path.is_file() for path in job.outputs.values()):
         return False
     recorded = {_recorded(path) for path in job.outputs.values()} - {""}
-    return recorded == {file_digest(job.source)}
+    return recorded == {job.digest}
 
 
 def replacement(job: Job, digest: str) -> str | None:
@@ -26,11 +26,11 @@ def replacement(job: Job, digest: str) -> str | None:
             origin = f"{named[1] or named[2]}, {earlier}" if named else earlier
             return (
                 f"{path} held the model of other data ({origin}), and now holds that of "
-                f"{job.source}. To keep both, convert them in one command, or give each its -o."
+                f"{job.label}. To keep both, convert them in one command, or give each its -o."
             )
         if digest and not earlier and is_ours(path):
             return (
-                f"{path} was replaced by the model of {job.source}. It did not record its data, "
+                f"{path} was replaced by the model of {job.label}. It did not record its data, "
                 "and may have been another part's."
             )
     return None

@@ -4,11 +4,21 @@ import hashlib
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
+
+import skrf
 
 from ora2spice._choices import PART_TITLE, companion_file, default_suffix, symbol_files
-from ora2spice._files import DIGEST, TABLE_SUFFIXES, TOUCHSTONE_SUFFIX, has_rows_of_numbers, head_of
+from ora2spice._files import (
+    DIGEST,
+    TABLE_SUFFIXES,
+    TOUCHSTONE_SUFFIX,
+    file_digest,
+    has_rows_of_numbers,
+    head_of,
+)
 from ora2spice.errors import OptionError, OutputError
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder
 from ora2spice.netlist import (
@@ -19,10 +29,16 @@ from ora2spice.netlist import (
     leaves_a_mark,
     reference_to,
 )
+from ora2spice.networks import origin_of
+from ora2spice.readers import Columns, data_digest
+from ora2spice.sweeps import At, network_at, points_of, require_sweep
 
 # With these, a new path is surely meant as a file, although a folder's name may have a dot too.
 _FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
 _CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {*TABLE_SUFFIXES, ".dat", ".txt"}
+
+# A file, or a sweep with its network at one point.
+Data: TypeAlias = tuple[Path, skrf.Network | None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +50,7 @@ class Job:
         symbol, kicad, xschem: The schematic symbols; the first is LTspice's.
         folders: Folders that the user named for the outputs, and that may have to be made.
         unasked: The outputs whose names the user left to us.
+        network: The data, if it is that of a point of the sweep that `source` names.
     """
 
     source: Path
@@ -47,6 +64,23 @@ class Job:
     report: Path | None = None
     folders: tuple[Path, ...] = ()
     unasked: tuple[Path, ...] = ()
+    network: skrf.Network | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def data(self) -> Path | skrf.Network:
+        """What is to be fitted."""
+        return self.source if self.network is None else self.network
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return label_of(self.source, self.network)
+
+    @property
+    def digest(self) -> str:
+        """That of its data, as a netlist records it."""
+        network = self.network
+        return file_digest(self.source) if network is None else data_digest(network, network)
 
     @property
     def outputs(self) -> dict[str, Path]:
@@ -56,20 +90,19 @@ class Job:
 
 
 def plan_jobs(
-    sources: Sequence[Path],
+    data: Sequence[Data],
     *,
     output: str | None,
     name: str | None,
     dialect: str,
     save_model: str | None = None,
     report: str | None = None,
+    many: bool = False,
     library: bool = False,
     symbols: Sequence[str] = (),
-    tables: bool = False,
 ) -> list[Job]:
-    """Return a job for each file. Names follow from the set of files alone, so a rerun agrees."""
-    files = find_files(sources, tables=tables)
-    many = len(sources) > 1 or sources[0].is_dir()
+    """Return a job for all the `data`. Names follow from that alone, so a rerun agrees."""
+    files = [x if point is None else x.with_name(f"{point.name}{x.suffix}") for x, point in data]
     places = {
         "-o": "./" if output is None else output,
         "--save-model": save_model,
@@ -90,7 +123,7 @@ def plan_jobs(
     if name is not None:
         names = [f"{name}_{own}" for own in names] if many else [name]
     jobs = []
-    for source, stem, subcircuit in zip(files, stems, names, strict=True):
+    for (source, network), stem, subcircuit in zip(data, stems, names, strict=True):
         check_name(subcircuit, dialect)
         suffixes = {"-o": default_suffix(dialect), "--save-model": ".json", "--report": ".html"}
         paths = {flag: place(flag, stem + suffix) for flag, suffix in suffixes.items()}
@@ -104,6 +137,7 @@ def plan_jobs(
         jobs.append(
             Job(
                 source=source,
+                network=network,
                 name=subcircuit,
                 netlist=netlist,
                 companion=companion,
@@ -155,6 +189,28 @@ def has_edits(job: Job) -> bool:
     """Tell whether a job would replace a part's netlist that the user has edited, and not named."""
     head = head_of(job.netlist)
     return job.netlist in job.unasked and PART_TITLE in head and is_edited(head)
+
+
+def find_data(
+    sources: Sequence[Path], at: At, columns: Columns, *, tables: bool = False
+) -> list[Data]:
+    """Return the files, or with `at` the points of the sweeps."""
+    if at is None:
+        return [(file, None) for file in find_files(sources, tables=tables)]
+    sweeps = [require_sweep(x, columns) for x in dict.fromkeys(sources)]
+    points = [(sweep, point) for sweep in sweeps for point in points_of(sweep, at)]
+    return [(sweep.path, network_at(sweep, point)) for sweep, point in points]
+
+
+def is_many(sources: Sequence[Path], data: Sequence[Data]) -> bool:
+    """Tell it by what was asked for, and not by how many files a folder has."""
+    return len(sources) > 1 or len(data) > 1 or sources[0].is_dir()
+
+
+def label_of(source: Path, network: skrf.Network | None) -> str:
+    """Return a path as the user gave it, with the values of any point."""
+    point = None if network is None else origin_of(network).point
+    return f"{source} at {point.words}" if point else str(source)
 
 
 def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from ora2spice._files import atomic_text, file_digest
+from ora2spice._files import atomic_text
 from ora2spice._threads import threads_each
 from ora2spice.errors import Ora2SpiceError, noting_warnings
 from ora2spice.jobs.batch._conversion import Conversion, Recipe, convert
@@ -78,9 +78,10 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
         """Begin with the path that the user gave: a library may hold the name many times."""
         message = message.replace(str(source), source.name)
         message = message.replace(str(folder / "out") + os.sep, "")
-        if message.startswith((f"{source.name}:", f"{source.name},")):
-            return f"{job.source}{message.removeprefix(source.name)}"
-        return f"{job.source}: {message}"
+        name = source.name if job.network is None else job.network.name
+        if message.startswith((f"{name}:", f"{name},")):
+            return f"{job.label}{message.removeprefix(name)}"
+        return f"{job.label}: {message}"
 
     cause = outcome.error and named(outcome.error)
     outcome = replace(outcome, job=job, error=cause, warnings=tuple(map(named, noted)))
@@ -90,7 +91,7 @@ def convert_apart(job: Job, recipe: Recipe, folder: Path, threads: int, source: 
 def deliver(parcel: Parcel) -> Conversion:
     """Write a parcel's outputs and return its outcome."""
     outcome = parcel.outcome
-    if parcel.contents and (replaced := replacement(outcome.job, file_digest(outcome.job.source))):
+    if parcel.contents and (replaced := replacement(outcome.job, outcome.job.digest)):
         outcome = replace(outcome, warnings=(*outcome.warnings, replaced))
     try:
         for kind, content in parcel.contents.items():
@@ -114,7 +115,7 @@ def _relocated(kind: str, content: bytes, job: Job) -> bytes:
 
 def failed(job: Job, cause: str) -> Parcel:
     """Return the parcel of a job that could not be run."""
-    return Parcel(Conversion(job, "failed", f"{job.source}: {cause}"))
+    return Parcel(Conversion(job, "failed", f"{job.label}: {cause}"))
 
 
 def _until_a_death(
