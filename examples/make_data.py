@@ -56,6 +56,17 @@ def common_mode_filter(samples: int = 501) -> skrf.Network:
     return _network("common_mode_filter", hertz, scattering / 2, 50, names)
 
 
+def via(stub: float, samples: int = 200) -> skrf.Network:
+    """Return a via between two short traces, with so many millimetres of stub, up to 40 GHz."""
+    hertz = np.linspace(0.2e9, 40e9, samples)
+    s = 2j * np.pi * hertz
+    barrel = _line(s, length=stub * 1e-3, impedance=38)
+    pads_and_stub = _shunt(s * 50e-15 + barrel[:, 1, 0] / barrel[:, 0, 0])
+    trace = _line(s, length=2e-3, impedance=50)
+    scattering = _scattering(trace @ _series(s * 60e-12) @ pads_and_stub @ trace)
+    return _network(f"via_{stub:g}mm", hertz, scattering, 50, ["top", "inner"])
+
+
 def cavity(samples: int = 260, *, ports: int = 10, seed: int = 1) -> skrf.Network:
     """Return vias at seeded places in an 80 x 50 mm pair of planes, from 10 MHz to 3 GHz.
 
@@ -161,10 +172,12 @@ def _network(name: str, hertz: Array, s: Array, ohm: float, ports: list[str]) ->
 
 
 def main(folder: Path) -> None:
-    for make in (stripline, common_mode_filter, cavity, coil, transistor):
-        network = make()
+    (folder / "via").mkdir(exist_ok=True)
+    made = [(x, x(), folder) for x in (stripline, common_mode_filter, cavity, coil, transistor)]
+    made += [(via, via(stub), folder / "via") for stub in (0.2, 0.5, 0.8, 1.1, 1.4, 1.7, 2.0)]
+    for make, network, place in made:
         network.comments = f" Computed by {make.__name__}() in make_data.py; not a measurement."
-        path = folder / f"{network.name}.s{network.nports}p"
+        path = place / f"{network.name}.s{network.nports}p"
         digits = {
             "format_spec_A": "{:.8g}",
             "format_spec_B": "{:.8g}",

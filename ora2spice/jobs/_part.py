@@ -16,7 +16,7 @@ from ora2spice.equivalent import (
     fit_measurement,
 )
 from ora2spice.errors import FitError, ToleranceWarning
-from ora2spice.networks import select
+from ora2spice.networks import origin_of, select
 from ora2spice.preparation import Measurement, PartMounting, Setup, measure
 from ora2spice.readers import Columns, as_network, data_digest
 from ora2spice.sweeps import At, one_network
@@ -99,6 +99,11 @@ def fit_part_source(
         measurement = part_in(setup)
         first = fit_measurement(measurement, options, data_digest(source, network))
     except FitError as refusal:
+        if (point := origin_of(network).point) and point.gap:
+            raise FitError(
+                f"{refusal} But it is interpolated: if its members are parts, more of them are "
+                f"needed between {point.gap}."
+            ) from None
         hertz = network.f[select(network, name, setup.fmin, setup.fmax, None).samples]
         if not (advise and (way := first_to_fit(narrower_bands(hertz), refit))):
             raise

@@ -86,7 +86,7 @@ def _estimate(members: Members, point: Point, choices: Choices) -> Estimate | No
     names = [x for x in point if x not in texts]
     lines = {x: _sharing(members, point, set(point) - {x}) for x in names}
     if through := [y for x in names if (y := _along(x, lines[x], point, choices))]:
-        return min(through, key=lambda x: (len(x.untested), x.error))
+        return min(through, key=lambda x: (not x.network.noisy, len(x.untested), x.error))
     members = _sharing(members, point, texts)
     # Going along a parameter passes over the members that are at its very value.
     names.sort(key=lambda x: any(own[x] == point[x] for own in members.values()))

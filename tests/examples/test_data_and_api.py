@@ -29,10 +29,10 @@ def run_example(name, folder):
 
 def test_the_files_are_what_the_script_makes(tmp_path):
     make_data.main(tmp_path)
-    made = sorted(tmp_path.iterdir())
-    assert len(made) == 5
+    made = sorted(tmp_path.rglob("*.s*p"))
+    assert len(made) == 12
     for path in made:
-        new, kept = read_touchstone(path), read_touchstone(EXAMPLES / path.name)
+        new, kept = read_touchstone(path), read_touchstone(EXAMPLES / path.relative_to(tmp_path))
         np.testing.assert_allclose(new.s, kept.s, atol=1e-7)
         np.testing.assert_allclose(new.f, kept.f)
         assert new.port_names == kept.port_names and new.noisy == kept.noisy
@@ -47,6 +47,7 @@ def test_the_files_are_what_the_script_makes(tmp_path):
         make_data.common_mode_filter(50),
         make_data.cavity(50, ports=3),
         make_data.coil(50),
+        make_data.via(1.0, 50),
     ],
     ids=lambda network: network.name,
 )
