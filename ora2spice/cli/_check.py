@@ -32,7 +32,7 @@ _TALLY = {
     "ok": "good enough to model",
     "serious": "seriously flawed",
     "failed": "unreadable",
-    "sweep": "swept, and in need of --at",
+    "sweep": "in need of --at",
 }
 _FIGURES = (
     "gain",
@@ -137,18 +137,17 @@ def _check_file(
     Nor has a whole sweep, whose parameters are printed if there is to be a `listing`.
     """
     from ora2spice import jobs
-    from ora2spice.sweeps import read_sweep
+    from ora2spice.sweeps import unchosen_sweep
 
     try:
         with warnings.catch_warnings(record=True, action="always", category=DataWarning) as caught:
-            sweep = read_sweep(file, setup["columns"]) if network is None else None
-            if sweep is not None and len(sweep.members) > 1:
+            if network is None and (sweep := unchosen_sweep(file, setup["columns"])):
                 return _listed(sweep, printed=listing), None
             diagnosis = jobs.check(file if network is None else network, **setup)
     except (TouchstoneError, OptionError) as error:
         print_error(str(error))
         return {"source": file, "status": "failed", "error": str(error)}, None
-    notices = list(dict.fromkeys(str(warning.message) for warning in caught))
+    notices = [str(warning.message) for warning in caught]
     for notice in notices:
         print_warning(notice)
     status = "serious" if diagnosis.serious else "ok"

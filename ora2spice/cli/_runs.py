@@ -182,6 +182,9 @@ def _print_library(
         if outcome.rows and (wrong or recipe.verbose):
             print_line(_headline(outcome))
             print_rows(outcome.rows if recipe.verbose else wrong)
+    for matched in dict.fromkeys(x.job.point.matched for x in outcomes if x.job.point):
+        if matched:
+            print_line(f"The pattern matches {matched}")
     tally = ", ".join(
         f"{counts[key]} {words}" for key, words in _STATUS_WORDS.items() if counts[key]
     )

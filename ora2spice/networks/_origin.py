@@ -27,6 +27,7 @@ class SweepPoint:
     Attributes:
         values: By parameter, in the file's units.
         words, place: Those in words, and the same after the sweep's name.
+        matched: The files that match its pattern, in words; empty for one file.
         members: Those that it came from, in words.
         method, gap: How it was interpolated, and between which values; empty for a member.
         error: The RMS change in S when a neighbouring member is left out; None if none could be.
@@ -37,6 +38,7 @@ class SweepPoint:
     values: dict[str, float | str] = field(hash=False)
     words: str
     place: str
+    matched: str
     members: str
     method: str
     gap: str
@@ -88,6 +90,8 @@ class Origin:
     def rows(self) -> list[tuple[str, str]]:
         """The lines of a summary that say how a table was read, or a sweep."""
         rows = {"Columns": self.columns, "Sweep": self.point}
+        if self.point and self.point.matched != self.point.members:
+            rows["Files"] = self.point.matched
         return [(label, str(words)) for label, words in rows.items() if words]
 
     @property

@@ -14,7 +14,7 @@ from ora2spice.readers import Columns, Member
 from ora2spice.sweeps._between import Choices, Estimate, between
 from ora2spice.sweeps._parameter import Point, plain
 from ora2spice.sweeps._request import At, points_of
-from ora2spice.sweeps._sweep import ParameterSweep, few, read_sweep, require_sweep
+from ora2spice.sweeps._sweep import ParameterSweep, few, require_sweep, unchosen_sweep
 
 # So many members along a parameter are used. Further ones tell little, and the work stays bounded.
 _NEAREST = 9
@@ -24,11 +24,9 @@ Members = dict[Member, Point]
 
 def one_network(source: StrPath | skrf.Network, at: At, columns: Columns) -> StrPath | skrf.Network:
     """Return the network that a sweep has `at` one point, or any other source as it is."""
-    sweep = read_sweep(source, columns) if at is None else require_sweep(source, columns)
+    sweep = unchosen_sweep(source, columns) if at is None else require_sweep(source, columns)
     if sweep is None:
         return source
-    if at is None and len(sweep.members) == 1:
-        return next(iter(sweep.members)).read() if sweep.of_files else source
     point, *others = points_of(sweep, at)
     if others:
         raise OptionError(
@@ -66,6 +64,7 @@ def network_at(sweep: ParameterSweep, point: Point) -> skrf.Network:
         values=point,
         place=f"{sweep.name} at {sweep.words(point)}",
         words=sweep.words(point),
+        matched=few([x.place for x in sweep.members]) if sweep.of_files else "",
         members=_members_in_words(sweep, found.members, point),
         method=" and then ".join(found.methods.values()),
         gap=", and between ".join(gaps),

@@ -41,7 +41,7 @@ def _groups(sweep: ParameterSweep, at: At) -> Iterator[dict[str, list[str]]]:
 
 
 def _read(sweep: ParameterSweep, text: str) -> dict[str, list[str]]:
-    varied = [x.name for x in sweep.parameters.values() if len(x.values) > 1] or [*sweep.parameters]
+    varied = sweep.varied
     if text.strip().lower() == _ALL:
         return {name: [_ALL] for name in varied}
     asked: dict[str, list[str]] = {}
@@ -64,8 +64,7 @@ def _named(sweep: ParameterSweep, name: str) -> str:
 def _points(sweep: ParameterSweep, asked: dict[str, list[str]]) -> Iterator[Point]:
     names, members = [x for x in sweep.parameters if x in asked], sweep.members.values()
     if len({tuple(x[name] for name in names) for x in members}) < len(members):
-        lacking = (x.name for x in sweep.parameters.values() if x.values[1:])
-        raise sweep.refusal(f"--at also needs {listed(x for x in lacking if x not in names)}.")
+        raise sweep.refusal(f"--at also needs {listed(x for x in sweep.varied if x not in names)}.")
     every = [x for x in names if _ALL in map(str.lower, asked[x])]
     lists = {
         name: [x for text in asked[name] for x in _values(sweep, sweep.parameters[name], text)]

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -12,7 +13,7 @@ import skrf
 
 from ora2spice._files import StrPath
 from ora2spice._words import counted, listed
-from ora2spice.errors import OptionError, TouchstoneError
+from ora2spice.errors import DataWarning, OptionError, TouchstoneError
 from ora2spice.readers import Columns, Member, as_network, members_in, printable
 from ora2spice.sweeps._parameter import NUMBER, Parameter, Point, parameter_of, plain
 
@@ -45,6 +46,11 @@ class ParameterSweep:
         return _shortened(self.path, self.path) if self.of_files else printable(self.path.name)
 
     @property
+    def varied(self) -> list[str]:
+        """The parameters that tell its members apart; all of them, if it has only one."""
+        return [x for x, own in self.parameters.items() if own.values[1:]] or [*self.parameters]
+
+    @property
     def rows(self) -> list[tuple[str, str]]:
         """(label, text) for each parameter with its values, and for the files that matched."""
         rows = [(x.name, x.listing()) for x in self.parameters.values()]
@@ -73,12 +79,11 @@ class ParameterSweep:
     def how_to_choose(self) -> str:
         """Say that it is a sweep, and give an `--at` that works."""
         point = list(self.members.values())[len(self.members) // 2]
-        varied = (x for x, own in self.parameters.items() if len(own.values) > 1)
-        example = ",".join(f"{x}={plain(point[x])}" for x in varied)
+        example = ",".join(f"{x}={plain(point[x])}" for x in self.varied)
         return f"a sweep of {counted(len(self.members), 'network')}. Choose, as with --at {example}"
 
 
-def read_sweep(source: StrPath | skrf.Network, columns: Columns = None) -> ParameterSweep | None:
+def _read_sweep(source: StrPath | skrf.Network, columns: Columns) -> ParameterSweep | None:
     """Return the sweep of an MDIF file, a CITIfile or a pattern; None for any other source."""
     if not isinstance(source, str | os.PathLike):
         return None
@@ -100,9 +105,17 @@ def read_sweep(source: StrPath | skrf.Network, columns: Columns = None) -> Param
     return sweep
 
 
+def unchosen_sweep(source: StrPath | skrf.Network, columns: Columns) -> ParameterSweep | None:
+    """Return the sweep of a source that cannot be used without `--at`."""
+    # A file of one network is read again as any other, and says then what it has to say.
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        sweep = _read_sweep(source, columns)
+    return sweep if sweep and (sweep.of_files or len(sweep.members) > 1) else None
+
+
 def require_sweep(source: StrPath | skrf.Network, columns: Columns = None) -> ParameterSweep:
     """Return the sweep that `--at` needs."""
-    if (sweep := read_sweep(source, columns)) and sweep.parameters:
+    if (sweep := _read_sweep(source, columns)) and sweep.parameters:
         return sweep
     name = printable(str(source.name if isinstance(source, skrf.Network) else source))
     if isinstance(source, str | os.PathLike) and not os.path.lexists(source):

@@ -226,6 +226,11 @@ def test_a_dask_cluster_gives_the_same_files_without_a_shared_disk(tmp_path):
         flags = ["-o", "lib", "--save-model", "lib", "--template", "mine.j2", "--json"]
         sources = ["in", "absent.s2p", "huge.s2p"]
         done = run("fit", *sources, "--scheduler", cluster.scheduler_address, *flags)
+        for ohms in 5, 10, 20:
+            write_data(f"swept/r{ohms}.s2p", lowpass(ohm=ohms))
+        flags = ["--at", "r=5,15", "-o", "points", "--scheduler", cluster.scheduler_address]
+        assert run("fit", "swept/r{r}.s2p", *flags).status == 0
+    assert files_in("points") == ["r15.subckt", "r5.subckt"]
     files = done.json["files"]
     assert done.status == 2
     assert [file["status"] for file in files] == [*["failed"] * 2, "ok", "ok", *["failed"] * 2]

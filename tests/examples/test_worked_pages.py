@@ -45,10 +45,13 @@ def lna_figures():
 
 
 GAIN, FIGURE = lna_figures()
+STUBS = {"short": 0.5, "middle": 0.6, "long": 0.7}
+LOSSES = {name: make_data.via(stub)["28ghz"].s_db[0, 1, 0] for name, stub in STUBS.items()}
 # What a page's deck prints, and its bounds.
 MEASURED = {
     "rail": {"lowest": (0.5, 1)},
     "part": {"first": (LEVEL - 0.3, LEVEL + 0.3)},
+    "sweeps": {name: (x - 0.02, x + 0.02) for name, x in LOSSES.items()},
     "amplifier": {
         "supply": (0.00999, 0.01001),
         "gain": (GAIN - 0.05, GAIN + 0.05),
@@ -56,10 +59,10 @@ MEASURED = {
     },
 }
 # A run over several files says on stderr which one it has reached.
-PROGRESS = re.compile(r"(?m)^\[\d+/\d+\] \S+: ok\n")
+PROGRESS = re.compile(r"(?m)^\[\d+/\d+\] .+: ok\n")
 
 
-@pytest.mark.parametrize("page", ["part", "rail", "channel", "combining", "amplifier"])
+@pytest.mark.parametrize("page", ["part", "rail", "channel", "combining", "amplifier", "sweeps"])
 def test_every_block_of_a_page_runs(page, ngspice, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -145,3 +145,10 @@ def test_a_stray_file_is_named(stray, words):
     done = run("fit", pattern, "--at", "x=1.5")
     assert done.status == 2 and words in done.err
     assert "no file matches" in run("fit", "y{x}.s2p", "--at", "x=1").err
+
+
+def test_every_file_that_matched_is_named_though_one_is_used():
+    pattern = files(low_pass, [1, 2, 3])
+    for at in "x=2", "x=2,3":
+        assert "x1.s2p, x2.s2p and x3.s2p" in run("fit", pattern, "--at", at, "--jobs", 1).out
+    assert "x1.s2p, x2.s2p and x3.s2p" in run("fit", pattern, "--at", "x=2").out

@@ -33,7 +33,7 @@ from ora2spice.netlist import (
     part_template,
     write_netlist,
 )
-from ora2spice.networks import Subject, origin_of, port_names
+from ora2spice.networks import Subject, port_names
 from ora2spice.preparation import Setup
 from ora2spice.readers import read_columns
 from ora2spice.report import (
@@ -120,10 +120,9 @@ class Conversion:
 
     def document(self) -> dict[str, Any]:
         """Return this file's part of `--json`."""
-        point = None if self.job.network is None else origin_of(self.job.network).point
         return {
             "source": self.job.source,
-            "at": point.values if point else None,
+            "at": self.job.point and self.job.point.values,
             "status": self.status,
             "error": self.error,
             "name": self.job.name,

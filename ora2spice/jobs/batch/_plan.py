@@ -29,7 +29,7 @@ from ora2spice.netlist import (
     leaves_a_mark,
     reference_to,
 )
-from ora2spice.networks import origin_of
+from ora2spice.networks import SweepPoint, origin_of
 from ora2spice.readers import Columns, data_digest
 from ora2spice.sweeps import At, network_at, points_of, require_sweep
 
@@ -70,6 +70,11 @@ class Job:
     def data(self) -> Path | skrf.Network:
         """What is to be fitted."""
         return self.source if self.network is None else self.network
+
+    @property
+    def point(self) -> SweepPoint | None:
+        """Where that lies in its sweep."""
+        return None if self.network is None else origin_of(self.network).point
 
     @property
     def label(self) -> str:
