@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
-_PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
-_PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+PREFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "": 1.0}
+PREFIXES |= {"m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
 _SPELLINGS = str.maketrans({"K": "k", "\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u"})
 # Under these, a value would need an exponent, or a percentage too many zeros.
 _NOTHING, _LEAST_PERCENT = 1e-18, 1e-5
@@ -38,10 +38,8 @@ def quantity(value: float, unit: str, digits: int = 4) -> str:
     """Return, for example, "2.5 GHz" or "12.5 ps"."""
     rounded = float(f"{value:.{digits}g}") if not abs(value) < _NOTHING else 0.0
     fallback = "f" if abs(rounded) > 0 else ""
-    prefix = next(
-        (prefix for prefix, scale in _PREFIXES.items() if abs(rounded) >= scale), fallback
-    )
-    return f"{rounded / _PREFIXES[prefix]:.{max(digits, 4)}g} {prefix}{unit}"
+    prefix = next((prefix for prefix, scale in PREFIXES.items() if abs(rounded) >= scale), fallback)
+    return f"{rounded / PREFIXES[prefix]:.{max(digits, 4)}g} {prefix}{unit}"
 
 
 def band_words(hertz: Any, digits: int = 4) -> str:
@@ -93,6 +91,11 @@ def in_sentence(name: str) -> str:
     return name[0].lower() + name[1:] if name[1:2].islower() else name
 
 
+def capitalised(words: str) -> str:
+    """Return words that start with a capital, and keep those that they have."""
+    return words[:1].upper() + words[1:]
+
+
 def entry_name(row: int, column: int) -> str:
     """Return "S21", or "S12,3" where the digits would run together. Ports count from 1."""
     return f"S{row}{',' if max(row, column) > 9 else ''}{column}"
@@ -107,4 +110,4 @@ def read_quantity(text: str, unit: str) -> float | None:
     if found is None:
         return None
     prefix = "M" if found[2].lower() == "meg" else found[2].translate(_SPELLINGS)
-    return float(found[1]) * _PREFIXES[prefix]
+    return float(found[1]) * PREFIXES[prefix]

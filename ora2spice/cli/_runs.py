@@ -74,14 +74,14 @@ def run_all(
     """Check the options and the outputs, convert, and return the worst exit status of any file."""
     check_recipe(recipe, name, here=scheduler is None)
     recipe = replace(recipe, logged=showing_decisions) if recipe.verbose else recipe
-    many = resume or {library, jobs, scheduler} != {None}
     with keeping_warnings() as noted:
         tables = isinstance(recipe.options, PartOptions)
         data = find_data(sources, at or None, recipe.setup.columns, tables=tables)
-    many = many or is_many(sources, data)
+    several = is_many(sources, data)
+    many = several or resume or {library, jobs, scheduler} != {None}
     planned = plan_jobs(
         data, output=output, save_model=save_model, report=report, name=name,
-        many=is_many(sources, data), library=many, dialect=recipe.dialect, symbols=recipe.symbols,
+        many=several, library=many, dialect=recipe.dialect, symbols=recipe.symbols,
     )  # fmt: skip
     joined = library_files(library, recipe.symbols)
     prepare_outputs(planned, recipe.template, joined, keep_edited=many)

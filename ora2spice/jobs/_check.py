@@ -5,6 +5,7 @@ from dataclasses import replace
 import skrf
 
 from ora2spice._files import StrPath
+from ora2spice._words import capitalised
 from ora2spice.networks import Ports
 from ora2spice.preparation import Attachments, Extensions, PairChoice, Setup, prepare
 from ora2spice.quality import Diagnosis, diagnose_subject
@@ -44,10 +45,8 @@ def check(
         diff_pair=diff_pair, extend=extend,
     )  # fmt: skip
     subject = prepare(*as_network(one_network(source, at, columns), columns), setup)[0]
-    found, notes = (
-        diagnose_subject(subject),
-        [f"{x[0].upper()}{x[1:]}." for x in subject.file.caveats],
-    )
+    found = diagnose_subject(subject)
+    notes = [f"{capitalised(x)}." for x in subject.file.caveats]
     if subject.left_out is not None:
         rows = left_out_rows(specify(subject).verdict(subject.network.s))
         notes += [f"{label}: {words}." for label, words in rows]

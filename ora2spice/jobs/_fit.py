@@ -112,8 +112,9 @@ def fit(
         fmin=fmin, fmax=fmax, ports=ports, mirror=mirror, terminate=terminate, load=load,
         diff_pair=diff_pair, extend=extend, columns=columns,
     )  # fmt: skip
-    source = source if at is None else one_network(source, at, columns)
-    result, subject = fit_source(source, setup, options, progress, judged=not options.is_bare)
+    result, subject = fit_source(
+        source, setup, options, progress, judged=not options.is_bare, at=at
+    )
     if not result.tolerance_met:
         warnings.warn(
             f"{subject.name}: the tolerance of {tolerance:g} is missed; the worst entry's RMS "
@@ -132,6 +133,7 @@ def fit_source(
     vet: Callable[[Subject], object] = lambda subject: None,
     *,
     judged: bool = True,
+    at: At = None,
 ) -> tuple[FitResult, Subject]:
     """Do the work of `fit`. `vet` sees the subject first, and may refuse it.
 
@@ -140,7 +142,7 @@ def fit_source(
     stages = Stages(progress)
     setup = replace(setup, to_dc=options.dc == "auto")
     with stages.during("read"):
-        source = one_network(source, None, setup.columns)
+        source = one_network(source, at, setup.columns)
         network, name = as_network(source, setup.columns)
         subject, ports = prepare(network, name, setup)
         subject = replace(subject, digest=data_digest(source, network))

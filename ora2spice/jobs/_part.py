@@ -65,9 +65,8 @@ def fit_part(
         dc=dc,
         substrate=substrate,
     )
-    source = source if at is None else one_network(source, at, columns)
     result, measurement = fit_part_source(
-        source, Setup(fmin=fmin, fmax=fmax, columns=columns), options
+        source, Setup(fmin=fmin, fmax=fmax, columns=columns), options, at=at
     )
     if not result.tolerance_met:
         warnings.warn(
@@ -80,10 +79,15 @@ def fit_part(
 
 
 def fit_part_source(
-    source: StrPath | skrf.Network, setup: Setup, options: PartOptions, *, advise: bool = True
+    source: StrPath | skrf.Network,
+    setup: Setup,
+    options: PartOptions,
+    *,
+    advise: bool = True,
+    at: At = None,
 ) -> tuple[PartResult, Measurement]:
     """Do the work of `fit_part`. If it is to `advise`, a refusal names a band that does fit."""
-    source = one_network(source, None, setup.columns)
+    source = one_network(source, at, setup.columns)
     network, name = as_network(source, setup.columns)
 
     def part_in(band: Setup) -> Measurement:

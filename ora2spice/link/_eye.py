@@ -139,17 +139,18 @@ def eye(
     )
     if result.agrees:
         return result
-    warnings.warn(f"{channels[0].name}: {disagreement(result)}", Ora2SpiceWarning, stacklevel=3)
-    return replace(result, notes=(disagreement(result), *notes))
+    causes = disagreement(result)
+    warnings.warn(f"{channels[0].name}: {causes}", Ora2SpiceWarning, stacklevel=3)
+    return replace(result, notes=(causes, *notes))
 
 
 def _dialect(asked: str) -> tuple[str, tuple[str, ...]]:
     """Return the form of the models, and a note if it is second best."""
     if asked not in ("auto", "osdi", "ngspice"):
         raise OptionError(f"--dialect must be auto, osdi or ngspice, not {asked!r}.")
-    can_load = loads_devices()
     if asked == "ngspice":
         return asked, ()
+    can_load = loads_devices()  # A missing ngspice is an error, and no reason for netlists.
     try:
         if not can_load:
             raise SimulationError(

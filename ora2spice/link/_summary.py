@@ -48,8 +48,7 @@ def disagreement(result: LinkResult) -> str:
     """Say why the eye in ngspice may not be that of the data."""
     thru, signal, causes = result.channels[0], result.signal, []
     for channel, fit in zip(result.channels, result.fits, strict=True):
-        waveforms = fit.verdict.waveforms
-        if not (fit.verdict.whole or (waveforms and all(x.holds for x in waveforms))):
+        if not (fit.verdict.whole or fit.verdict.waveforms_hold):
             causes.append(
                 f"The model of {channel.name} is off; `ora2spice fit` says where and why."
             )

@@ -23,7 +23,6 @@ _TEMPLATES = dict.fromkeys(("ngspice", "hspice", "ltspice", "pspice", "xyce"), "
 _TEMPLATES |= {dialect: f"part/{dialect}" for dialect in NOT_SPICE}
 # Those that every SPICE reads alike. M is milli there, but mega in Spectre.
 _SUFFIXES = {-5: "f", -4: "p", -3: "n", -2: "u", -1: "m", 0: "", 1: "k", 2: "meg", 3: "g"}
-
 _NO_MULTIPLIER = (
     "Do not give it m=2: ngspice does not scale K, and the windings turn unstable. For two in "
     "parallel, place two."

@@ -4,6 +4,7 @@ import numpy as np
 import skrf
 
 from ora2spice.measures import NoiseTable
+from ora2spice.readers import FOUR_KT
 
 
 def noise_table(network: skrf.Network) -> NoiseTable | None:
@@ -13,8 +14,7 @@ def noise_table(network: skrf.Network) -> NoiseTable | None:
     hertz, (low, high) = network.noise_freq.f, network.f[[0, -1]]
     first = max(int(np.searchsorted(hertz, low, "right")) - 1, 0)
     rows = slice(first, int(np.searchsorted(hertz, high, "left")) + 1)
-    four_kt = 4 * skrf.constants.K_BOLTZMANN * skrf.constants.T0
-    return NoiseTable(hertz[rows], network.noise[rows] / four_kt, float(network.z0[0, 0].real))
+    return NoiseTable(hertz[rows], network.noise[rows] / FOUR_KT, float(network.z0[0, 0].real))
 
 
 def carry_noise(given: skrf.Network, chosen: skrf.Network) -> list[str]:

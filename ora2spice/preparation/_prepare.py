@@ -99,12 +99,13 @@ def prepare(network: skrf.Network, name: str, setup: Setup) -> tuple[Subject, In
         warnings.warn(f"{name}: {caution}", DataWarning, stacklevel=4)
 
     details, left_out = [], None
+    closing: dict[int, Load] = {}
     with blas_threads(0):
         whole = Selection(part.samples, np.arange(network.nports)).of_network(network)
         unmoved, (whole, moves) = whole, extended(whole, name, setup.extend)
         notes += [*moves, *dropped_ports(whole, dropped), *cautions]
-        closing = endings and endings | {int(port): Load("", ohms=None) for port in dropped}
         if endings:
+            closing = endings | {int(port): Load("", ohms=None) for port in dropped}
             chosen = terminated(whole, closing, part.ports, to_dc=setup.to_dc and not setup.fmin)
             notes.append(
                 f"The model's ports are the file's {named(kept, names)}, in that order; "

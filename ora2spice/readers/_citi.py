@@ -23,7 +23,7 @@ from ora2spice.readers._samples import (
     is_formatted_trace,
     to_network,
 )
-from ora2spice.readers._text import read_chunks, readable
+from ora2spice.readers._text import numbered_lines, readable
 
 _ENTRY = re.compile(r"S(?:[\[(](\d+),(\d+)[\])]|(\d)(\d))?")
 _REFERENCE = re.compile(r"PORTZ[\[(](\d+)[\])]")
@@ -96,9 +96,9 @@ def read_citi(path: Path) -> list[Member]:
 def _scanned(path: Path) -> _Package:
     package, ending = _Package(), None
     rows: list[tuple[int, str]] = []
-    with closing(read_chunks(path)) as chunks:
-        lines = (line.strip() for chunk in chunks for line in chunk.removesuffix("\n").split("\n"))
-        for number, line in enumerate(lines, 1):
+    with closing(numbered_lines(path)) as lines:
+        for number, whole in lines:
+            line = whole.strip()
             keyword, *words = re.sub(r", +(?=\d+[\])])", ",", line).upper().split() or [""]
             if not keyword or keyword[0] in "!#" or keyword == "COMMENT":
                 package.comments += [printable(readable(line.lstrip("!#")))] * bool(line)

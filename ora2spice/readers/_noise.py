@@ -11,6 +11,8 @@ from ora2spice.readers._samples import from_polar
 NOISE_NUMBERS = 5
 # In the unit of scikit-rf's correlation matrices, a watt a hertz here; nothing physical is near.
 _LOUDEST = 1e-3
+# In joules: scikit-rf's correlation matrices are multiples of it.
+FOUR_KT = 4 * skrf.constants.K_BOLTZMANN * skrf.constants.T0
 
 
 def add_noise_rows(
@@ -36,8 +38,7 @@ def add_noise_rows(
         best = (1 - reflection) / (1 + reflection) / reference
         cross = (10 ** (decibels / 10) - 1) / 2 - ohms * best.conj()
         matrices = np.array([[ohms, cross], [cross.conj(), ohms * np.abs(best) ** 2]])
-    four_kt = 4 * skrf.constants.K_BOLTZMANN * skrf.constants.T0
-    set_noise(network, hertz, four_kt * matrices.transpose(2, 0, 1), notices)
+    set_noise(network, hertz, FOUR_KT * matrices.transpose(2, 0, 1), notices)
 
 
 def set_noise(network: skrf.Network, hertz: Real, matrices: Complex, notices: list[str]) -> None:

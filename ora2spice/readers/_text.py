@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Generator
+from contextlib import closing
 from pathlib import Path
 
 from ora2spice._files import MOST_BYTES, open_input
@@ -38,6 +39,13 @@ def read_chunks(path: Path, characters: int = CHUNK_CHARACTERS) -> Generator[str
                 size += len(chunk)
                 _check_size(size)  # A pipe does not tell its size beforehand.
                 yield _without_padding(chunk)
+
+
+def numbered_lines(path: Path) -> Generator[tuple[int, str]]:
+    """Yield each line without its end, counted from 1."""
+    with closing(read_chunks(path)) as chunks:
+        lines = (line for chunk in chunks for line in chunk.removesuffix("\n").split("\n"))
+        yield from enumerate(lines, 1)
 
 
 def readable(text: str) -> str:

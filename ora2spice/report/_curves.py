@@ -39,6 +39,7 @@ class Curves:
         supplies: The ports of power nets, counted from 1.
         power: Whether the job has already taken it for a power network.
         terminated: Whether the network has fewer ports than its file.
+        response: The model's at every sample of the data, 0 Hz included.
     """
 
     hertz: Real
@@ -53,6 +54,7 @@ class Curves:
     supplies: tuple[int, ...] = ()
     power: bool = False
     terminated: bool = False
+    response: Complex | None = None
 
     def axis(self, *, log: bool | None = None) -> Axis:
         """Return the frequency axis; by default it is logarithmic if the sweep is."""
@@ -92,16 +94,13 @@ class Curves:
         ]
 
 
-def response_of(result: Result) -> tuple[Complex | None, str]:
-    """Return the S of a result's model at the data's frequencies, and what to call it."""
-    if isinstance(result, FitResult):
-        return result.model.response(result.network.f), "Model"
-    return (result.simulated, "Netlist") if isinstance(result, Verification) else (None, "")
-
-
 def sweep_of(result: Result, *, power: bool = False) -> Curves:
     """Return the sweep of a result, with the response of its model. `power` is as in `Curves`."""
-    response, label = response_of(result)
+    response, label = None, ""
+    if isinstance(result, FitResult):
+        response, label = result.model.response(result.network.f), "Model"
+    elif isinstance(result, Verification):
+        response, label = result.simulated, "Netlist"
     if isinstance(result, Diagnosis):
         usage = specify(Subject(result.network, result.source, pairs=result.pairs)).usage
         kind, supplies = usage.kind, tuple((np.flatnonzero(usage.supplies) + 1).tolist())
@@ -127,6 +126,7 @@ def sweep_of(result: Result, *, power: bool = False) -> Curves:
         supplies=supplies,
         power=power,
         terminated=bool(result.origin and result.origin.ports > network.nports),
+        response=response,
     )
 
 

@@ -7,6 +7,7 @@ import scipy
 
 from ora2spice._arrays import Real
 from ora2spice._files import StrPath
+from ora2spice._words import capitalised
 from ora2spice.link import LinkResult, headline, link_rows
 from ora2spice.networks import origin_of, port_names
 from ora2spice.report._chart import Axis, Chart, Role, extremes, packed, trace
@@ -35,7 +36,7 @@ def write_link_report(path: StrPath, result: LinkResult) -> None:
         path,
         title=thru.name,
         subtitle=str(origin_of(thru.network)),
-        verdicts=[Card("link", tone, words[0].upper() + words[1:], [], [], lines)],
+        verdicts=[Card("link", tone, capitalised(words), [], [], lines)],
         model_label="Model",
         port_labels=[f"{port} {names[port - 1]}".strip() for port in thru.ports],
         part=None,

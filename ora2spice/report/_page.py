@@ -16,7 +16,7 @@ from ora2spice.preparation import measure
 from ora2spice.quality import Diagnosis
 from ora2spice.report._amplifier_charts import noise_charts, stability_chart
 from ora2spice.report._chart import Chart
-from ora2spice.report._curves import response_of, sweep_of
+from ora2spice.report._curves import sweep_of
 from ora2spice.report._entries import entry_curves
 from ora2spice.report._gain_chart import singular_value_chart
 from ora2spice.report._impedance_charts import judged_charts
@@ -53,7 +53,6 @@ def write_report(
     subject = fit or verification or diagnosis
     if subject is None:
         raise TypeError("a report needs a fit, a verification or a diagnosis")
-    network, (response, label) = subject.network, response_of(subject)
     if fit is not None:
         title = fit.model.provenance.source
     elif verification is not None:
@@ -62,7 +61,7 @@ def write_report(
         title = subject.source  # type: ignore[union-attr]
 
     sweep = sweep_of(subject, power=bool(verification and verification.kind == "power"))
-    part = sweep.part
+    network, response, label, part = subject.network, sweep.response, sweep.label, sweep.part
     if verification and verification.kind == "part" and part:
         wound = verification.verdict.kind == "windings"
         on_substrate = network.nports > 1 and not wound

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ora2spice._arrays import Real
-from ora2spice._words import quantity
+from ora2spice._words import capitalised, quantity
 from ora2spice.report._chart import OHM, Axis, Chart, Role, extremes, trace
 from ora2spice.simulation import Eye, Verification, Waveform
 
@@ -78,4 +78,4 @@ def _stress_chart(waves: list[Waveform]) -> Chart:
 
 
 def _sentence(words: str) -> str:
-    return words[:1].upper() + words[1:].rstrip(".") + "."
+    return capitalised(words).rstrip(".") + "."

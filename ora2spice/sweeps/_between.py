@@ -8,11 +8,12 @@ import scipy
 import skrf
 
 from ora2spice._arrays import Complex, Mask, Real
+from ora2spice._singular import excess_gain, largest_singular
 from ora2spice.errors import OptionError
 from ora2spice.networks import resampled
 from ora2spice.preparation import DEGREE, best_carrier
 from ora2spice.quality import amplifier_gain
-from ora2spice.readers import Member
+from ora2spice.readers import FOUR_KT, Member
 from ora2spice.sweeps._methods import Method, best_method, condensed, weighted
 
 # Ends of bands that differ by less than this share are the same, in another unit.
@@ -147,9 +148,8 @@ def _no_more_gain(s: Complex, neighbours: Complex) -> Complex:
     """Between passive members, gain is an error, and would have the result taken as active."""
     if any(amplifier_gain(x) for x in neighbours.swapaxes(0, 1)):
         return s
-    most = np.maximum(np.linalg.norm(neighbours, 2, axis=(2, 3)).max(axis=1), 1)
-    left, gains, right = np.linalg.svd(s)
-    return s - (left * np.maximum(gains - most[:, None], 0)[:, None]) @ right
+    most = np.maximum(largest_singular(neighbours).max(axis=1), 1)[:, None, None]
+    return s - most * excess_gain(s / most)
 
 
 def _add_noise(
@@ -170,8 +170,8 @@ def _add_noise(
     matrices = np.stack([_at(hertz, x.noise_freq.f, x.noise) for x in line.values()], axis=1)
     known, values = np.array(list(line)), matrices.reshape(len(hertz), len(line), -1)
     # Without their units, the entries add up to the noise factor from the reference, less 1.
-    ohms, four_kt = network.z0[0, 0].real, 4 * skrf.constants.K_BOLTZMANN * skrf.constants.T0
-    plain = values * np.array([1 / ohms, 1, 1, ohms]) / four_kt
+    ohms = network.z0[0, 0].real
+    plain = values * np.array([1 / ohms, 1, 1, ohms]) / FOUR_KT
     method = best_method(known, plain, rational=False)[1]
     weights = method.weights(known, plain, wanted)
     network.noise = weighted(weights, values).reshape(-1, 2, 2)

@@ -5,15 +5,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ora2spice._words import listed
+from ora2spice._words import PREFIXES, listed
 
 Value = float | str
 Point = dict[str, Value]
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|[%\N{{DEGREE SIGN}}])*)")
-_PREFIXES = {"meg": 1e6, "Meg": 1e6, "T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3, "K": 1e3}
-_PREFIXES |= {"c": 1e-2, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12, "f": 1e-15}
+_PREFIXES = {"meg": 1e6, "Meg": 1e6, "K": 1e3, "c": 1e-2}
+_PREFIXES |= {prefix: factor for prefix, factor in PREFIXES.items() if prefix}
 _SPELLINGS = str.maketrans({"\N{MICRO SIGN}": "u", "\N{GREEK SMALL LETTER MU}": "u"})
 # Values are equal if they are to so many digits, which undoes the rounding of a conversion.
 _DIGITS = 12

@@ -21,6 +21,8 @@ _BRACES = re.compile(r"\{([A-Za-z_]\w*)\}")
 # The letters that follow a brace are its unit.
 _UNIT = re.compile(r"[^\W\d_]*")
 _MOST_NAMED = 12
+# A stray file is found by comparing each with so many others, which keeps the work linear.
+_COMPARED = 9
 # A subcircuit's name has no point or sign.
 _IN_NAMES = str.maketrans(".-", "pm", "+")
 
@@ -158,7 +160,9 @@ def _check(sweep: ParameterSweep) -> None:
     for name in (x.name for x in sweep.parameters.values() if x.is_text and sweep.of_files):
         # It is the one that does not go with most of the others.
         texts = [x.values[name] for x in sweep.members]
-        fits = [sum(not parameter_of(name, [x, y])[0].is_text for y in texts[:9]) for x in texts]
+        fits = [
+            sum(not parameter_of(name, [x, y])[0].is_text for y in texts[:_COMPARED]) for x in texts
+        ]
         odd = list(sweep.members)[fits.index(min(fits))]
         raise TouchstoneError(
             f"{odd.place}: matches {sweep.name}, but its {name}, {odd.values[name]!r}, is not a "

@@ -1,26 +1,19 @@
-"""Which files `fit` reads, and where each one's outputs go."""
+"""The name of each conversion's subcircuit, and where its outputs go."""
 
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeAlias
 
 import skrf
 
 from ora2spice._choices import PART_TITLE, companion_file, default_suffix, symbol_files
-from ora2spice._files import (
-    DIGEST,
-    TABLE_SUFFIXES,
-    TOUCHSTONE_SUFFIX,
-    file_digest,
-    has_rows_of_numbers,
-    head_of,
-)
+from ora2spice._files import DIGEST, file_digest, head_of
 from ora2spice.errors import OptionError, OutputError
 from ora2spice.jobs.batch._outputs import check_outputs, make_folder
+from ora2spice.jobs.batch._sources import Data, label_of, location_of
 from ora2spice.netlist import (
     check_name,
     companion_reference,
@@ -30,15 +23,10 @@ from ora2spice.netlist import (
     reference_to,
 )
 from ora2spice.networks import SweepPoint, origin_of
-from ora2spice.readers import Columns, data_digest
-from ora2spice.sweeps import At, network_at, points_of, require_sweep
+from ora2spice.readers import data_digest
 
 # With these, a new path is surely meant as a file, although a folder's name may have a dot too.
 _FILE_SUFFIXES = {".subckt", ".cir", ".sp", ".lib", ".inc", ".scs", ".va", ".json", ".html"}
-_CITI_SUFFIXES, _TABLE_SUFFIXES = {".cti", ".citi"}, {*TABLE_SUFFIXES, ".dat", ".txt"}
-
-# A file, or a sweep with its network at one point.
-Data: TypeAlias = tuple[Path, skrf.Network | None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,71 +180,8 @@ def prepare_outputs(
 
 def has_edits(job: Job) -> bool:
     """Tell whether a job would replace a part's netlist that the user has edited, and not named."""
-    head = head_of(job.netlist)
-    return job.netlist in job.unasked and PART_TITLE in head and is_edited(head)
-
-
-def find_data(
-    sources: Sequence[Path], at: At, columns: Columns, *, tables: bool = False
-) -> list[Data]:
-    """Return the files, or with `at` the points of the sweeps."""
-    if at is None:
-        return [(file, None) for file in find_files(sources, tables=tables)]
-    sweeps = [require_sweep(x, columns) for x in dict.fromkeys(sources)]
-    points = [(sweep, point) for sweep in sweeps for point in points_of(sweep, at)]
-    return [(sweep.path, network_at(sweep, point)) for sweep, point in points]
-
-
-def is_many(sources: Sequence[Path], data: Sequence[Data]) -> bool:
-    """Tell it by what was asked for, and not by how many files a folder has."""
-    return len(sources) > 1 or len(data) > 1 or sources[0].is_dir()
-
-
-def label_of(source: Path, network: skrf.Network | None) -> str:
-    """Return a path as the user gave it, with the values of any point."""
-    point = None if network is None else origin_of(network).point
-    return f"{source} at {point.words}" if point else str(source)
-
-
-def find_files(sources: Sequence[Path], *, tables: bool = False) -> list[Path]:
-    """Return the files named and the data below the folders named, each once.
-
-    Beside a board's data a table is more likely one of loads, so `tables` have to be asked for.
-    """
-    found: dict[str, Path] = {}
-    for source in sources:
-        for path in _walk(source, tables=tables) if source.is_dir() else [source]:
-            found.setdefault(_location(path), path)
-    if not found:
-        raise OptionError(
-            f"{', '.join(map(str, sources))}: no Touchstone files (.s2p, .ts and the like) are "
-            "there. Name files with other extensions one by one."
-        )
-    return list(found.values())
-
-
-def _walk(folder: Path, *, tables: bool) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise OptionError(f"{error.filename}: cannot be searched ({error.strerror}).") from error
-
-    # Hidden names hold no data of the user's: macOS leaves a "._" twin of each file on a share.
-    for root, folders, files in os.walk(folder, onerror=refuse):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        for name in sorted(files):
-            if not name.startswith(".") and _is_data(Path(root, name), tables=tables):
-                yield Path(root, name)
-
-
-def _is_data(path: Path, *, tables: bool) -> bool:
-    suffix = path.suffix.lower()
-    if suffix in _TABLE_SUFFIXES:
-        return tables and has_rows_of_numbers(path)
-    return suffix in _CITI_SUFFIXES or bool(TOUCHSTONE_SUFFIX.fullmatch(suffix))
-
-
-def _location(path: Path) -> str:
-    """Spell a path the same way from any working folder. A link keeps its own name."""
-    return os.path.join(os.path.realpath(path.parent), path.name)  # noqa: PTH118
+    head = head_of(job.netlist) if job.netlist in job.unasked else ""
+    return PART_TITLE in head and is_edited(head)
 
 
 def _is_folder(flag: str, text: str, *, many: bool, library: bool) -> bool:
@@ -273,7 +198,7 @@ def _is_folder(flag: str, text: str, *, many: bool, library: bool) -> bool:
 
 def _distinct(files: Sequence[Path], spell: Callable[[str], str]) -> list[str]:
     """Return a name for each file: its stem, qualified only as far as clashes demand."""
-    choices = [[spell(stem) for stem in _stems(Path(_location(path)))] for path in files]
+    choices = [[spell(stem) for stem in _stems(Path(location_of(path)))] for path in files]
     names = [options[0] for options in choices]
     for level in range(1, len(choices[0])):
         # Case does not tell names apart, in SPICE or on every disk.

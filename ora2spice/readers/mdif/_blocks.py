@@ -9,7 +9,7 @@ import skrf
 
 from ora2spice.readers._faults import Fault, printable, quote, reporting
 from ora2spice.readers._members import Member
-from ora2spice.readers._text import read_chunks, readable
+from ora2spice.readers._text import numbered_lines, readable
 from ora2spice.readers.mdif._columns import Block, add_noise, network_of
 from ora2spice.readers.touchstone import Line
 
@@ -47,9 +47,8 @@ def _scanned(path: Path) -> tuple[list[Block], list[str]]:
     comments: list[str] = []
     values: dict[str, str] = {}
     block = None
-    with closing(read_chunks(path)) as chunks:
-        lines = (line for chunk in chunks for line in chunk.removesuffix("\n").split("\n"))
-        for number, whole in enumerate(lines, 1):
+    with closing(numbered_lines(path)) as lines:
+        for number, whole in lines:
             text, _, comment = (part.strip() for part in whole.partition("!"))
             keyword = text.split(maxsplit=1)[0].upper() if text else "REM"
             if keyword == "REM":
